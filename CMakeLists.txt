@@ -1,0 +1,37 @@
+cmake_minimum_required(VERSION 3.21)
+project(
+  escapade
+  VERSION 1.0.0
+  DESCRIPTION "Escape-time fractal renderer for posters, deep zooms and CPU benchmarks"
+  LANGUAGES CXX)
+
+option(ESCAPADE_TESTS "Build the tests (needs Catch2 and libpng)" OFF)
+option(ESCAPADE_WERROR "Treat compiler warnings as errors" OFF)
+option(ESCAPADE_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+
+# Counts must not depend on the compiler's choice of where to fuse a multiply and an add.
+add_compile_options(-ffp-contract=off -fno-math-errno -fno-semantic-interposition)
+add_compile_options(-Wall -Wextra -Wpedantic -Wshadow)
+if(ESCAPADE_WERROR)
+  add_compile_options(-Werror)
+endif()
+if(ESCAPADE_SANITIZE)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+
+include(src/dependencies.cmake)
+add_subdirectory(src)
+if(ESCAPADE_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,27 @@
+add_library(escapade STATIC)
+add_library(escapade::escapade ALIAS escapade)
+foreach(folder base formula scene deep color image render api)
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  target_sources(escapade PRIVATE ${sources})
+endforeach()
+target_compile_features(escapade PUBLIC cxx_std_20)
+target_include_directories(
+  escapade PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>)
+
+# What the project's own code needs beyond the public API.
+add_library(escapade_internal INTERFACE)
+target_include_directories(escapade_internal INTERFACE ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_definitions(escapade_internal INTERFACE ESCAPADE_VERSION="${PROJECT_VERSION}")
+target_link_libraries(escapade_internal INTERFACE TBB::tbb fmt::fmt PkgConfig::MPFR)
+
+target_link_libraries(
+  escapade PRIVATE $<BUILD_INTERFACE:escapade_internal> TBB::tbb fmt::fmt PkgConfig::MPFR
+                   ZLIB::ZLIB TIFF::TIFF tomlplusplus::tomlplusplus)
+target_include_directories(escapade SYSTEM PRIVATE ${STB_INCLUDE_DIR})
+if(ISAL_FOUND)
+  target_link_libraries(escapade PRIVATE PkgConfig::ISAL)
+  target_compile_definitions(escapade PRIVATE ESCAPADE_HAVE_ISAL)
+endif()
+
+add_subdirectory(kernel)
+add_subdirectory(cli)

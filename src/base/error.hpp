@@ -1,0 +1,27 @@
+// Throwing the public exceptions with formatted messages.
+#pragma once
+
+#include <fmt/core.h>
+
+#include <escapade/error.hpp>
+#include <utility>
+
+namespace esc {
+
+using escapade::Cancelled;
+using escapade::InputError;
+using escapade::RunError;
+
+/// Refuses bad input.
+template <class... Args>
+[[noreturn]] void refuse(fmt::format_string<Args...> message, Args&&... args) {
+  throw InputError(fmt::format(message, std::forward<Args>(args)...));
+}
+
+/// Reports a failure while running.
+template <class... Args>
+[[noreturn]] void fail(fmt::format_string<Args...> message, Args&&... args) {
+  throw RunError(fmt::format(message, std::forward<Args>(args)...));
+}
+
+}  // namespace esc

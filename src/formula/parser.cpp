@@ -1,0 +1,217 @@
+#include "formula/parser.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cctype>
+#include <charconv>
+#include <numbers>
+#include <string_view>
+
+#include "base/error.hpp"
+
+namespace esc {
+namespace {
+
+constexpr std::size_t kMaxLength = 4000;
+constexpr int kMaxNesting = 100;
+
+struct Name {
+  std::string_view text;
+  Operator op;
+  std::complex<double> value{};
+};
+
+// Longer names come first, so that "sinh" is not read as "sin" and "h".
+constexpr std::array kNames{Name{"zprev", Operator::zprev},
+                            Name{"sqrt", Operator::sqrt},
+                            Name{"sinh", Operator::sinh},
+                            Name{"cosh", Operator::cosh},
+                            Name{"tanh", Operator::tanh},
+                            Name{"conj", Operator::conj},
+                            Name{"fold", Operator::fold},
+                            Name{"exp", Operator::exp},
+                            Name{"log", Operator::log},
+                            Name{"sin", Operator::sin},
+                            Name{"cos", Operator::cos},
+                            Name{"tan", Operator::tan},
+                            Name{"abs", Operator::abs},
+                            Name{"re", Operator::re},
+                            Name{"im", Operator::im},
+                            Name{"pi", Operator::constant, std::numbers::pi},
+                            Name{"z", Operator::z},
+                            Name{"c", Operator::c},
+                            Name{"n", Operator::n},
+                            Name{"i", Operator::constant, {0, 1}},
+                            Name{"e", Operator::constant, std::numbers::e}};
+
+bool is_function(Operator op) { return op > Operator::n; }
+bool is_letter(char c) { return c >= 'a' && c <= 'z'; }
+bool is_digit(char c) { return c >= '0' && c <= '9'; }
+
+/// Recursive descent. An implied product binds like `*`, and `^` tighter than a sign: -z^2 is
+/// -(z²).
+class Parser {
+ public:
+  explicit Parser(const std::string& text) : original_(text), text_(text) {
+    for (char& c : text_) {
+      c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
+      if (c == '\t' || c == '\n' || c == '\r') c = ' ';
+    }
+  }
+
+  Expression parse() {
+    Expression result = sum();
+    if (peek() == ')') mistake(at_, "this ')' closes nothing");
+    if (at_ < text_.size()) unexpected("an operator");
+    return result;
+  }
+
+ private:
+  [[noreturn]] void mistake(std::size_t position, std::string_view what) const {
+    std::string shown = original_;
+    std::replace_if(
+        shown.begin(), shown.end(), [](unsigned char c) { return c < ' '; }, ' ');
+    refuse("in the formula, {}\n  {}\n  {}^", what, shown, std::string(position, ' '));
+  }
+
+  [[noreturn]] void unexpected(std::string_view wanted) {
+    if (peek() == ',') mistake(at_, "',' has no meaning; write decimals with a point, as in 0.5");
+    if (static_cast<unsigned char>(peek()) >= 128) {
+      mistake(at_, "this character is not ASCII; write operators as + - * / ^, as in z^2 - c");
+    }
+    mistake(at_, fmt::format("{} is expected here", wanted));
+  }
+
+  char peek() {
+    while (at_ < text_.size() && text_[at_] == ' ') ++at_;
+    return at_ < text_.size() ? text_[at_] : '\0';
+  }
+
+  bool take(char c) {
+    if (peek() != c) return false;
+    ++at_;
+    return true;
+  }
+
+  Expression sum() {
+    Expression result = product();
+    while (peek() == '+' || peek() == '-') {
+      const Operator op = text_[at_++] == '+' ? Operator::add : Operator::subtract;
+      result = make_term(op, result, product());
+    }
+    return result;
+  }
+
+  Expression product() {
+    Expression result = signed_power();
+    while (true) {
+      if (take('/')) {
+        result = make_term(Operator::divide, result, signed_power());
+      } else if (take('*') || is_letter(peek()) || peek() == '(') {
+        result = make_term(Operator::multiply, result, signed_power());
+      } else {
+        return result;
+      }
+    }
+  }
+
+  Expression signed_power() {
+    if (++nesting_ > kMaxNesting) {
+      mistake(at_, fmt::format("terms are nested more than {} deep; simplify it", kMaxNesting));
+    }
+    Expression result;
+    if (take('-')) {
+      result = make_term(Operator::negate, signed_power());
+    } else if (take('+')) {
+      result = signed_power();
+    } else {
+      result = atom();
+      if (take('^')) result = make_term(Operator::power, result, signed_power());
+    }
+    --nesting_;
+    return result;
+  }
+
+  Expression atom() {
+    const char c = peek();
+    if (c == '(') return group();
+    if (is_digit(c) || c == '.') return number();
+    if (is_letter(c)) return name();
+    if (c == '*' && at_ > 0 && text_[at_ - 1] == '*') mistake(at_, "write powers with ^, not **");
+    unexpected("a number, a variable or '('");
+  }
+
+  Expression group() {
+    const std::size_t opening = at_++;
+    Expression result = sum();
+    if (take(')')) return result;
+    if (at_ < text_.size()) unexpected("an operator or ')'");
+    mistake(opening, "this '(' is never closed");
+  }
+
+  Expression number() {
+    double value = 0;
+    const char* begin = text_.data() + at_;
+    const auto [end, error] = std::from_chars(begin, text_.data() + text_.size(), value);
+    if (error == std::errc::result_out_of_range) mistake(at_, "this number does not fit a double");
+    if (error != std::errc()) unexpected("a number");
+    at_ += static_cast<std::size_t>(end - begin);
+    return constant(value);
+  }
+
+  [[nodiscard]] const Name* name_at(std::size_t position) const {
+    const std::string_view rest = std::string_view(text_).substr(position);
+    for (const Name& name : kNames) {
+      if (rest.starts_with(name.text)) return &name;
+    }
+    return nullptr;
+  }
+
+  /// Letters run together are a product, as in "iz", only if every one of them is part of a name.
+  void check_word() const {
+    std::size_t end = at_;
+    while (end < text_.size() && is_letter(text_[end])) ++end;
+    for (std::size_t position = at_; position < end;) {
+      const Name* name = name_at(position);
+      if (name == nullptr) {
+        mistake(at_, fmt::format("'{}' is unknown. The built-in formulas are mandelbrot, "
+                                 "burning-ship and tricorn; an expression may use z, c, zprev, n, "
+                                 "i, pi, e, exp, log, sqrt, sin, cos, tan, sinh, cosh, tanh, conj, "
+                                 "re, im, abs and fold",
+                                 original_.substr(at_, end - at_)));
+      }
+      position += name->text.size();
+    }
+  }
+
+  Expression name() {
+    check_word();
+    const Name& name = *name_at(at_);
+    at_ += name.text.size();
+    if (name.op == Operator::constant) return constant(name.value);
+    if (!is_function(name.op)) return make_term(name.op);
+    if (peek() != '(') mistake(at_, fmt::format("'{0}' needs brackets, as in {0}(z)", name.text));
+    return make_term(name.op, group());
+  }
+
+  const std::string& original_;
+  std::string text_;
+  std::size_t at_ = 0;
+  int nesting_ = 0;
+};
+
+}  // namespace
+
+bool is_built_in(const std::string& formula) {
+  return formula == "mandelbrot" || formula == "burning-ship" || formula == "tricorn";
+}
+
+Expression parse_expression(const std::string& text) {
+  if (text.size() > kMaxLength) {
+    refuse("the formula has {} characters, and the limit is {}; shorten it", text.size(),
+           kMaxLength);
+  }
+  return Parser(text).parse();
+}
+
+}  // namespace esc

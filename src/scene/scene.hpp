@@ -1,0 +1,112 @@
+// Everything that decides a picture, as a plain value. Flags, files and presets all become one.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace esc {
+
+/// Decimal text of any length, which never passes through a double when saved.
+struct DecimalComplex {
+  std::string re = "0";
+  std::string im = "0";
+  bool operator==(const DecimalComplex&) const = default;
+};
+
+struct Bounds {
+  std::string x_min, x_max, y_min, y_max;
+  bool operator==(const Bounds&) const = default;
+};
+
+struct Fractal {
+  /// Built-in names or expressions; the step from z_n uses number n mod size.
+  std::vector<std::string> formulas{"mandelbrot"};
+  double power = 2;  ///< of the built-in formulas
+  std::optional<DecimalComplex> julia;
+  std::string start;                     ///< an expression for z_0; empty for the usual one
+  std::optional<std::int64_t> max_iter;  ///< empty: probe the view
+  std::optional<double> bailout;         ///< empty: to suit the formula; may be infinite
+  bool operator==(const Fractal&) const = default;
+};
+
+/// At most one of span, zoom and bounds is set; with none, the whole set fits the image.
+struct View {
+  std::optional<DecimalComplex> center;  ///< empty: the middle of the set, or of the bounds
+  std::optional<std::string> span;       ///< the width
+  std::optional<std::string> zoom;       ///< the height is 4 / zoom
+  std::optional<Bounds> bounds;
+  double rotate = 0;  ///< degrees
+  bool flip = false;  ///< the imaginary axis points down
+  bool operator==(const View&) const = default;
+};
+
+struct Rgb8 {
+  std::uint8_t r = 0, g = 0, b = 0;
+  bool operator==(const Rgb8&) const = default;
+};
+
+enum class Blend { oklab, srgb, sine };
+
+struct ColorStop {
+  double position = 0;  ///< from 0 to 1; the gradient wraps from the last stop to the first
+  Rgb8 color;
+  bool operator==(const ColorStop&) const = default;
+};
+
+/// A built-in palette by name, or the colours themselves: a scene never refers to a file.
+struct Palette {
+  std::string name = "ember";  ///< empty when `stops` holds the colours
+  std::vector<ColorStop> stops;
+  Blend blend = Blend::oklab;
+  std::uint64_t seed = 0;  ///< of the palette "random"
+  bool operator==(const Palette&) const = default;
+};
+
+enum class Coloring { smooth, histogram, distance, stripe, trap, binary, bands, log };
+
+/// How the smooth count n becomes turns of the palette. `standard` grows as n^0.6, which stays
+/// readable at any depth; the others are f(n) / 1024, as Kalles Fraktaler has them.
+enum class Transfer { standard, linear, sqrt, cbrt, log };
+
+struct Color {
+  Coloring coloring = Coloring::smooth;
+  Palette palette;
+  Transfer transfer = Transfer::standard;
+  double density = 1;  ///< multiplies the turns of the palette
+  double offset = 0;   ///< in turns of the palette
+  Rgb8 inside;
+  int steps = 0;             ///< for `bands`: colours from one stop to the next; 0: the stops alone
+  double lighting = 0;       ///< strength of slope lighting, from 0 (none) to 1
+  double light_angle = 135;  ///< where the light comes from, anticlockwise from the image's right
+  bool operator==(const Color&) const = default;
+};
+
+enum class Field { count, smooth, distance };
+
+struct Image {
+  std::int64_t width = 1920;
+  std::int64_t height = 1080;
+  double dpi = 0;         ///< 0: no print resolution
+  int aa = 1;             ///< aa × aa samples a pixel
+  bool adaptive = false;  ///< take them only where neighbouring pixels differ; aa is then 4
+  int depth = 8;          ///< bits a channel: 8 or 16
+  bool dither = false;
+  Field field = Field::count;  ///< what .npy holds
+  bool operator==(const Image&) const = default;
+};
+
+enum class Precision { automatic, f32, f64, deep };
+
+struct Scene {
+  Fractal fractal;
+  View view;
+  Color color;
+  Image image;
+  Precision precision = Precision::automatic;
+  bool shortcuts = true;
+  bool operator==(const Scene&) const = default;
+};
+
+}  // namespace esc

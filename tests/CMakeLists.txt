@@ -1,0 +1,24 @@
+find_package(Catch2 REQUIRED)
+find_package(PNG REQUIRED)
+
+file(GLOB support CONFIGURE_DEPENDS support/*.cpp)
+add_library(test_support STATIC ${support})
+target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_include_directories(test_support SYSTEM PUBLIC ${STB_INCLUDE_DIR})
+target_link_libraries(test_support PUBLIC escapade escapade_internal Catch2::Catch2 PNG::PNG
+                                          TIFF::TIFF nlohmann_json::nlohmann_json)
+target_compile_definitions(
+  test_support PUBLIC ESCAPADE_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
+                      ESCAPADE_BINARY="${PROJECT_BINARY_DIR}/escapade")
+
+# One executable for each folder. Tests are compiled without optimisation, which halves the build.
+file(GLOB tests CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*_test.cpp)
+list(TRANSFORM tests REPLACE "/.*" "" OUTPUT_VARIABLE folders)
+list(REMOVE_DUPLICATES folders)
+target_compile_options(test_support PUBLIC -O0)
+foreach(folder ${folders})
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  add_executable(${folder}_tests ${sources})
+  target_link_libraries(${folder}_tests PRIVATE test_support)
+  add_test(NAME ${folder} COMMAND ${folder}_tests)
+endforeach()
