@@ -1,0 +1,48 @@
+// A scene as text: one table of keys serves the flags, the scene files and the public API.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "base/control.hpp"
+#include "scene/scene.hpp"
+
+namespace esc {
+
+/// Keys and values, such as {"center", "-0.75,0.1"}. A key is a flag's name without its dashes; a
+/// switch takes "true" or "false". "formula" may repeat; of any other key the last value counts.
+using Settings = std::vector<std::pair<std::string, std::string>>;
+
+struct SettingInfo {
+  std::string_view key;
+  std::string_view section;  ///< "fractal", "view", "color", "image" or "engine"
+  std::string_view value;    ///< "RE,IM"; empty for a switch, whose flags are --KEY and --no-KEY
+  std::string_view help;
+};
+
+/// Every key, grouped by section.
+const std::vector<SettingInfo>& setting_list();
+
+/// The names that a key takes, for completion; empty if it takes none.
+std::vector<std::string> setting_choices(std::string_view key);
+
+/// Whether "palette" may name a file. Text from a scene file or from a network request may not.
+enum class FileAccess { allowed, denied };
+
+/// Overrides the scene's values, in an order of its own, and validates the result. Throws
+/// InputError, leaving `scene` as it was, for an unknown key, a bad value or a contradiction.
+void apply_settings(Scene& scene, const Settings& settings, const Control& control = {},
+                    FileAccess files = FileAccess::allowed);
+
+/// The settings that turn Scene{} into exactly `scene`, with every digit; defaults are left out.
+Settings settings_of(const Scene& scene);
+
+/// As settings_of, but with the defaults too, so that the meaning outlasts a change of them.
+Settings all_settings_of(const Scene& scene);
+
+/// Throws InputError unless the scene is one that may be rendered.
+void validate(const Scene& scene);
+
+}  // namespace esc
