@@ -1,0 +1,42 @@
+// What an encoder needs to know about an image, and how that image is cut into bands.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <string>
+
+#include "image/pixel_format.hpp"
+
+namespace esc {
+
+enum class Compression { fast, best };
+
+struct ImageSpec {
+  std::int64_t width = 0;
+  std::int64_t height = 0;
+  PixelFormat format = PixelFormat::rgb8;
+  double dpi = 0;       ///< 0: no print resolution
+  std::string scene{};  ///< TOML that a PNG carries; may be empty
+  Compression compression = Compression::fast;
+
+  [[nodiscard]] std::size_t row_bytes() const {
+    return static_cast<std::size_t>(width) * bytes_per_pixel(format);
+  }
+
+  /// Depends on the size alone, so that files are the same for any thread count. Shards and resume
+  /// data rely on this rule: changing it needs a new version of their formats.
+  [[nodiscard]] std::int64_t band_rows() const {
+    const std::int64_t for_narrow = 16 * std::max<std::int64_t>(1, 512 / width);
+    return std::clamp<std::int64_t>((std::int64_t{1} << 21) / width, 1, for_narrow);
+  }
+  [[nodiscard]] std::int64_t bands() const { return (height + band_rows() - 1) / band_rows(); }
+  [[nodiscard]] std::int64_t rows_in(std::int64_t band) const {
+    return std::min(band_rows(), height - band * band_rows());
+  }
+  [[nodiscard]] std::size_t bytes_in(std::int64_t band) const {
+    return static_cast<std::size_t>(rows_in(band)) * row_bytes();
+  }
+};
+
+}  // namespace esc
