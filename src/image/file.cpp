@@ -63,6 +63,12 @@ File File::scratch() {
   return {descriptor, path};
 }
 
+File File::duplicate() const {
+  const int copy = ::fcntl(descriptor_, F_DUPFD_CLOEXEC, 0);
+  if (copy < 0) fail_to("write");
+  return {copy, name_};
+}
+
 void File::write(Bytes bytes) const {
   while (!bytes.empty()) {
     const ssize_t written = ::write(descriptor_, bytes.data(), bytes.size());

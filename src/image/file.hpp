@@ -34,6 +34,9 @@ class File {
   /// A file without a name in the temporary directory.
   static File scratch();
 
+  /// Another descriptor for the same open file.
+  [[nodiscard]] File duplicate() const;
+
   void write(Bytes bytes) const;
   void write_at(std::uint64_t offset, Bytes bytes) const;
   /// False if the file ends first. Several threads may call it at once.

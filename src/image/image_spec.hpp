@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <string>
@@ -22,6 +23,10 @@ struct ImageSpec {
 
   [[nodiscard]] std::size_t row_bytes() const {
     return static_cast<std::size_t>(width) * bytes_per_pixel(format);
+  }
+
+  [[nodiscard]] std::uint32_t pixels_per_metre() const {
+    return static_cast<std::uint32_t>(std::clamp(std::round(dpi / 0.0254), 1.0, 2e9));
   }
 
   /// Depends on the size alone, so that files are the same for any thread count. Shards and resume

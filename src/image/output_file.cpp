@@ -16,8 +16,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-// A sync takes longer than a whole small render, which is cheaper to repeat than to insure.
-constexpr std::chrono::seconds kWorthSyncing{2};
 constexpr std::size_t kLongestName = 255;
 constexpr int kMostLinks = 40;
 
@@ -120,7 +118,7 @@ void OutputFile::commit() {
   const bool durable = std::chrono::steady_clock::now() - opened_ >= kWorthSyncing;
   if (durable) file_.sync();
   // Closing a copy of the descriptor brings out late write errors while we still hold the lock.
-  File(::fcntl(file_.descriptor(), F_DUPFD_CLOEXEC, 0), file_.name()).close();
+  file_.duplicate().close();
   struct stat old {};
   if (::stat(target_.c_str(), &old) == 0) ::fchmod(file_.descriptor(), old.st_mode & 0777U);
   if (::rename(partial_.c_str(), target_.c_str()) != 0) {

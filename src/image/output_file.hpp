@@ -9,6 +9,9 @@
 
 namespace esc {
 
+/// A sync takes longer than a whole small render, which is cheaper to repeat than to insure.
+inline constexpr std::chrono::seconds kWorthSyncing{2};
+
 /// The bytes go to "<path>.partial", which commit() renames. A symbolic link is followed and stays.
 /// "-" (standard output), devices and FIFOs are streams, which are written directly.
 ///

@@ -1,0 +1,177 @@
+// --dry-run: renders and encodes patches from all over the image, and scales up.
+#include <sys/resource.h>
+#include <tbb/parallel_for.h>
+#include <tbb/task_arena.h>
+
+#include <algorithm>
+#include <atomic>
+#include <chrono>
+#include <cmath>
+#include <filesystem>
+#include <vector>
+
+#include "image/band_pipeline.hpp"
+#include "image/deep_zoom.hpp"
+#include "image/output_file.hpp"
+#include "image/stb_formats.hpp"
+#include "render/output_job.hpp"
+#include "render/output_plan.hpp"
+#include "render/renderer.hpp"
+
+namespace esc {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+constexpr double kSampleSeconds = 2;
+constexpr std::int64_t kFewestPatches = 32;
+constexpr std::int64_t kMostPatches = 1024;
+constexpr std::int64_t kPatchWidth = 2048;
+
+double seconds_since(Clock::time_point start) {
+  return std::chrono::duration<double>(Clock::now() - start).count();
+}
+
+std::uint64_t peak_memory() {
+  rusage usage{};
+  ::getrusage(RUSAGE_SELF, &usage);
+  return static_cast<std::uint64_t>(usage.ru_maxrss) * 1024;  // NOLINT(*-union-access)
+}
+
+/// Per pixel.
+struct Cost {
+  double seconds = 0;
+  double band_bytes = 0;
+  double stb_bytes = 0;
+};
+
+class PatchSampler {
+ public:
+  PatchSampler(const Renderer& renderer, const OutputPlan& plan)
+      : renderer_(renderer),
+        image_(plan.manifest.spec()),
+        patch_{.width = std::min(image_.width, kPatchWidth),
+               .height = image_.rows_in(0),
+               .format = image_.format,
+               .compression = image_.compression},
+        codec_(plan.manifest.codec, patch_) {
+    if (plan.format && !holds_bands(*plan.format) && plan.format != Format::dzi) stb_ = plan.format;
+  }
+
+  Cost measure() {
+    const std::int64_t threads = tbb::this_task_arena::max_concurrency();
+    const std::int64_t across = (image_.width + patch_.width - 1) / patch_.width;
+    const std::int64_t most = std::min(kMostPatches, across * image_.bands());
+    const auto start = Clock::now();
+    std::int64_t count = 0;
+    while (count < most && (count < kFewestPatches || seconds_since(start) < kSampleSeconds)) {
+      // Rounds grow, so that little of their time is threads waiting for the last patch.
+      const std::int64_t end = std::min(most, count + std::max(4 * threads, count / 2));
+      tbb::parallel_for(count, end, [this](std::int64_t number) { sample(number); });
+      count = end;
+    }
+    // stb's encoders ran in parallel here, but have one thread for the real image.
+    const double stb_seconds = static_cast<double>(stb_nanoseconds_) * 1e-9;
+    const double seconds =
+        seconds_since(start) + stb_seconds * (1 - 1.0 / static_cast<double>(threads));
+    const auto pixels = static_cast<double>(count * patch_.width * patch_.height);
+    return {seconds / pixels, static_cast<double>(band_bytes_) / pixels,
+            static_cast<double>(stb_bytes_) / pixels};
+  }
+
+ private:
+  /// Patches follow the R2 sequence, which covers the image evenly wherever it is cut off, and wrap
+  /// round its right edge, so that every column is as likely as any other.
+  void draw(std::int64_t number, std::byte* pixels) const {
+    const auto place = [number](double step, std::int64_t range) {
+      const double fraction = std::fmod(0.5 + step * static_cast<double>(number), 1.0);
+      return static_cast<std::int64_t>(fraction * static_cast<double>(range));
+    };
+    const std::int64_t x = place(0.7548776662466927, image_.width);
+    const std::int64_t y = place(0.5698402909980532, image_.height - patch_.height + 1);
+    const std::int64_t first = std::min(patch_.width, image_.width - x);
+    renderer_.render({x, y, first, patch_.height}, patch_.format, pixels, patch_.row_bytes());
+    if (first == patch_.width) return;
+    renderer_.render({0, y, patch_.width - first, patch_.height}, patch_.format,
+                     pixels + static_cast<std::size_t>(first) * bytes_per_pixel(patch_.format),
+                     patch_.row_bytes());
+  }
+
+  void sample(std::int64_t number) {
+    EncodedBand& band = bands_.borrow();
+    const auto draw_and_convert = [&](std::byte* pixels) {
+      draw(number, pixels);
+      if (!stb_) return;
+      const auto start = Clock::now();
+      encode_with_stb(*stb_, patch_, pixels, [&](Bytes piece) { stb_bytes_ += piece.size(); });
+      stb_nanoseconds_ += std::chrono::nanoseconds(Clock::now() - start).count();
+    };
+    codec_.encode(0, draw_and_convert, band);
+    band_bytes_ += band.record.size;
+    bands_.give_back(band);
+  }
+
+  const Renderer& renderer_;
+  ImageSpec image_;
+  ImageSpec patch_;
+  BandCodec codec_;
+  Pool<EncodedBand> bands_;
+  std::optional<Format> stb_;
+  std::atomic<std::uint64_t> band_bytes_ = 0, stb_bytes_ = 0;
+  std::atomic<std::int64_t> stb_nanoseconds_ = 0;
+};
+
+std::optional<std::uint64_t> free_space(const std::string& path) {
+  if (is_stream(path)) return std::nullopt;
+  std::error_code error;
+  const auto file = std::filesystem::weakly_canonical(std::filesystem::absolute(path), error);
+  const auto space = std::filesystem::space(file.parent_path(), error);
+  return error ? std::nullopt : std::optional<std::uint64_t>(space.available);
+}
+
+std::uint64_t whole(double bytes) { return static_cast<std::uint64_t>(std::min(bytes, 1e19)); }
+
+}  // namespace
+
+Estimate estimate_output(const Scene& scene, const std::string& path, const OutputOptions& options,
+                         const Control& control) {
+  const OutputPlan plan = plan_output(scene, path, options);
+  const ImageSpec spec = plan.manifest.spec();
+  const auto start = Clock::now();
+  const Renderer renderer(scene, options.isa, control);
+  const double preparation = seconds_since(start);
+  const Cost cost = PatchSampler(renderer, plan).measure();
+
+  const auto pixels = static_cast<double>(plan.manifest.pixels_in(plan.manifest.bands()));
+  const double bands = pixels * cost.band_bytes;
+  double file =
+      bands + static_cast<double>(header_of(plan.format.value_or(Format::png), spec).size());
+  double disk = file;
+  auto memory = static_cast<double>(peak_memory() + pipeline_memory(spec));
+  if (plan.format == Format::dzi) {
+    // The smaller levels add a third, and a tile takes whole blocks of the disk.
+    file = bands * 4 / 3;
+    disk = bands + file + pixels * 4 / 3 / (254 * 254) * 4096;
+    memory += static_cast<double>(DeepZoomWriter::memory(spec));
+  } else if (plan.format && !holds_bands(*plan.format)) {
+    file = pixels * cost.stb_bytes;
+    disk = bands + file;
+    memory += 3 * pixels;
+  }
+
+  const Estimate estimate{preparation + pixels * cost.seconds,
+                          whole(memory),
+                          whole(file),
+                          whole(disk),
+                          free_space(path),
+                          renderer.max_iter(),
+                          renderer.precision()};
+  if (estimate.free_bytes && *estimate.free_bytes < estimate.disk_bytes) {
+    control.warn(
+        fmt::format("the disk is too small: {} needs about {:.3f} GB, and {:.3f} GB is free", path,
+                    disk / 1e9, static_cast<double>(*estimate.free_bytes) / 1e9));
+  }
+  return estimate;
+}
+
+}  // namespace esc

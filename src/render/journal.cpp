@@ -1,0 +1,103 @@
+#include "render/journal.hpp"
+
+#include <unistd.h>
+
+#include <array>
+#include <utility>
+
+#include "image/byte_order.hpp"
+#include "image/checksum.hpp"
+#include "image/output_file.hpp"
+
+namespace esc {
+namespace {
+
+constexpr std::chrono::milliseconds kFlushEvery{200};
+constexpr std::chrono::seconds kSyncEvery{10};
+
+/// A record, the tenths of a second of work so far, and a CRC of both.
+constexpr std::size_t kCheckedBytes = kRecordBytes + 4;
+constexpr std::size_t kEntryBytes = kCheckedBytes + 4;
+
+}  // namespace
+
+Journal::Journal(std::string path, const File& bands) : path_(std::move(path)), bands_(bands) {}
+
+std::optional<SavedWork> Journal::load(const Control& control) const {
+  if (bands_.size() == 0 || ::access(path_.c_str(), F_OK) != 0) return std::nullopt;
+  const File file = File::open_to_read(path_);
+  auto stored = read_manifest(file, kJournalMagic);
+  if (!stored) {
+    control.warn(fmt::format("{} is damaged, so the render starts from the beginning", path_));
+    return std::nullopt;
+  }
+  SavedWork work{std::move(stored->manifest), {}};
+  std::array<std::byte, kEntryBytes> entry{};
+  for (std::uint64_t at = stored->size;
+       std::ssize(work.records) < work.manifest.bands() && file.read_at(at, entry) &&
+       crc32_of(Bytes(entry).first(kCheckedBytes)) == load_u32(&entry[kCheckedBytes]);
+       at += kEntryBytes) {
+    work.records.push_back(load_record(entry.data()));
+    work.seconds = load_u32(&entry[kRecordBytes]) / 10.0;
+  }
+  if (work.records.empty()) return std::nullopt;
+  return work;
+}
+
+void Journal::start(const SavedWork& work) {
+  pending_ = serialize(work.manifest, kJournalMagic);
+  earlier_seconds_ = work.seconds;
+  started_ = flushed_ = synced_ = Clock::now();
+  if (work.records.empty()) return remove();
+
+  // Replaced whole, so that no kill finds it half rewritten.
+  for (const BandRecord& record : work.records) append_entry(record, work.seconds);
+  OutputFile fresh(path_);
+  fresh.write(pending_);
+  fresh.file().sync();
+  File copy = fresh.file().duplicate();
+  fresh.commit();
+  file_ = std::move(copy);
+  size_ = pending_.size();
+  pending_.clear();
+}
+
+void Journal::append_entry(const BandRecord& record, double seconds) {
+  append_record(pending_, record);
+  append_u32(pending_, static_cast<std::size_t>(seconds * 10));
+  append_u32(pending_, crc32_of(bytes_of(pending_).last(kCheckedBytes)));
+}
+
+void Journal::add(const BandRecord& record) {
+  const auto now = Clock::now();
+  append_entry(record, earlier_seconds_ + std::chrono::duration<double>(now - started_).count());
+  if (now - synced_ >= kSyncEvery) {
+    sync();
+  } else if (now - flushed_ >= kFlushEvery) {
+    flush();
+  }
+}
+
+void Journal::flush() {
+  if (!file_.is_open()) file_ = File::create(path_);
+  file_.write_at(size_, bytes_of(pending_));
+  size_ += pending_.size();
+  pending_.clear();
+  flushed_ = Clock::now();
+}
+
+void Journal::sync() {
+  flush();
+  if (Clock::now() - started_ < kWorthSyncing) return;
+  bands_.sync();
+  file_.sync();
+  synced_ = Clock::now();
+}
+
+void Journal::remove() {
+  file_ = File();
+  size_ = 0;
+  ::unlink(path_.c_str());
+}
+
+}  // namespace esc

@@ -1,0 +1,57 @@
+// The small file that says which bands an unfinished output holds. Nothing depends on the order in
+// which the two reach the disk: a band counts only if its bytes match the checksum listed here.
+#pragma once
+
+#include <chrono>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "base/control.hpp"
+#include "image/file.hpp"
+#include "render/manifest.hpp"
+
+namespace esc {
+
+struct SavedWork {
+  Manifest manifest;
+  std::vector<BandRecord> records;
+  double seconds = 0;  ///< that they took
+};
+
+class Journal {
+ public:
+  /// `bands` is the file that it describes, and outlives it.
+  Journal(std::string path, const File& bands);
+
+  /// The entries before the first that is torn or altered. Empty if there are none.
+  [[nodiscard]] std::optional<SavedWork> load(const Control& control) const;
+
+  /// Goes on after `work`, which may have no records.
+  void start(const SavedWork& work);
+  /// Call it once the band is written.
+  void add(const BandRecord& record);
+  /// Hands the entries to the system, so that they outlive the process.
+  void flush();
+  /// Makes the bands and their entries outlive a power cut, unless they took only a moment.
+  void sync();
+  void remove();
+
+  [[nodiscard]] bool on_disk() const { return size_ > 0; }
+  [[nodiscard]] const std::string& path() const { return path_; }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  void append_entry(const BandRecord& record, double seconds);
+
+  std::string path_;
+  const File& bands_;
+  File file_;  ///< made at the first flush, which a quick render never reaches
+  std::uint64_t size_ = 0;
+  std::string pending_;
+  double earlier_seconds_ = 0;
+  Clock::time_point started_, flushed_, synced_;
+};
+
+}  // namespace esc

@@ -1,0 +1,78 @@
+#include "render/output_job.hpp"
+
+#include <filesystem>
+
+#include "image/band_pipeline.hpp"
+#include "render/band_writer.hpp"
+#include "render/output_plan.hpp"
+#include "render/renderer.hpp"
+#include "render/shard_file.hpp"
+
+namespace esc {
+namespace {
+
+/// A scheduler may requeue a task that had just finished.
+std::optional<OutputSummary> finished_shard(const std::string& path, const Manifest& manifest,
+                                            const Control& control) {
+  if (is_stream(path)) return std::nullopt;
+  try {
+    const ShardFile shard = ShardFile::open(path);
+    if (!differences(shard.manifest, manifest).empty() ||
+        !slight_differences(shard.manifest, manifest).empty() || !shard.intact(control)) {
+      return std::nullopt;
+    }
+    const std::int64_t pixels = manifest.pixels_in(manifest.bands());
+    return OutputSummary{pixels, pixels, std::filesystem::file_size(path), shard.manifest.max_iter};
+  } catch (const InputError&) {
+    return std::nullopt;  // none is there, or something else is, which is replaced as usual
+  }
+}
+
+}  // namespace
+
+OutputSummary render_to_file(const Scene& scene, const std::string& path,
+                             const OutputOptions& options, const Control& control) {
+  OutputPlan plan = plan_output(scene, path, options);
+  Manifest& manifest = plan.manifest;
+  if (options.resume && options.shard) {
+    if (const auto summary = finished_shard(path, manifest, control)) return *summary;
+  }
+  BandWriter writer(path, plan.format, manifest, options.resume, control);
+  const Renderer renderer(scene, options.isa, control);
+  manifest.max_iter = renderer.max_iter();
+
+  const ImageSpec spec = manifest.spec();
+  BandCodec codec(manifest.codec, spec);
+  const auto produce = [&](std::int64_t position, EncodedBand& out) {
+    control.check();
+    const std::int64_t band = manifest.band_at(position);
+    const Rect rect{0, band * spec.band_rows(), spec.width, spec.rows_in(band)};
+    codec.encode(
+        band, [&](std::byte* rows) { renderer.render(rect, spec.format, rows, spec.row_bytes()); },
+        out);
+  };
+
+  const std::int64_t saved = writer.begin_resumable(manifest, produce);
+  OutputSummary summary{manifest.pixels_in(manifest.bands()), manifest.pixels_in(saved), 0,
+                        renderer.max_iter(), renderer.precision()};
+  const auto report = [&](std::int64_t bands) {
+    control.report({"rendering", "px",
+                    static_cast<double>(manifest.pixels_in(bands) - summary.resumed_pixels),
+                    static_cast<double>(summary.pixels - summary.resumed_pixels)});
+  };
+  try {
+    if (saved < manifest.bands()) report(saved);
+    run_bands(spec, saved, manifest.bands(), produce,
+              [&](std::int64_t position, const EncodedBand& band) {
+                writer.append(band);
+                report(position + 1);
+              });
+    summary.bytes = writer.finish();
+  } catch (...) {
+    writer.suspend();
+    throw;
+  }
+  return summary;
+}
+
+}  // namespace esc

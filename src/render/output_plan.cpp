@@ -1,0 +1,22 @@
+#include "render/output_plan.hpp"
+
+#include "render/band_writer.hpp"
+#include "render/shard_file.hpp"
+#include "scene/scene_file.hpp"
+#include "scene/settings.hpp"
+
+namespace esc {
+
+OutputPlan plan_output(const Scene& scene, const std::string& path, const OutputOptions& options) {
+  validate(scene);
+  OutputPlan plan{std::nullopt, {scene, to_toml(scene)}};
+  if (!options.shard) plan.format = format_of(path);
+  plan.manifest.codec = plan.format ? codec_of(*plan.format) : shard_codec(path);
+  plan.manifest.compression = options.compression;
+  plan.manifest.shard = options.shard;
+  plan.manifest.fused = resolve_isa(options.isa) != Isa::sse2;
+  check_output(path, plan.format, plan.manifest.spec());
+  return plan;
+}
+
+}  // namespace esc

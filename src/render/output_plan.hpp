@@ -1,0 +1,21 @@
+// What rendering to a file and estimating it have in common: the checks that precede any work.
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "image/format.hpp"
+#include "render/manifest.hpp"
+#include "render/output_job.hpp"
+
+namespace esc {
+
+struct OutputPlan {
+  std::optional<Format> format;  ///< empty for a shard
+  Manifest manifest;
+};
+
+/// Throws InputError, and touches nothing.
+OutputPlan plan_output(const Scene& scene, const std::string& path, const OutputOptions& options);
+
+}  // namespace esc
