@@ -1,0 +1,22 @@
+// How much of the machine this process may use.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+
+namespace esc {
+
+inline constexpr int kMaxThreads = 1024;
+
+/// The tightest CPU quota, in CPUs, of this process's control group (v1 or v2) and its ancestors.
+/// `root` is put before /proc and /sys.
+std::optional<double> cpu_quota(const std::string& root = "");
+
+/// The CPUs in the affinity mask, or fewer if the quota allows fewer.
+int default_threads();
+
+/// Runs `work` in a TBB arena of that many threads, even if there are fewer CPUs.
+void with_threads(int threads, const std::function<void()>& work);
+
+}  // namespace esc

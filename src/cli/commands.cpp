@@ -1,0 +1,17 @@
+// The list of subcommands; each is defined in a file of its own.
+#include "cli/command.hpp"
+
+namespace esc::cli {
+
+Command render_command();
+Command info_command();
+
+const std::vector<Command>& commands() {
+  static const std::vector<Command> list{
+      render_command(),
+      info_command(),
+  };
+  return list;
+}
+
+}  // namespace esc::cli

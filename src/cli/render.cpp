@@ -1,0 +1,127 @@
+#include <filesystem>
+#include <utility>
+
+#include "cli/command.hpp"
+#include "cli/console.hpp"
+#include "image/output_file.hpp"
+#include "render/output_job.hpp"
+#include "scene/scene_file.hpp"
+#include "scene/setting_error.hpp"
+
+namespace esc::cli {
+namespace {
+
+OutputOptions output_options(const Arguments& arguments) {
+  OutputOptions options;
+  options.isa = arguments.isa();
+  if (arguments.value("compression") == "best") options.compression = Compression::best;
+  options.resume = arguments.has("resume");
+  if (const auto shard = arguments.value("shard")) options.shard = parse_shard(*shard);
+  return options;
+}
+
+std::string precision_name(Precision precision) {
+  return setting_choices("precision").at(static_cast<std::size_t>(precision));
+}
+
+std::string in_bytes(std::uint64_t bytes) { return format_amount(static_cast<double>(bytes), "B"); }
+
+void print_estimate(const Scene& scene, const Estimate& estimate) {
+  const std::string free =
+      estimate.free_bytes ? fmt::format(" ({} free)", in_bytes(*estimate.free_bytes)) : "";
+  print(fmt::format("size:       {}x{}\nmax-iter:   {}\nprecision:  {}\n", scene.image.width,
+                    scene.image.height, estimate.max_iter, precision_name(estimate.precision)));
+  print(fmt::format("time:       {}\nmemory:     {}\nfile size:  {}\ndisk:       {}{}\n",
+                    format_duration(estimate.seconds), in_bytes(estimate.memory_bytes),
+                    in_bytes(estimate.file_bytes), in_bytes(estimate.disk_bytes), free));
+}
+
+std::string summary_line(const std::string& path, const Scene& scene, const OutputOptions& options,
+                         const OutputSummary& summary, double seconds) {
+  std::string line = fmt::format("{}: {}x{}", path == "-" ? "standard output" : path,
+                                 scene.image.width, scene.image.height);
+  if (options.shard) line += fmt::format(", shard {}/{}", options.shard->index, options.shard->count);
+  if (summary.precision != Precision::automatic) {
+    line += fmt::format(", max-iter {}, {}", summary.max_iter, precision_name(summary.precision));
+  }
+  if (summary.resumed_pixels > 0) {
+    line += fmt::format(", resumed at {}%", 100 * summary.resumed_pixels / summary.pixels);
+  }
+  const auto rendered = static_cast<double>(summary.pixels - summary.resumed_pixels);
+  return line + fmt::format(", {} in {} ({}/s)", in_bytes(summary.bytes), format_duration(seconds),
+                            format_amount(rendered / seconds, "px"));
+}
+
+bool same_file(const std::string& one, const std::string& other) {
+  const auto resolved = [](const std::string& path) {
+    std::error_code error;
+    const auto result = std::filesystem::weakly_canonical(std::filesystem::absolute(path), error);
+    return error ? path : result.string();
+  };
+  return resolved(one) == resolved(other);
+}
+
+void run(const Arguments& arguments, const Control& control) {
+  const double start = now();
+  const Scene scene = arguments.scene(control);
+  const OutputOptions options = output_options(arguments);
+  const auto scene_path = arguments.value("save-scene");
+  const bool dry_run = arguments.has("dry-run");
+  if (scene_path && !arguments.has("output") && !dry_run) {
+    return write_atomically(*scene_path, to_toml(scene));
+  }
+  const std::string path =
+      dry_run ? arguments.value("output").value_or("out.png") : arguments.required("output");
+  if (scene_path && same_file(*scene_path, path)) {
+    refuse("--save-scene and -o both name {}; give the scene a file of its own", path);
+  }
+  if (scene_path) check_writable(*scene_path);
+  if (dry_run) return print_estimate(scene, estimate_output(scene, path, options, control));
+
+  // The scene is saved once the work has begun: not if the render is refused, but well before a
+  // long one can be cut short.
+  bool saved = !scene_path;
+  const auto save = [&] {
+    if (!std::exchange(saved, true)) write_atomically(*scene_path, to_toml(scene));
+  };
+  Control saving = control;
+  saving.on_progress = [&](const Progress& progress) {
+    if (now() - start > 1) save();
+    control.report(progress);
+  };
+  const OutputSummary summary = render_to_file(scene, path, options, saving);
+  save();
+  note(arguments, summary_line(path, scene, options, summary, now() - start));
+}
+
+}  // namespace
+
+Command render_command() {
+  return {
+      .name = "render",
+      .summary = "Draw a picture of any size, at any depth",
+      .positionals = {{"SCENE",
+                       "a preset, scene file, PNG, .kfr, .f3.toml or config; flags override it"}},
+      .options =
+          {output_option("OUT", ".png .ppm .jpg .bmp .tga .tif .dzi or .npy; - is PPM on stdout"),
+           {"compression", "fast|best", "best is smaller and slower", {"fast", "best"}},
+           {"resume", "", "go on from the work that an interrupted run saved, if there is any"},
+           {"shard", "K/N", "render part K of N to OUT, for 'escapade merge' to join"},
+           {"dry-run", "", "estimate time, memory and file size, and write nothing"},
+           {"save-scene", "FILE", "write the scene as TOML; without -o, do only that"},
+           threads_option(),
+           isa_option(),
+           quiet_option()},
+      .scene_flags = true,
+      .examples =
+          {{"a poster for the print shop", "escapade render showpiece --size A0@300dpi -o a0.png"},
+           {"a place of your own",
+            "escapade render --center -0.7453,0.1127 --span 0.005 --aa 3 -o spiral.png"},
+           {"a Julia set", "escapade render --julia -0.8+0.156i --palette glacier -o julia.png"},
+           {"any formula", "escapade render --formula 'sin(z)*c' --span 10 -o sine.png"},
+           {"an earlier picture again, larger", "escapade render old.png --size 8k -o new.png"}},
+      .run = run,
+  };
+}
+
+}  // namespace esc::cli

@@ -1,0 +1,113 @@
+// Our own scene file: the settings, under their sections.
+#include <algorithm>
+
+#include "base/text.hpp"
+#include "scene/readers.hpp"
+#include "scene/scene_file.hpp"
+#include "scene/setting_error.hpp"
+#include "scene/settings.hpp"
+#include "scene/values.hpp"
+
+namespace esc {
+namespace {
+
+constexpr std::int64_t kVersion = 1;
+
+/// Switches and short numbers go without quotes. Coordinates keep theirs, so that no other TOML
+/// tool rounds them to doubles.
+std::string toml_value(const SettingInfo& info, const std::string& value) {
+  const bool text = info.value == "EXPR" || info.key == "formula" || info.key == "span" ||
+                    info.key == "zoom" || value.find_first_not_of("-0123456789.") != value.npos;
+  return text && !info.value.empty() ? toml_string(value) : value;
+}
+
+void check_version(const std::vector<TomlEntry>& entries, const std::string& file) {
+  const TomlEntry* entry = find_entry(entries, "version");
+  if (entry == nullptr) return;  // as in a file written by hand
+  at_line(file, entry->line, [&] {
+    const std::int64_t version = for_setting(
+        "version", [&] { return parse_integer(join(entry->values, ","), 1, kMaxIterations); });
+    if (version > kVersion) {
+      refuse("this scene has format version {}, and this Escapade reads up to version {}; upgrade "
+             "Escapade to open it",
+             version, kVersion);
+    }
+  });
+}
+
+/// Empty for an entry that sets nothing.
+std::string key_of(const TomlEntry& entry) {
+  const std::string path = replace_all(replace_all(lower(entry.path), "_", "-"), "colour", "color");
+  if (entry.path == "version" || path == "program") return "";
+  const std::string last = path.substr(path.rfind('.') + 1);
+  std::vector<std::string> keys{"version"};
+  std::vector<std::string> sections;
+  for (const SettingInfo& info : setting_list()) {
+    if (path == fmt::format("{}.{}", info.section, info.key)) return last;
+    if (path == info.section && entry.values.empty()) return "";
+    keys.emplace_back(info.key);
+    sections.emplace_back(info.section);
+  }
+  for (const SettingInfo& info : setting_list()) {
+    if (last == info.key) {
+      refuse("unknown key {}; '{}' belongs under [{}]", excerpt(entry.path), last, info.section);
+    }
+  }
+  refuse("unknown key {}{}", excerpt(entry.path),
+         suggestion(last, entry.values.empty() ? sections : keys));
+}
+
+}  // namespace
+
+std::string to_toml(const Scene& scene) {
+  const Settings settings = all_settings_of(scene);
+  std::string text = fmt::format("program = \"escapade\"\nversion = {}\n", kVersion);
+  std::string_view section;
+  for (const SettingInfo& info : setting_list()) {
+    std::vector<std::string> values;
+    for (const auto& [key, value] : settings) {
+      if (key == info.key) values.push_back(toml_value(info, value));
+    }
+    if (values.empty()) continue;
+    if (info.section != section) text += fmt::format("\n[{}]\n", info.section);
+    section = info.section;
+    text += fmt::format("{} = {}\n", info.key,
+                        values.size() == 1 ? values[0] : "[" + join(values, ", ") + "]");
+  }
+  return text;
+}
+
+Scene read_scene_toml(const std::vector<TomlEntry>& entries, const std::string& file) {
+  if (entries.empty()) refuse("{} holds no scene; --save-scene writes an example", file);
+  check_version(entries, file);
+  Settings settings;
+  std::vector<std::size_t> lines;
+  for (const TomlEntry& entry : entries) {
+    const std::string key = at_line(file, entry.line, [&] { return key_of(entry); });
+    if (key.empty()) continue;
+    if (key == "formula" && !entry.values.empty()) {
+      for (const std::string& formula : entry.values) settings.emplace_back(key, formula);
+    } else {
+      // Long numbers may be multi-line strings.
+      settings.emplace_back(key, replace_all(join(entry.values, key == "size" ? "x" : ","), "\n",
+                                             key == "palette" ? " " : ""));
+    }
+    lines.resize(settings.size(), entry.line);
+  }
+  Scene scene;
+  try {
+    apply_settings(scene, settings, {}, FileAccess::denied);
+  } catch (const SettingError& error) {
+    for (std::size_t k = 0; k < settings.size(); ++k) {
+      if (settings[k].first == error.key()) refuse("{}, line {}: {}", file, lines[k], error.what());
+    }
+    refuse("{}: {}", file, error.what());
+  }
+  return scene;
+}
+
+Scene scene_from_toml(std::string_view text, const std::string& name) {
+  return read_scene_toml(parse_toml(decode_text(text, name), name), name);
+}
+
+}  // namespace esc

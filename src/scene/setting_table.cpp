@@ -1,0 +1,336 @@
+#include "scene/setting_table.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "base/text.hpp"
+#include "formula/parser.hpp"
+#include "scene/bounds.hpp"
+#include "scene/palettes.hpp"
+#include "scene/setting_error.hpp"
+#include "scene/size.hpp"
+#include "scene/values.hpp"
+
+namespace esc {
+namespace {
+
+using Value = std::string_view;
+using Context = const SettingContext&;
+using Names = std::vector<std::string>;
+
+// Each list is in the order of its enumeration.
+Names coloring_names() {
+  return {"smooth", "histogram", "distance", "stripe", "trap", "binary", "bands", "log"};
+}
+Names blend_names() { return {"oklab", "srgb", "sine"}; }
+Names transfer_names() { return {"standard", "linear", "sqrt", "cbrt", "log"}; }
+Names field_names() { return {"count", "smooth", "distance"}; }
+Names precision_names() { return {"auto", "f32", "f64", "deep"}; }
+Names formula_names() { return {"mandelbrot", "burning-ship", "tricorn"}; }
+
+bool is_word(Value value, std::string_view word) { return lower(trim(value)) == word; }
+
+template <class Enum>
+void read_name(Enum& target, Value value, const Names& names) {
+  const auto found = std::find(names.begin(), names.end(), lower(trim(value)));
+  if (found == names.end()) {
+    refuse("{} is not one of {}{}", excerpt(value), join(names, ", "), suggestion(value, names));
+  }
+  target = static_cast<Enum>(found - names.begin());
+}
+
+template <class Enum>
+Names print_name(Enum value, const Names& names) {
+  return {names.at(static_cast<std::size_t>(value))};
+}
+
+Names print_real(double value) { return {format_real(value)}; }
+Names print_switch(bool value) { return {value ? "true" : "false"}; }
+Names print_optional(const std::optional<std::string>& value) {
+  return value ? Names{*value} : Names{};
+}
+
+void read_formulas(Scene& scene, Value /*last*/, Context context) {
+  Names& formulas = scene.fractal.formulas;
+  formulas.clear();
+  for (const auto& [key, value] : context.settings) {
+    if (key != "formula") continue;
+    const std::string name = replace_all(replace_all(lower(trim(value)), "_", "-"), " ", "-");
+    if (name == "julia") refuse("a Julia set is chosen by its constant, as in --julia -0.8,0.156");
+    formulas.emplace_back(is_built_in(name) ? name : trim(value));
+  }
+  if (!has_built_in_formula(scene.fractal)) scene.fractal.power = Fractal().power;
+}
+
+/// Before a new centre or scale replaces bounds, keeps the half of them that it does not give.
+void leave_bounds(Scene& scene) {
+  if (scene.view.bounds) replace_bounds_by_span(scene);
+}
+
+void read_scale(Scene& scene, std::optional<std::string> View::*member, Value value) {
+  leave_bounds(scene);
+  scene.view.span = scene.view.zoom = std::nullopt;
+  if (!is_word(value, "auto")) scene.view.*member = parse_decimal(value);
+}
+
+void read_bounds(Scene& scene, Value value, Context /*context*/) {
+  const auto edges = split(value, ',');
+  if (edges.size() != 4) {
+    refuse("{} is not four numbers with decimal points, XMIN,XMAX,YMIN,YMAX", excerpt(value));
+  }
+  View& view = scene.view;
+  view.center = std::nullopt;
+  view.span = view.zoom = std::nullopt;
+  view.bounds = {parse_decimal(edges[0]), parse_decimal(edges[1]), parse_decimal(edges[2]),
+                 parse_decimal(edges[3])};
+  // Here, and not only in validate(), because the size may be worked out from them.
+  extent_of(*view.bounds);
+}
+
+double parse_dpi(Value value) { return is_word(value, "none") ? 0 : parse_real(value); }
+
+void read_size(Scene& scene, Value value, Context context) {
+  const std::string* dpi = context.find("dpi");
+  const double given = dpi == nullptr ? 0 : for_setting("dpi", [&] { return parse_dpi(*dpi); });
+  Size size = parse_size(value, given > 0 ? given : 300);
+  if (given > 0 && size.dpi > 0 && given != size.dpi) {
+    refuse("{} contradicts --dpi {}; give one resolution", excerpt(value), given);
+  }
+  if (size.height == 0) {
+    if (!scene.view.bounds) {
+      refuse("a width alone needs --bounds; give the height too, as in {0}x{0}", size.width);
+    }
+    size.height = square_pixel_height(*scene.view.bounds, size.width);
+  }
+  scene.image.width = size.width;
+  scene.image.height = size.height;
+  scene.image.dpi = size.dpi;
+}
+
+void read_density(Scene& scene, Value value, Context /*context*/) {
+  if (!scene.view.bounds) refuse("it needs --bounds; for the colours, use --palette-density");
+  const FloatExp density = parse_real(value);
+  const Extent extent = extent_of(*scene.view.bounds);
+  scene.image.width = side_in_pixels((extent.width * density).to_double());
+  scene.image.height = side_in_pixels((extent.height * density).to_double());
+}
+
+void read_palette(Scene& scene, Value value, Context context) {
+  const std::uint64_t seed = scene.color.palette.seed;
+  scene.color.palette = parse_palette(value, context.files);
+  scene.color.palette.seed = seed;
+}
+
+void add_fractal_settings(std::vector<Setting>& table) {
+  table.insert(
+      table.end(),
+      {{{"formula", "fractal", "NAME|EXPR",
+         "mandelbrot (the default), burning-ship, tricorn, or an expression such as 'sin(z)*c'; "
+         "give several to alternate them"},
+        read_formulas,
+        [](const Scene& s) { return s.fractal.formulas; },
+        formula_names},
+       {{"power", "fractal", "P", "exponent of the named formulas, any real number (default 2)"},
+        [](Scene& s, Value v, Context) { s.fractal.power = parse_real(v); },
+        [](const Scene& s) { return print_real(s.fractal.power); }},
+       {{"julia", "fractal", "RE,IM", "draw the Julia set of this constant; 'none' undoes it"},
+        [](Scene& s, Value v, Context) {
+          s.fractal.julia = is_word(v, "none") ? std::nullopt : std::optional(parse_complex(v));
+        },
+        [](const Scene& s) {
+          return Names{s.fractal.julia ? format_complex(*s.fractal.julia) : "none"};
+        }},
+       {{"start", "fractal", "EXPR",
+         "first value of z; 'auto' is 0 for the named formulas, and the pixel for Julia sets and "
+         "expressions"},
+        [](Scene& s, Value v, Context) { s.fractal.start = is_word(v, "auto") ? "" : trim(v); },
+        [](const Scene& s) { return Names{s.fractal.start.empty() ? "auto" : s.fractal.start}; }},
+       {{"max-iter", "fractal", "N|auto", "iteration limit; auto, the default, probes the view"},
+        [](Scene& s, Value v, Context) {
+          s.fractal.max_iter.reset();
+          if (!is_word(v, "auto")) s.fractal.max_iter = parse_integer(v, 0, kMaxIterations);
+        },
+        [](const Scene& s) {
+          return Names{s.fractal.max_iter ? std::to_string(*s.fractal.max_iter) : "auto"};
+        }},
+       {{"bailout", "fractal", "R|inf|auto", "escape radius; auto, the default, suits the formula"},
+        [](Scene& s, Value v, Context) {
+          if (is_word(v, "inf") || is_word(v, "infinity")) {
+            s.fractal.bailout = std::numeric_limits<double>::infinity();
+          } else {
+            s.fractal.bailout = is_word(v, "auto") ? std::nullopt : std::optional(parse_real(v));
+          }
+        },
+        [](const Scene& s) {
+          return s.fractal.bailout ? print_real(*s.fractal.bailout) : Names{"auto"};
+        }}});
+}
+
+void add_view_settings(std::vector<Setting>& table) {
+  table.insert(
+      table.end(),
+      {{{"center", "view", "RE,IM", "middle of the view, to any number of digits, or 'auto'"},
+        [](Scene& s, Value v, Context) {
+          leave_bounds(s);
+          s.view.center = is_word(v, "auto") ? std::nullopt : std::optional(parse_complex(v));
+        },
+        [](const Scene& s) {
+          return s.view.center ? Names{format_complex(*s.view.center)} : Names{};
+        }},
+       {{"span", "view", "W", "width of the view; 'auto', the default, fits the whole set"},
+        [](Scene& s, Value v, Context) { read_scale(s, &View::span, v); },
+        [](const Scene& s) { return print_optional(s.view.span); }},
+       {{"zoom", "view", "Z", "make the view's height 4/Z, as deep-zoom programs do"},
+        [](Scene& s, Value v, Context) { read_scale(s, &View::zoom, v); },
+        [](const Scene& s) { return print_optional(s.view.zoom); }},
+       {{"bounds", "view", "XMIN,XMAX,YMIN,YMAX", "the image's outer edges, exactly"},
+        read_bounds,
+        [](const Scene& s) {
+          const auto& b = s.view.bounds;
+          return b ? Names{join({b->x_min, b->x_max, b->y_min, b->y_max}, ",")} : Names{};
+        }},
+       {{"rotate", "view", "DEG", "turn the view anticlockwise over the plane"},
+        [](Scene& s, Value v, Context) { s.view.rotate = parse_real(v); },
+        [](const Scene& s) { return print_real(s.view.rotate); }},
+       {{"flip", "view", "", "make the imaginary axis point down"},
+        [](Scene& s, Value v, Context) { s.view.flip = parse_switch(v); },
+        [](const Scene& s) { return print_switch(s.view.flip); }}});
+}
+
+void add_image_settings(std::vector<Setting>& table) {
+  table.insert(
+      table.end(),
+      {{{"size", "image", "SIZE",
+         "1920x1080 (the default), 4k, A0@300dpi, A3-landscape, 24x36in@300dpi; with --bounds, a "
+         "width alone"},
+        read_size,
+        [](const Scene& s) { return Names{fmt::format("{}x{}", s.image.width, s.image.height)}; },
+        size_names},
+       {{"density", "image", "N", "with --bounds, the size as pixels per unit"},
+        read_density,
+        [](const Scene&) { return Names{}; }},
+       {{"dpi", "image", "N", "print resolution to record in the file, or 'none'"},
+        [](Scene& s, Value v, Context) { s.image.dpi = parse_dpi(v); },
+        [](const Scene& s) { return s.image.dpi > 0 ? print_real(s.image.dpi) : Names{}; }},
+       {{"aa", "image", "N|adaptive",
+         "take NxN samples a pixel (default 1), or 4x4 only where it shows"},
+        [](Scene& s, Value v, Context) {
+          s.image.adaptive = is_word(v, "adaptive");
+          s.image.aa = s.image.adaptive ? 4 : static_cast<int>(parse_integer(v, 1, kMaxAa));
+        },
+        [](const Scene& s) {
+          return Names{s.image.adaptive ? "adaptive" : std::to_string(s.image.aa)};
+        },
+        [] {
+          return Names{"1", "2", "3", "4", "adaptive"};
+        }},
+       {{"depth", "image", "8|16", "bits a channel (default 8)"},
+        [](Scene& s, Value v, Context) {
+          if (!is_word(v, "8") && !is_word(v, "16")) refuse("{} is not 8 or 16", excerpt(v));
+          s.image.depth = is_word(v, "8") ? 8 : 16;
+        },
+        [](const Scene& s) { return Names{std::to_string(s.image.depth)}; },
+        [] {
+          return Names{"8", "16"};
+        }},
+       {{"dither", "image", "", "break up the steps in slow gradients"},
+        [](Scene& s, Value v, Context) { s.image.dither = parse_switch(v); },
+        [](const Scene& s) { return print_switch(s.image.dither); }},
+       {{"field", "image", "NAME", "what .npy holds: count (the default), smooth or distance"},
+        [](Scene& s, Value v, Context) { read_name(s.image.field, v, field_names()); },
+        [](const Scene& s) { return print_name(s.image.field, field_names()); },
+        field_names}});
+}
+
+void add_color_settings(std::vector<Setting>& table) {
+  table.insert(
+      table.end(),
+      {{{"coloring", "color", "NAME",
+         "smooth (the default), histogram, distance, stripe, trap, binary, bands or log"},
+        [](Scene& s, Value v, Context) { read_name(s.color.coloring, v, coloring_names()); },
+        [](const Scene& s) { return print_name(s.color.coloring, coloring_names()); },
+        coloring_names},
+       {{"palette", "color", "NAME|FILE|#HEX,...",
+         "a name from 'escapade info', a .map, .gpl, .ggr or .ugr[:NAME] file, or colours"},
+        read_palette,
+        [](const Scene& s) { return Names{format_palette(s.color.palette)}; },
+        palette_names},
+       {{"blend", "color", "NAME", "how the palette's colours are mixed: oklab, srgb or sine"},
+        [](Scene& s, Value v, Context) { read_name(s.color.palette.blend, v, blend_names()); },
+        [](const Scene& s) { return print_name(s.color.palette.blend, blend_names()); },
+        blend_names},
+       {{"seed", "color", "N", "picks the colours of --palette random"},
+        [](Scene& s, Value v, Context) {
+          s.color.palette.seed = static_cast<std::uint64_t>(
+              parse_integer(v, 0, std::numeric_limits<std::int64_t>::max()));
+        },
+        [](const Scene& s) { return Names{std::to_string(s.color.palette.seed)}; }},
+       {{"transfer", "color", "NAME",
+         "how counts become turns of the palette: standard, linear, sqrt, cbrt or log"},
+        [](Scene& s, Value v, Context) { read_name(s.color.transfer, v, transfer_names()); },
+        [](const Scene& s) { return print_name(s.color.transfer, transfer_names()); },
+        transfer_names},
+       {{"palette-density", "color", "X", "run through the palette X times as fast"},
+        [](Scene& s, Value v, Context) { s.color.density = parse_real(v); },
+        [](const Scene& s) { return print_real(s.color.density); }},
+       {{"palette-offset", "color", "TURNS", "shift the palette; 1 is a whole turn"},
+        [](Scene& s, Value v, Context) { s.color.offset = parse_real(v); },
+        [](const Scene& s) { return print_real(s.color.offset); }},
+       {{"inside", "color", "#HEX", "colour of the points that never escape (default black)"},
+        [](Scene& s, Value v, Context) { s.color.inside = parse_color(v); },
+        [](const Scene& s) { return Names{format_color(s.color.inside)}; }},
+       {{"steps", "color", "N", "for bands: colours from one palette entry to the next"},
+        [](Scene& s, Value v, Context) {
+          s.color.steps = static_cast<int>(parse_integer(v, 0, kMaxBandColors));
+        },
+        [](const Scene& s) { return Names{std::to_string(s.color.steps)}; }},
+       {{"lighting", "color", "X", "strength of slope lighting, from 0 (the default) to 1"},
+        [](Scene& s, Value v, Context) { s.color.lighting = parse_real(v); },
+        [](const Scene& s) { return print_real(s.color.lighting); }},
+       {{"light-angle", "color", "DEG",
+         "where the light comes from, anticlockwise from the right (default 135)"},
+        [](Scene& s, Value v, Context) { s.color.light_angle = parse_real(v); },
+        [](const Scene& s) { return print_real(s.color.light_angle); }}});
+}
+
+void add_engine_settings(std::vector<Setting>& table) {
+  table.insert(
+      table.end(),
+      {{{"precision", "engine", "NAME",
+         "f32, f64, deep, or auto (the default): the fastest that is right for the view"},
+        [](Scene& s, Value v, Context) { read_name(s.precision, v, precision_names()); },
+        [](const Scene& s) { return print_name(s.precision, precision_names()); },
+        precision_names},
+       {{"shortcuts", "engine", "",
+         "interior tests and iteration skipping (the default); without them, every iteration runs"},
+        [](Scene& s, Value v, Context) { s.shortcuts = parse_switch(v); },
+        [](const Scene& s) { return print_switch(s.shortcuts); }}});
+}
+
+}  // namespace
+
+const std::string* SettingContext::find(std::string_view key) const {
+  const auto found = std::find_if(settings.rbegin(), settings.rend(),
+                                  [&](const auto& setting) { return setting.first == key; });
+  return found == settings.rend() ? nullptr : &found->second;
+}
+
+const std::vector<Setting>& setting_table() {
+  static const std::vector<Setting> table = [] {
+    std::vector<Setting> settings;
+    add_fractal_settings(settings);
+    add_view_settings(settings);
+    add_image_settings(settings);
+    add_color_settings(settings);
+    add_engine_settings(settings);
+    return settings;
+  }();
+  return table;
+}
+
+bool has_built_in_formula(const Fractal& fractal) {
+  return std::any_of(fractal.formulas.begin(), fractal.formulas.end(), is_built_in);
+}
+
+}  // namespace esc

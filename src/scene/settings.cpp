@@ -1,0 +1,103 @@
+#include "scene/settings.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "base/text.hpp"
+#include "scene/setting_error.hpp"
+#include "scene/setting_table.hpp"
+
+namespace esc {
+namespace {
+
+constexpr std::array<std::pair<std::string_view, std::string_view>, 5> kExclusive{{
+    {"span", "zoom"},
+    {"span", "bounds"},
+    {"zoom", "bounds"},
+    {"center", "bounds"},
+    {"size", "density"},
+}};
+
+const Setting& setting_named(std::string_view key) {
+  for (const Setting& setting : setting_table()) {
+    if (setting.info.key == key) return setting;
+  }
+  std::vector<std::string> keys;
+  for (const SettingInfo& info : setting_list()) keys.emplace_back(info.key);
+  refuse("there is no setting {}{}", excerpt(key), suggestion(key, keys));
+}
+
+void warn_of_surprises(const Scene& scene, const SettingContext& context, const Control& control) {
+  const auto given = [&](std::string_view key) { return context.find(key) != nullptr; };
+  const Color& color = scene.color;
+  if (given("steps") && color.steps != 0 && color.coloring != Coloring::bands) {
+    control.warn("--steps has no effect without --coloring bands");
+  }
+  if (given("seed") && color.palette.seed != 0 && color.palette.name != "random") {
+    control.warn("--seed has no effect without --palette random");
+  }
+  if (given("palette") && color.palette != Palette() &&
+      (color.coloring == Coloring::binary || color.coloring == Coloring::log)) {
+    control.warn("the binary and log colourings use no palette; add --coloring smooth");
+  }
+}
+
+}  // namespace
+
+const std::vector<SettingInfo>& setting_list() {
+  static const std::vector<SettingInfo> list = [] {
+    std::vector<SettingInfo> infos;
+    for (const Setting& setting : setting_table()) infos.push_back(setting.info);
+    return infos;
+  }();
+  return list;
+}
+
+std::vector<std::string> setting_choices(std::string_view key) {
+  const Setting& setting = setting_named(key);
+  return setting.choices == nullptr ? std::vector<std::string>() : setting.choices();
+}
+
+void apply_settings(Scene& scene, const Settings& settings, const Control& control,
+                    FileAccess files) {
+  for (const auto& [key, value] : settings) {
+    setting_named(key);
+    if (trim(value).empty()) throw SettingError(key, "the value is empty");
+  }
+  const SettingContext context{settings, files};
+  for (const auto& [one, other] : kExclusive) {
+    if (context.find(one) != nullptr && context.find(other) != nullptr) {
+      throw SettingError(other, fmt::format("it contradicts --{}; give only one of them", one));
+    }
+  }
+  Scene result = scene;
+  for (const Setting& setting : setting_table()) {
+    if (const std::string* value = context.find(setting.info.key)) {
+      for_setting(setting.info.key, [&] { setting.read(result, *value, context); });
+    }
+  }
+  validate(result);
+  warn_of_surprises(result, context, control);
+  scene = std::move(result);
+}
+
+Settings all_settings_of(const Scene& scene) {
+  Settings settings;
+  for (const Setting& setting : setting_table()) {
+    for (std::string& value : setting.print(scene)) {
+      settings.emplace_back(setting.info.key, std::move(value));
+    }
+  }
+  return settings;
+}
+
+Settings settings_of(const Scene& scene) {
+  Settings settings = all_settings_of(scene);
+  std::erase_if(settings, [&](const auto& entry) {
+    const Setting& setting = setting_named(entry.first);
+    return setting.print(scene) == setting.print(Scene());
+  });
+  return settings;
+}
+
+}  // namespace esc
