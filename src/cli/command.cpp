@@ -75,13 +75,15 @@ Scene Arguments::scene(const Control& control) const {
   if (new_bounds && !new_size && positionals.empty()) {
     fit_size_to_bounds(result);
   } else if (new_size && !new_bounds && has_square_pixels(base)) {
-    control.warn("this size has another shape than the scene's bounds, so the view is widened to "
-                 "keep pixels square; give --bounds to stretch it instead");
+    control.warn(
+        "this size has another shape than the scene's bounds, so the view is widened to "
+        "keep pixels square; give --bounds to stretch it instead");
     replace_bounds_by_span(result);
   } else if (new_bounds) {
-    control.warn(fmt::format("the bounds and the size {}x{} differ in shape, so pixels are not "
-                             "square; give --size a width alone to avoid the stretch",
-                             result.image.width, result.image.height));
+    control.warn(
+        fmt::format("the bounds and the size {}x{} differ in shape, so pixels are not "
+                    "square; give --size a width alone to avoid the stretch",
+                    result.image.width, result.image.height));
   }
   return result;
 }

@@ -74,7 +74,8 @@ class Console {
     const double rate = (progress.done - first_) / (time - stage_start_);
     text += fmt::format("  {}/s", format_amount(rate, progress.unit));
     if (progress.total <= progress.done) return text;
-    return text + fmt::format("  {} left", format_duration((progress.total - progress.done) / rate));
+    return text +
+           fmt::format("  {} left", format_duration((progress.total - progress.done) / rate));
   }
 
   void draw_bar(const Progress& progress, const std::string& text) {

@@ -86,7 +86,9 @@ void run_command(const Command& command, const Arguments& arguments) {
 }
 
 void dispatch(std::vector<std::string> words) {
-  const auto asks_for_help = [](const std::string& word) { return word == "--help" || word == "-h"; };
+  const auto asks_for_help = [](const std::string& word) {
+    return word == "--help" || word == "-h";
+  };
   if (words[0] == "--version" || words[0] == "-V") return print("escapade " ESCAPADE_VERSION "\n");
   if (words[0] == "help" || asks_for_help(words[0])) {
     const Command* command = words.size() > 1 ? find_command(words[1]) : nullptr;

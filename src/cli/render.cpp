@@ -40,7 +40,8 @@ std::string summary_line(const std::string& path, const Scene& scene, const Outp
                          const OutputSummary& summary, double seconds) {
   std::string line = fmt::format("{}: {}x{}", path == "-" ? "standard output" : path,
                                  scene.image.width, scene.image.height);
-  if (options.shard) line += fmt::format(", shard {}/{}", options.shard->index, options.shard->count);
+  if (options.shard)
+    line += fmt::format(", shard {}/{}", options.shard->index, options.shard->count);
   if (summary.precision != Precision::automatic) {
     line += fmt::format(", max-iter {}, {}", summary.max_iter, precision_name(summary.precision));
   }
@@ -102,16 +103,17 @@ Command render_command() {
       .summary = "Draw a picture of any size, at any depth",
       .positionals = {{"SCENE",
                        "a preset, scene file, PNG, .kfr, .f3.toml or config; flags override it"}},
-      .options =
-          {output_option("OUT", ".png .ppm .jpg .bmp .tga .tif .dzi or .npy; - is PPM on stdout"),
-           {"compression", "fast|best", "best is smaller and slower", {"fast", "best"}},
-           {"resume", "", "go on from the work that an interrupted run saved, if there is any"},
-           {"shard", "K/N", "render part K of N to OUT, for 'escapade merge' to join"},
-           {"dry-run", "", "estimate time, memory and file size, and write nothing"},
-           {"save-scene", "FILE", "write the scene as TOML; without -o, do only that"},
-           threads_option(),
-           isa_option(),
-           quiet_option()},
+      .options = {output_option("OUT",
+                                ".png .ppm .jpg .bmp .tga .tif .dzi or .npy; - is PPM on stdout"),
+                  {"compression", "fast|best", "best is smaller and slower", {"fast", "best"}},
+                  {"resume", "",
+                   "go on from the work that an interrupted run saved, if there is any"},
+                  {"shard", "K/N", "render part K of N to OUT, for 'escapade merge' to join"},
+                  {"dry-run", "", "estimate time, memory and file size, and write nothing"},
+                  {"save-scene", "FILE", "write the scene as TOML; without -o, do only that"},
+                  threads_option(),
+                  isa_option(),
+                  quiet_option()},
       .scene_flags = true,
       .examples =
           {{"a poster for the print shop", "escapade render showpiece --size A0@300dpi -o a0.png"},

@@ -132,7 +132,8 @@ std::vector<ColorStop> evenly_spaced(const std::vector<Rgb8>& colors) {
   std::vector<ColorStop> stops;
   stops.reserve(colors.size());
   for (const Rgb8 color : colors) {
-    stops.push_back({static_cast<double>(stops.size()) / static_cast<double>(colors.size()), color});
+    stops.push_back(
+        {static_cast<double>(stops.size()) / static_cast<double>(colors.size()), color});
   }
   return stops;
 }
@@ -142,7 +143,8 @@ Palette parse_palette(std::string_view text, FileAccess files) {
   const auto names = palette_names();
   if (std::find(names.begin(), names.end(), lower(text)) != names.end()) return {lower(text), {}};
   const bool file_like = names_palette_file(text);
-  if (!file_like && (text.starts_with('#') || is_color(text.substr(0, text.find_first_of(", @"))))) {
+  if (!file_like &&
+      (text.starts_with('#') || is_color(text.substr(0, text.find_first_of(", @"))))) {
     return {"", parse_stops(text)};
   }
   if (!file_like && text.find_first_of("./") == std::string_view::npos) refuse_name(text);

@@ -15,7 +15,10 @@ namespace {
 Scene scene_from_text(std::string_view bytes, const std::string& name, const Control& control) {
   const std::string text = decode_text(bytes, name);
   if (trim(text).empty()) refuse("{} is empty", name);
-  if (is_kalles_fraktaler(text)) return read_kalles_fraktaler(text, name, control);
+  if (is_kalles_fraktaler(text) ||
+      (lower(name).ends_with(".kfr") && text.find(": ") != text.npos)) {
+    return read_kalles_fraktaler(text, name, control);
+  }
   if (is_line_config(text)) return read_line_config(text, name);
   if (text.find('=') == std::string::npos && !lower(name).ends_with(".toml")) {
     refuse("{} is not a scene file, a PNG, a .kfr, an .f3.toml or a line-by-line config", name);
@@ -33,9 +36,10 @@ Scene scene_from_png(std::istream& stream, const std::string& name, const Contro
   const bool location = is_kalles_fraktaler(text) || text.find("location") != std::string::npos ||
                         text.find("fraktaler-3") != std::string::npos;
   if (!location) {
-    refuse("{} carries no scene; only PNGs as Escapade, Kalles Fraktaler or Fraktaler 3 wrote them "
-           "do, and image editors often drop it",
-           name);
+    refuse(
+        "{} carries no scene; only PNGs as Escapade, Kalles Fraktaler or Fraktaler 3 wrote them "
+        "do, and image editors often drop it",
+        name);
   }
   Scene scene = scene_from_text(text, name, control);
   scene.image.width = side_in_pixels(static_cast<double>(png.width));

@@ -28,9 +28,10 @@ void check_version(const std::vector<TomlEntry>& entries, const std::string& fil
     const std::int64_t version = for_setting(
         "version", [&] { return parse_integer(join(entry->values, ","), 1, kMaxIterations); });
     if (version > kVersion) {
-      refuse("this scene has format version {}, and this Escapade reads up to version {}; upgrade "
-             "Escapade to open it",
-             version, kVersion);
+      refuse(
+          "this scene has format version {}, and this Escapade reads up to version {}; upgrade "
+          "Escapade to open it",
+          version, kVersion);
     }
   });
 }

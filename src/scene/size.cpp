@@ -14,11 +14,11 @@ namespace {
 using Alias = std::pair<std::string_view, std::string_view>;
 
 constexpr std::array<Alias, 19> kNamedSizes{{
-    {"720p", "1280x720"},   {"1080p", "1920x1080"}, {"1440p", "2560x1440"}, {"2160p", "3840x2160"},
-    {"4k", "3840x2160"},    {"5k", "5120x2880"},    {"8k", "7680x4320"},    {"16k", "15360x8640"},
-    {"a0", "841x1189mm"},   {"a1", "594x841mm"},    {"a2", "420x594mm"},    {"a3", "297x420mm"},
-    {"a4", "210x297mm"},    {"a5", "148x210mm"},    {"a6", "105x148mm"},    {"b0", "1000x1414mm"},
-    {"b1", "707x1000mm"},   {"letter", "8.5x11in"}, {"tabloid", "11x17in"},
+    {"720p", "1280x720"}, {"1080p", "1920x1080"}, {"1440p", "2560x1440"}, {"2160p", "3840x2160"},
+    {"4k", "3840x2160"},  {"5k", "5120x2880"},    {"8k", "7680x4320"},    {"16k", "15360x8640"},
+    {"a0", "841x1189mm"}, {"a1", "594x841mm"},    {"a2", "420x594mm"},    {"a3", "297x420mm"},
+    {"a4", "210x297mm"},  {"a5", "148x210mm"},    {"a6", "105x148mm"},    {"b0", "1000x1414mm"},
+    {"b1", "707x1000mm"}, {"letter", "8.5x11in"}, {"tabloid", "11x17in"},
 }};
 
 constexpr std::array<std::pair<std::string_view, double>, 3> kUnitsPerInch{
@@ -48,7 +48,8 @@ Size parse_size(std::string_view text, double paper_dpi) {
     std::string resolution = name.substr(at + 1);
     if (!strip_suffix(resolution, "dpi")) strip_suffix(resolution, "ppi");
     size.dpi = parse_real(resolution);
-    if (size.dpi <= 0) refuse("the resolution in {} must be positive, as in @300dpi", excerpt(text));
+    if (size.dpi <= 0)
+      refuse("the resolution in {} must be positive, as in @300dpi", excerpt(text));
     name.resize(at);
   }
   const bool landscape = strip_suffix(name, "-landscape");
