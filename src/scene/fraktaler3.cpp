@@ -61,7 +61,9 @@ class Fraktaler3Reader {
     scene.view.center = {decimal("location.real", "0"), decimal("location.imag", "0")};
     scene.view.zoom = decimal("location.zoom", "1");
     scene.view.flip = flag("transform.reflect");
-    scene.view.rotate = get("transform.rotate", 0.0, parse_real);
+    // It turns the view first and then mirrors the plane, which reverses the angle.
+    const double angle = get("transform.rotate", 0.0, parse_real);
+    scene.view.rotate = scene.view.flip && angle != 0 ? -angle : angle;
     scene.fractal.max_iter = integer("bailout.iterations", 1024, kMaxIterations);
     scene.fractal.bailout = get("bailout.escape_radius", 625.0, parse_real);
     set_formulas(scene.fractal, steps());
