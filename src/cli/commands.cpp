@@ -4,11 +4,13 @@
 namespace esc::cli {
 
 Command render_command();
+Command atlas_command();
 Command info_command();
 
 const std::vector<Command>& commands() {
   static const std::vector<Command> list{
       render_command(),
+      atlas_command(),
       info_command(),
   };
   return list;

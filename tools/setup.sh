@@ -1,0 +1,95 @@
+# shellcheck shell=bash
+# Sourced by the other tools: installs what is missing, and builds.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+
+# Debian's names.
+build_packages=(
+  g++ cmake ninja-build pkg-config libtbb-dev libxsimd-dev libfmt-dev libcli11-dev
+  libtomlplusplus-dev nlohmann-json3-dev libmpfr-dev libgmp-dev zlib1g-dev libisal-dev
+  libtiff-dev libstb-dev
+)
+# shellcheck disable=SC2034
+test_packages=(
+  "${build_packages[@]}" catch2 libpng-dev pngcheck qemu-user ffmpeg libvips-tools git file
+  dpkg-dev
+)
+# shellcheck disable=SC2034
+lint_packages=(clang-format-16 clang-tidy-16 shellcheck git)
+
+say() { printf '%s\n' "$*" >&2; }
+
+# install_packages PACKAGE...: on Debian and its kin; elsewhere it only lists them.
+install_packages() {
+  if ! command -v apt-get >/dev/null || ! command -v dpkg-query >/dev/null; then
+    if [[ ! -x $root/build/escapade ]]; then
+      say "This system has no apt-get. Install its equivalents of these Debian packages:"
+      say "  $*"
+    fi
+    return
+  fi
+  local package missing=() as_root=()
+  for package; do
+    if [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) != installed* ]]; then
+      missing+=("$package")
+    fi
+  done
+  ((${#missing[@]} > 0)) || return 0
+  if ((EUID != 0)); then
+    if ! command -v sudo >/dev/null; then
+      say "Packages are missing, and there is no sudo. As root, run:"
+      say "  apt-get update && apt-get install ${missing[*]}"
+      return 1
+    fi
+    as_root=(sudo)
+  fi
+  say "Installing: ${missing[*]}"
+  local apt=("${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300)
+  # One unreachable third-party source fails the update, but need not fail the installation.
+  "${apt[@]}" update >&2 </dev/null || say "apt-get update failed; trying with the lists at hand."
+  if ! "${apt[@]}" install -y --no-install-recommends "${missing[@]}" >&2 </dev/null; then
+    say "Could not install: ${missing[*]}"
+    return 1
+  fi
+}
+
+# As many jobs as CPUs, but no more than the memory holds at 1 GB a compiler.
+job_count() {
+  local cpus gigabytes
+  cpus=$(nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)
+  gigabytes=$(awk '/^MemAvailable/ { print int($2 / 1e6) }' /proc/meminfo 2>/dev/null || true)
+  gigabytes=${gigabytes:-$cpus}
+  echo $((gigabytes < 1 ? 1 : gigabytes < cpus ? gigabytes : cpus))
+}
+
+# configure FOLDER [CMAKE OPTION...]: silent unless it fails.
+configure() {
+  local folder=$1 log generator=()
+  shift
+  if [[ ! -e $folder/CMakeCache.txt ]] && command -v ninja >/dev/null; then
+    generator=(-G Ninja)
+  fi
+  if ! log=$(cmake -S "$root" -B "$folder" ${generator[@]+"${generator[@]}"} "$@" 2>&1); then
+    say "$log"
+    say "Configuring failed. The build needs these Debian packages, or their equivalents:"
+    say "  ${build_packages[*]}"
+    return 1
+  fi
+}
+
+# build FOLDER [TARGET...]: writes to standard error, so that a picture can go to standard output.
+build() {
+  local folder=$1
+  shift
+  cmake --build "$folder" --parallel "$(job_count)" ${1:+--target} "$@" </dev/null |
+    sed -u '/^ninja: no work to do/d; /Re-checking globbed directories/d; /Built target/d' >&2
+}
+
+# Leaves an optimised, current binary at build/escapade.
+build_program() {
+  install_packages "${build_packages[@]}"
+  if [[ ! -e $root/build/build.ninja && ! -e $root/build/Makefile ]]; then
+    configure "$root/build"
+  fi
+  build "$root/build" escapade_cli
+}
