@@ -12,7 +12,9 @@
 namespace esc {
 namespace {
 
-constexpr std::chrono::milliseconds kFlushEvery{200};
+/// A quicker render is done before a journal could be of use. After that every entry is flushed,
+/// since the next band may be an hour away.
+constexpr std::chrono::milliseconds kFirstFlush{200};
 constexpr std::chrono::seconds kSyncEvery{10};
 
 /// A record, the tenths of a second of work so far, and a CRC of both.
@@ -47,7 +49,7 @@ std::optional<SavedWork> Journal::load(const Control& control) const {
 void Journal::start(const SavedWork& work) {
   pending_ = serialize(work.manifest, kJournalMagic);
   earlier_seconds_ = work.seconds;
-  started_ = flushed_ = synced_ = Clock::now();
+  started_ = synced_ = Clock::now();
   if (work.records.empty()) return remove();
 
   // Replaced whole, so that no kill finds it half rewritten.
@@ -73,7 +75,7 @@ void Journal::add(const BandRecord& record) {
   append_entry(record, earlier_seconds_ + std::chrono::duration<double>(now - started_).count());
   if (now - synced_ >= kSyncEvery) {
     sync();
-  } else if (now - flushed_ >= kFlushEvery) {
+  } else if (now - started_ >= kFirstFlush) {
     flush();
   }
 }
@@ -83,7 +85,6 @@ void Journal::flush() {
   file_.write_at(size_, bytes_of(pending_));
   size_ += pending_.size();
   pending_.clear();
-  flushed_ = Clock::now();
 }
 
 void Journal::sync() {

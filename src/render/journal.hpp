@@ -51,7 +51,7 @@ class Journal {
   std::uint64_t size_ = 0;
   std::string pending_;
   double earlier_seconds_ = 0;
-  Clock::time_point started_, flushed_, synced_;
+  Clock::time_point started_, synced_;
 };
 
 }  // namespace esc

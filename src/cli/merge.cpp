@@ -1,0 +1,31 @@
+#include "render/merge.hpp"
+
+#include "cli/command.hpp"
+#include "cli/console.hpp"
+
+namespace esc::cli {
+namespace {
+
+void run_merge(const Arguments& arguments, const Control& control) {
+  const std::string output = arguments.required("output");
+  // The output's extension says what kind of shards these are; each kind has its own merge.
+  const OutputSummary summary = merge_shards(arguments.positionals, output, control);
+  note(arguments, fmt::format("{}: {} shards merged, {}", output, arguments.positionals.size(),
+                              format_amount(static_cast<double>(summary.bytes), "B")));
+}
+
+}  // namespace
+
+Command merge_command() {
+  return {
+      .name = "merge",
+      .summary = "Join shards into the file that a single run would have written",
+      .positionals = {{"SHARD", "files that --shard K/N wrote, in any order", true, true}},
+      .options = {output_option("OUT", "the image, in any format that render writes"),
+                  threads_option(), quiet_option()},
+      .examples = {{"join the parts of a poster", "escapade merge part-*.shard -o poster.png"}},
+      .run = run_merge,
+  };
+}
+
+}  // namespace esc::cli
