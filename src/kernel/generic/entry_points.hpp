@@ -1,0 +1,22 @@
+// The kernels of one instruction set. This folder is compiled once for each, into a namespace of
+// its own. The linker keeps one copy of an inline function, perhaps the AVX-512 one, so code here
+// uses nothing from the standard library or from the rest of the project but plain data.
+#pragma once
+
+#include "kernel/jobs.hpp"
+
+namespace esc::ESCAPADE_ISA {
+
+void polynomial_f32(const PolynomialJob& job);
+void polynomial_f64(const PolynomialJob& job);
+void program(const ProgramJob& job);
+void perturbation(const PerturbationJob& job);
+void lay_row(const RowJob& job);
+void smooth(const SmoothingJob& job);
+bool place(const PlacingJob& job);
+double fma_peak_f32(std::int64_t rounds);
+double fma_peak_f64(std::int64_t rounds);
+
+inline bool cancelled(const Job& job) { return __atomic_load_n(job.cancel, __ATOMIC_RELAXED); }
+
+}  // namespace esc::ESCAPADE_ISA

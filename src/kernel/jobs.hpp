@@ -1,0 +1,179 @@
+// What the kernels take and give. This header is shared between code built for different
+// instruction sets, so it holds plain data and no functions.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#include "formula/bytecode.hpp"
+
+namespace esc {
+
+/// The most points in one call. Large calls keep the lanes full while the last orbits finish.
+constexpr int kMaxPoints = 16384;
+/// Every array of a call is readable, or writable, this far beyond its end.
+constexpr int kPadding = 128;
+/// The distance between two arrays in scratch memory; no multiple of a page, to spread cache sets.
+constexpr std::size_t kScratchStride = kMaxPoints + kPadding + 8;
+/// In doubles, aligned to 64 bytes. Only what a kernel uses is ever touched.
+constexpr std::size_t kScratchSize = 56 * kScratchStride;
+
+/// Counts of points that do not escape.
+constexpr double kUnresolved = -1;  ///< reached the limit
+constexpr double kInterior = -2;    ///< shown never to escape
+
+/// The results of a call, one for each point. Only `count` is meaningful inside the set.
+struct EscapeData {
+  double* count;
+  double* norm;         ///< |z|² at escape
+  double* norm_before;  ///< and a step earlier, for formulas without a degree
+  float* slope_x;       ///< the gradient of ln ln |z|, per pixel: its length is 1 / distance
+  float* slope_y;
+  float* statistic;
+  float* statistic_before;
+};
+
+/// What all iteration kernels share. Point k is the centre plus (x[k] + y[k]·i) · 2^exponent.
+struct Job {
+  const double* x;
+  const double* y;
+  int size;
+  std::int64_t exponent;
+  double pixel;  ///< in units of 2^exponent
+  std::int64_t first_count;
+  std::int64_t max_iter;
+  double bailout;
+  bool julia;
+  bool shortcuts;
+  EscapeData out;
+  double* scratch;
+  const bool* cancel;  ///< polled atomically; when set, the kernel returns with `out` undefined
+};
+
+/// A job that is iterated directly, in f32 or f64.
+struct DirectJob : Job {
+  double center_x, center_y;
+  double scale;  ///< 2^exponent
+  double julia_x, julia_y;
+  double cycle_tolerance;  ///< an orbit that returns this near to itself is periodic
+};
+
+/// Needs a bailout that no orbit comes back from, and whose square is finite.
+struct PolynomialJob : DirectJob {
+  Family family;
+  int power;
+};
+
+struct ProgramJob : DirectJob {
+  const Instruction* code;
+  const int* routine_begin;
+  int steps;
+  const double* constants;  ///< real and imaginary parts in turn
+  int constant_count;
+  unsigned state;
+  bool uses_n;
+  double norm_scale;  ///< z is multiplied by this power of two before it is squared for `norm`
+};
+
+/// mantissa · 2^exponent
+struct WideReal {
+  double mantissa, exponent;
+};
+
+/// A linear map of the plane, times 2^exponent.
+struct WideMatrix {
+  double xx, xy, yx, yy, exponent;
+};
+
+/// A value of a reference orbit. A part too small for a double is 0 here, and has a FinePoint.
+struct OrbitPoint {
+  double x, y;
+};
+
+/// More about a value of the orbit that has a tiny part, or lies very near the bailout circle.
+struct FinePoint {
+  std::int64_t index;
+  WideReal x, y;
+  WideReal excess;  ///< |Z|² - bailout²
+};
+
+constexpr int kLongestLeaf = 40;
+
+/// The steps from `begin` to `end` of a reference orbit, as one. With w = f(Z + dz) - f(Z) at
+/// `begin`, dz at `end` is a·w + b·dc, provided that both parts of dz are below 2^dz_limit and both
+/// parts of dc below 2^dc_limit.
+struct SkipNode {
+  WideMatrix a, b;
+  double dz_limit, dc_limit;
+  std::int32_t begin, end;
+  std::int32_t left, right;  ///< the two halves, or -1 in a leaf
+};
+
+struct ReferenceView {
+  const OrbitPoint* points;
+  std::int32_t last;  ///< index of the last point
+  const FinePoint* fine;
+  std::int32_t fine_count;
+  const SkipNode* nodes;
+  std::int32_t root;  ///< -1 if the orbit has no steps
+  bool attracted;     ///< it ends on an attracting cycle
+};
+
+struct PerturbationJob : Job {
+  Family family;
+  int power;
+  ReferenceView center;    ///< followed first
+  ReferenceView critical;  ///< the orbit of 0, followed after each rebase
+  bool derivative;
+  Statistic statistic;
+};
+
+/// A row of points: x[k] = x_step · u[k] + x_base, and likewise y.
+struct RowJob {
+  const double* u;
+  int size;
+  double x_step, x_base, y_step, y_base;
+  double* x;
+  double* y;
+};
+
+/// Finds the part, from about -1 to 0, that makes a count continuous.
+struct SmoothingJob {
+  const double* norm;
+  const double* norm_before;
+  int size;
+  double bailout_norm;
+  double degree;  ///< 0: interpolate from `norm_before`
+  float* fraction;
+};
+
+constexpr int kPaletteSize = 4096;
+/// The place in a palette's table for points inside the set.
+constexpr int kInsideEntry = kPaletteSize + 1;
+/// From this count on, floats are too coarse for a PlacingJob.
+constexpr double kLargeCount = 32768;
+
+/// Places smooth counts n in a palette, at scale · n^exponent + offset turns.
+struct PlacingJob {
+  const double* count;
+  const float* fraction;
+  int size;
+  float exponent, scale, offset;
+  float* entry;  ///< from 0 to kPaletteSize, or kInsideEntry
+};
+
+struct KernelTable {
+  void (*polynomial_f32)(const PolynomialJob&);
+  void (*polynomial_f64)(const PolynomialJob&);
+  void (*program)(const ProgramJob&);
+  void (*perturbation)(const PerturbationJob&);
+  void (*lay_row)(const RowJob&);
+  void (*smooth)(const SmoothingJob&);
+  /// Returns whether any count is kLargeCount or more.
+  bool (*place)(const PlacingJob&);
+  /// Runs nothing but independent FMAs for `rounds`, and returns how many lane-FMAs that was.
+  double (*fma_peak_f32)(std::int64_t rounds);
+  double (*fma_peak_f64)(std::int64_t rounds);
+};
+
+}  // namespace esc
