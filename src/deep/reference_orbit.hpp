@@ -1,0 +1,48 @@
+// The one orbit of a deep view that is computed in full precision.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "base/control.hpp"
+#include "deep/wide_matrix.hpp"
+#include "scene/scene.hpp"
+
+namespace esc {
+
+/// With its skip tree, an orbit of this length takes about 7 GB.
+constexpr std::int64_t kLongestReference = 250'000'000;
+
+/// Spacings are log2 of how far apart neighbouring samples are. They decide the precision.
+struct OrbitRequest {
+  Polynomial polynomial;
+  DecimalComplex start, c;
+  double c_spacing = kNoSize;
+  double start_spacing = kNoSize;
+  double first_step_spacing = kNoSize;  ///< for an orbit from 0 that samples join by rebasing
+  double bailout = 2;
+  std::int64_t max_steps = 0;
+};
+
+struct ReferenceOrbit {
+  enum class Ending {
+    escaped,
+    closed,     ///< it came back to 0, as nearly as the samples can tell
+    attracted,  ///< it settled on a cycle
+    limit,      ///< it could go on
+  };
+
+  [[nodiscard]] WidePoint at(std::int32_t index) const;
+  [[nodiscard]] const FinePoint* fine_point(std::int32_t index) const;
+  [[nodiscard]] std::int32_t last() const { return static_cast<std::int32_t>(points.size()) - 1; }
+
+  std::vector<OrbitPoint> points;
+  std::vector<FinePoint> fine;
+  Ending ending = Ending::limit;
+  double least_spacing = 0;  ///< over the whole orbit
+};
+
+/// Throws Cancelled, and InputError if the orbit outgrows kLongestReference.
+ReferenceOrbit compute_orbit(const OrbitRequest& request, const Control& control);
+
+}  // namespace esc

@@ -1,0 +1,53 @@
+#include "deep/references.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "deep/skip_tree.hpp"
+
+namespace esc {
+
+References::References(const DeepView& view, const Control& control) {
+  const double spacing = view.spacing.log2();
+  const DecimalComplex zero{"0", "0"};
+  OrbitRequest request{view.polynomial, zero, view.julia.value_or(view.center)};
+  request.bailout = view.bailout;
+  request.max_steps = view.max_iter + 1;
+  if (view.julia) {
+    OrbitRequest from_center = request;
+    from_center.start = view.center;
+    from_center.start_spacing = spacing;
+    add(from_center, control);
+    // Samples that rebase are at least their spacing from 0, and the next step raises that to the
+    // power.
+    request.first_step_spacing = view.polynomial.power * references_.front().orbit.least_spacing;
+  } else {
+    request.c_spacing = spacing;
+  }
+  add(request, control);
+}
+
+void References::add(const OrbitRequest& request, const Control& control) {
+  ReferenceOrbit orbit = compute_orbit(request, control);
+  std::vector<SkipNode> tree = build_skip_tree(orbit, request.polynomial, request.bailout, control);
+  references_.push_back({std::move(orbit), std::move(tree)});
+}
+
+bool References::serve(std::int64_t max_iter) const {
+  return std::ranges::all_of(references_, [&](const Reference& reference) {
+    return reference.orbit.ending != ReferenceOrbit::Ending::limit ||
+           reference.orbit.last() > max_iter;
+  });
+}
+
+ReferenceView References::Reference::view() const {
+  return {orbit.points.data(),
+          orbit.last(),
+          orbit.fine.data(),
+          static_cast<std::int32_t>(orbit.fine.size()),
+          tree.data(),
+          static_cast<std::int32_t>(tree.size()) - 1,
+          orbit.ending == ReferenceOrbit::Ending::attracted};
+}
+
+}  // namespace esc

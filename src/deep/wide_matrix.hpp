@@ -1,0 +1,93 @@
+// Derivatives along an orbit. They are real 2×2 matrices, since folding is not complex-analytic,
+// and have an exponent of their own.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/float_exp.hpp"
+#include "formula/dynamics.hpp"
+#include "kernel/jobs.hpp"
+
+namespace esc {
+
+/// log2 of nothing.
+constexpr double kNoSize = static_cast<double>(FloatExp::kZeroExponent);
+
+constexpr WideMatrix kIdentity{1, 0, 0, 1, 0};
+constexpr WideMatrix kZeroMatrix{0, 0, 0, 0, kNoSize};
+
+inline double pow2(double whole) { return pow2(static_cast<std::int64_t>(whole)); }
+
+/// Brings the largest entry into [1, 2).
+inline WideMatrix normalise(const WideMatrix& m) {
+  const double largest =
+      std::max(std::max(std::abs(m.xx), std::abs(m.xy)), std::max(std::abs(m.yx), std::abs(m.yy)));
+  const std::int64_t e = binary_exponent(largest);
+  if (e == -1023 || m.exponent < kNoSize / 2) return kZeroMatrix;
+  const double factor = pow2(-e);
+  return {m.xx * factor, m.xy * factor, m.yx * factor, m.yy * factor,
+          m.exponent + static_cast<double>(e)};
+}
+
+inline WideMatrix operator*(const WideMatrix& a, const WideMatrix& b) {
+  return normalise({a.xx * b.xx + a.xy * b.yx, a.xx * b.xy + a.xy * b.yy, a.yx * b.xx + a.yy * b.yx,
+                    a.yx * b.xy + a.yy * b.yy, a.exponent + b.exponent});
+}
+
+inline WideMatrix operator+(const WideMatrix& a, const WideMatrix& b) {
+  if (a.exponent > b.exponent + 60) return a;
+  const double e = std::max(a.exponent, b.exponent);
+  const double s = pow2(a.exponent - e);
+  const double t = pow2(b.exponent - e);
+  return normalise(
+      {a.xx * s + b.xx * t, a.xy * s + b.xy * t, a.yx * s + b.yx * t, a.yy * s + b.yy * t, e});
+}
+
+/// About log2 of the least factor by which the matrix lengthens any vector; kNoSize if it is so
+/// skewed that rounding hides that.
+inline double least_stretch(const WideMatrix& m) {
+  const std::int64_t e = binary_exponent(m.xx * m.yy - m.xy * m.yx);
+  return e < -40 ? kNoSize : m.exponent + static_cast<double>(e) - 1;
+}
+
+struct WidePoint {
+  FloatExp x, y;
+
+  /// Of the larger part.
+  [[nodiscard]] std::int64_t exponent() const { return std::max(x.exponent, y.exponent); }
+
+  friend WidePoint operator+(WidePoint a, WidePoint b) { return {a.x + b.x, a.y + b.y}; }
+  friend WidePoint operator-(WidePoint a, WidePoint b) { return {a.x - b.x, a.y - b.y}; }
+};
+
+/// Multiplication by z.
+inline WideMatrix as_matrix(WidePoint z) {
+  const std::int64_t e = z.exponent();
+  const double x = z.x.in_units(e);
+  const double y = z.y.in_units(e);
+  return {x, -y, y, x, static_cast<double>(e)};
+}
+
+/// The derivative of one step at z.
+inline WideMatrix jacobian(Polynomial polynomial, WidePoint z) {
+  const bool folds = polynomial.family == Family::burning_ship;
+  const double sign_x = folds && z.x.mantissa < 0 ? -1 : 1;
+  const double sign_y =
+      (folds && z.y.mantissa < 0) || polynomial.family == Family::tricorn ? -1 : 1;
+  z.x.mantissa *= sign_x;
+  z.y.mantissa *= sign_y;
+  WideMatrix factor = as_matrix(z);
+  if (polynomial.family == Family::mandelbrot && polynomial.power == 2) {
+    factor.exponent += 1;
+    return factor;
+  }
+  WideMatrix result{sign_x * polynomial.power, 0, 0, sign_y * polynomial.power, 0};
+  for (int rest = polynomial.power - 1; rest > 1; rest /= 2) {
+    if (rest % 2 != 0) result = factor * result;
+    factor = factor * factor;
+  }
+  return factor * result;
+}
+
+}  // namespace esc
