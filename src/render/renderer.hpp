@@ -19,6 +19,9 @@ struct Rect {
   std::int64_t x = 0, y = 0, width = 0, height = 0;
 };
 
+/// The scene's colours, with the view probed if they depend on its histogram.
+std::shared_ptr<const Colorizer> make_colorizer(const Scene& scene, const Sampler& sampler);
+
 /// Works in the calling thread's TBB arena. A pixel's value depends on the scene alone, never on
 /// the rectangle that it was asked for in.
 class Renderer {

@@ -1,0 +1,56 @@
+// Turns escape data into colours.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "color/quantize.hpp"
+#include "color/samples.hpp"
+#include "kernel/isa.hpp"
+#include "scene/scene.hpp"
+
+namespace esc {
+
+/// For the `histogram` colouring: smooth counts in rising order, which are spread evenly over
+/// `turns` of the palette.
+struct Histogram {
+  std::vector<double> knots;
+  double turns = 1;
+};
+
+/// The quantiles of the samples' smooth counts.
+Histogram make_histogram(const Samples& samples);
+
+/// Thread-safe. A colour depends on its own sample alone.
+class Colorizer {
+ public:
+  Colorizer(const Scene& scene, std::int64_t max_iter, Isa isa, Histogram histogram = {});
+
+  /// Colours `count` samples from `first` on.
+  void to_light(const Samples& samples, int first, int count, Light* out) const;
+  /// The same as 8-bit sRGB, straight from the palette's table. Only if `is_plain`.
+  void to_srgb8(const Samples& samples, int first, int count, std::uint8_t* out) const;
+  /// Whether colours are palette entries as they stand, without shading.
+  [[nodiscard]] bool is_plain() const;
+
+ private:
+  /// Finds places in the table for up to kRun samples.
+  void place(const Samples& samples, int first, int count, float* entry) const;
+  void place_smooth(const Samples& samples, int first, int count, float* entry) const;
+  void shade(const Samples& samples, int first, int count, Light* out) const;
+  [[nodiscard]] float entry_for(double turns) const;
+  [[nodiscard]] double transfer(double smooth_count) const;
+  [[nodiscard]] double rank(double smooth_count) const;
+
+  Color color_;
+  const KernelTable& kernels_;
+  Histogram histogram_;
+  double log_limit_;
+  double image_height_;
+  float light_x_, light_y_;  ///< towards the light, in the complex plane
+  /// The same colours in both forms, the inside last.
+  std::vector<Light> lights_;
+  std::vector<std::uint32_t> bytes_;
+};
+
+}  // namespace esc

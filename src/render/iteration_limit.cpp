@@ -1,0 +1,42 @@
+#include "render/iteration_limit.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <vector>
+
+namespace esc {
+
+std::int64_t find_iteration_limit(Samples& probe, const LimitSearch& search,
+                                  const std::function<void(std::int64_t)>& run) {
+  const int total = probe.size;
+  const int negligible = total / 2000;
+  std::vector<double> counts;
+  int quiet_rounds = 0;
+  for (std::int64_t limit = search.least * 4; probe.size > 0; limit *= 4) {
+    run(limit);
+    int undecided = 0;
+    int late = 0;
+    for (int k = 0; k < probe.size; ++k) {
+      if (probe.count[k] >= 0) counts.push_back(probe.count[k]);
+      if (probe.count[k] * 4 > static_cast<double>(limit)) ++late;
+      if (probe.count[k] != kUnresolved) continue;
+      probe.x[undecided] = probe.x[k];
+      probe.y[undecided++] = probe.y[k];
+    }
+    probe.size = undecided;
+    // A lull may be just a gap between two plateaus, so a large undecided area gets longer.
+    quiet_rounds = late <= negligible ? quiet_rounds + 1 : 0;
+    const bool settled =
+        quiet_rounds >= (undecided * 100 <= total ? 1 : 3) || undecided <= negligible;
+    if ((counts.empty() ? limit >= search.patience : settled) || limit >= search.most) break;
+  }
+  if (counts.empty()) return search.least;
+  std::ranges::sort(counts);
+  const double high =
+      counts[std::max<std::ptrdiff_t>(std::ssize(counts) - 1 - negligible, std::ssize(counts) / 2)];
+  const auto limit =
+      static_cast<std::int64_t>(std::bit_ceil(static_cast<std::uint64_t>(high * 1.5)));
+  return std::clamp(limit, search.least, search.most);
+}
+
+}  // namespace esc

@@ -1,0 +1,255 @@
+#include "render/sampler.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "base/big_float.hpp"
+#include "deep/references.hpp"
+#include "kernel/dispatch.hpp"
+#include "render/iteration_limit.hpp"
+#include "render/precision.hpp"
+
+namespace esc {
+namespace {
+
+constexpr int kLimitProbes = 4096;
+/// Beyond this a bailout's square overflows.
+constexpr double kLargestPlainBailout = 0x1p500;
+
+/// The kernels poll the flag as a plain bool, having no standard library.
+const bool* raw_flag(const std::atomic<bool>* flag) {
+  static_assert(sizeof(std::atomic<bool>) == sizeof(bool) &&
+                std::atomic<bool>::is_always_lock_free);
+  static const bool never = false;
+  return flag != nullptr ? reinterpret_cast<const bool*>(flag) : &never;
+}
+
+/// The deep kernel stops at a radius that it can raise to the power without overflow.
+double deep_bailout(double bailout, int power) {
+  return bailout <= kLargestPlainBailout ? bailout : std::max(std::exp2(500.0 / power), 4.0);
+}
+
+/// Far out a step just raises |z| to the power, so the rest of the way to a huge bailout is known.
+void finish_far_steps(Samples& samples, double bailout, int power, std::int64_t max_iter) {
+  const double goal = std::log2(std::min(bailout, std::numeric_limits<double>::max()));
+  for (int k = 0; k < samples.size; ++k) {
+    if (samples.count[k] < 0) continue;
+    double height = std::isfinite(samples.norm[k]) ? std::log2(samples.norm[k]) / 2 : 1024;
+    for (; height <= goal; height *= power) ++samples.count[k];
+    samples.fraction[k] = static_cast<float>(-std::log(height / goal) / std::log(power));
+    if (samples.count[k] > static_cast<double>(max_iter)) samples.count[k] = kUnresolved;
+  }
+}
+
+}  // namespace
+
+Tracking tracking_for(const Scene& scene) {
+  Tracking tracking;
+  tracking.derivative = scene.color.coloring == Coloring::distance || scene.color.lighting > 0 ||
+                        scene.image.field == Field::distance;
+  if (scene.color.coloring == Coloring::stripe) tracking.statistic = Statistic::stripe;
+  if (scene.color.coloring == Coloring::trap) tracking.statistic = Statistic::trap;
+  return tracking;
+}
+
+Sampler::Sampler(const Scene& scene, Isa isa, const Control& control)
+    : isa_(resolve_isa(isa)),
+      kernels_(kernels_for(isa)),
+      cancel_(control.cancel),
+      frame_(frame_of(scene)),
+      aa_(scene.image.aa),
+      dynamics_(analyse(scene.fractal.formulas, scene.fractal.power, scene.fractal.start,
+                        scene.fractal.julia.has_value())),
+      tracking_(tracking_for(scene)),
+      program_(compile(dynamics_, tracking_)),
+      center_(to_complex(frame_.center)),
+      julia_(to_complex(scene.fractal.julia.value_or(DecimalComplex{}))),
+      bailout_(scene.fractal.bailout.value_or(dynamics_.default_bailout)),
+      shortcuts_(scene.shortcuts) {
+  const PrecisionPlan plan = plan_precision(scene, frame_, dynamics_);
+  precision_ = plan.precision;
+  deep_below_ = plan.deep_below;
+  contraction_ = plan.contraction;
+
+  if (scene.fractal.max_iter) {
+    max_iter_ = *scene.fractal.max_iter;
+  } else {
+    // The dearer a step, the sooner the search gives up on points that may never be decided.
+    LimitSearch search{1024, 1 << 20, 1 << 24};
+    if (precision_ == Precision::deep)
+      search = {1024, std::int64_t{1} << 36, std::int64_t{1} << 40};
+    if (!dynamics_.polynomial)
+      search = dynamics_.degree > 0 ? LimitSearch{512, 1 << 16, 1 << 18}
+                                    : LimitSearch{128, 1 << 12, 1 << 12};
+    Samples probe;
+    scatter(frame_, kLimitProbes, probe);
+    max_iter_ = find_iteration_limit(probe, search, [&](std::int64_t limit) {
+      // Most reference orbits end by themselves before a million steps, and are then made but once.
+      prepare_references(scene, std::max<std::int64_t>(limit, 1 << 20), control);
+      run(probe, {precision_ == Precision::deep ? precision_ : Precision::f64, limit, true, cancel_,
+                  false});
+    });
+  }
+  prepare_references(scene, max_iter_, control);
+
+  // Floats count exactly only up to 2^24.
+  const bool f32_possible = has_tuned_kernel(tracking_) && max_iter_ < (1 << 24) && bailout_ < 1e18;
+  if (precision_ == Precision::f32 && !f32_possible) {
+    control.warn("f32 serves only the built-in formulas' counts, up to a limit of 2^24; using f64");
+    precision_ = Precision::f64;
+  }
+  if (scene.precision == Precision::automatic && precision_ == Precision::f64 && f32_possible &&
+      f32_agrees()) {
+    precision_ = Precision::f32;
+  }
+}
+
+Sampler::~Sampler() = default;
+
+void Sampler::prepare_references(const Scene& scene, std::int64_t max_iter,
+                                 const Control& control) {
+  if (precision_ != Precision::deep || (references_ && references_->serve(max_iter))) return;
+  const Polynomial polynomial = dynamics_.polynomial.value_or(Polynomial{});
+  references_.reset();  // before the longer ones take their memory
+  references_ =
+      std::make_unique<References>(DeepView{polynomial, frame_.center, scene.fractal.julia,
+                                            FloatExp(frame_.pixel() / aa_, frame_.exponent),
+                                            deep_bailout(bailout_, polynomial.power), max_iter},
+                                   control);
+}
+
+bool Sampler::has_tuned_kernel(Tracking tracking) const {
+  // It tests late, which is sound only if no orbit comes back from beyond the bailout.
+  return dynamics_.polynomial && !tracking.derivative && tracking.statistic == Statistic::none &&
+         bailout_ >= std::max(2.0, std::abs(julia_)) && bailout_ <= kLargestPlainBailout;
+}
+
+bool Sampler::f32_agrees() const {
+  // The trial has to be small beside the render, and the samples far coarser than floats.
+  const double samples =
+      static_cast<double>(frame_.width) * static_cast<double>(frame_.height) * aa_ * aa_;
+  const double finest = std::max(1.0, std::abs(center_)) * 0x1p-16 / contraction_;
+  if (samples < 64.0 * kMaxPoints || FloatExp(frame_.pixel() / aa_, frame_.exponent) < finest)
+    return false;
+  Samples single;
+  Samples twice;
+  scatter(frame_, kMaxPoints, single);
+  scatter(frame_, kMaxPoints, twice);
+  run(single, {Precision::f32, max_iter_, true, cancel_, false});
+  run(twice, {Precision::f64, max_iter_, true, cancel_, false});
+  int differences = 0;
+  for (int k = 0; k < kMaxPoints; ++k) {
+    differences += std::max(single.count[k], -1.0) != std::max(twice.count[k], -1.0) ? 1 : 0;
+  }
+  // A view with 1 difference in 1,000 would show 16 here, and 4 or fewer once in 3,000 times.
+  return differences <= 4;
+}
+
+void Sampler::scatter(const Frame& frame, int count, Samples& samples) const {
+  // Roberts's R2 sequence has no rows to fall on the real axis, or to beat with a pattern.
+  for (int k = 0; k < count; ++k) {
+    const double across = 0.31 + k * 0.7548776662466927;
+    const double up = 0.73 + k * 0.5698402909980532;
+    const double u = (across - std::floor(across) - 0.5) * static_cast<double>(frame.width);
+    const double v = (up - std::floor(up) - 0.5) * static_cast<double>(frame.height);
+    samples.x[k] = frame.x(u, v);
+    samples.y[k] = frame.y(u, v);
+  }
+  samples.size = count;
+  samples.exponent = frame.exponent;
+  samples.pixel = frame.pixel();
+  samples.spacing = frame.pixel() / aa_;
+}
+
+void Sampler::sample(Samples& samples, const std::atomic<bool>* cancel) const {
+  Precision precision = precision_;
+  if (precision == Precision::deep && !(FloatExp(samples.spacing, samples.exponent) < deep_below_))
+    precision = Precision::f64;
+  run(samples, {precision, max_iter_, shortcuts_, cancel != nullptr ? cancel : cancel_, true});
+}
+
+void Sampler::run(Samples& samples, const Settings& settings) const {
+  if (samples.size == 0) return;
+  // Kernels work on whole batches, so the points past the end must be harmless.
+  std::fill_n(samples.x.data() + samples.size, kPadding, samples.x[samples.size - 1]);
+  std::fill_n(samples.y.data() + samples.size, kPadding, samples.y[samples.size - 1]);
+  const Job job{.x = samples.x.data(),
+                .y = samples.y.data(),
+                .size = samples.size,
+                .exponent = samples.exponent,
+                .pixel = samples.pixel,
+                .first_count = dynamics_.first_count,
+                .max_iter = settings.max_iter,
+                .bailout = bailout_,
+                .julia = dynamics_.julia,
+                .shortcuts = settings.shortcuts,
+                .out = {samples.count.data(), samples.norm.data(), samples.norm_before.data(),
+                        samples.slope_x.data(), samples.slope_y.data(), samples.statistic.data(),
+                        samples.statistic_before.data()},
+                .scratch = samples.scratch.data(),
+                .cancel = raw_flag(settings.cancel)};
+  const Tracking tracking = settings.tracked ? tracking_ : Tracking{};
+  const FlushSubnormals flush;
+  if (job.max_iter < job.first_count) {
+    std::fill_n(samples.count.data(), samples.size, kUnresolved);
+  } else if (settings.precision == Precision::deep) {
+    run_deep(job, tracking, samples);
+  } else {
+    run_direct(job, tracking, settings.precision, samples);
+  }
+  if (settings.cancel != nullptr && settings.cancel->load()) throw Cancelled();
+}
+
+void Sampler::run_direct(const Job& job, Tracking tracking, Precision precision,
+                         Samples& samples) const {
+  const double scale = pow2(job.exponent);
+  // Far enough below the samples' spacing that hardly one is this near to a cycle and not drawn in.
+  const double tolerance = std::min(samples.spacing * scale * contraction_ * 0x1p-10, 0x1p-20);
+  const DirectJob direct{job,           center_.real(), center_.imag(), scale,
+                         julia_.real(), julia_.imag(),  tolerance};
+  const double norm_scale = bailout_ <= kLargestPlainBailout ? 1 : 0x1p-600;
+  if (dynamics_.polynomial && has_tuned_kernel(tracking)) {
+    const auto kernel =
+        precision == Precision::f32 ? kernels_.polynomial_f32 : kernels_.polynomial_f64;
+    kernel({direct, dynamics_.polynomial->family, dynamics_.polynomial->power});
+  } else {
+    kernels_.program({direct, program_.code.data(), program_.routine_begin.data(),
+                      static_cast<int>(dynamics_.steps.size()),
+                      reinterpret_cast<const double*>(program_.constants.data()),
+                      static_cast<int>(program_.constants.size()), program_.state, program_.uses_n,
+                      norm_scale});
+  }
+  if (norm_scale == 1) {
+    smooth(samples);
+  } else {
+    std::fill_n(samples.fraction.data(), samples.size, 0.0F);  // overflow leaves nothing to go by
+  }
+}
+
+void Sampler::run_deep(const Job& job, Tracking tracking, Samples& samples) const {
+  const auto [family, power] = dynamics_.polynomial.value_or(Polynomial{});
+  PerturbationJob deep{job,
+                       family,
+                       power,
+                       references_->center(),
+                       references_->critical(),
+                       tracking.derivative,
+                       tracking.statistic};
+  deep.bailout = deep_bailout(bailout_, power);
+  kernels_.perturbation(deep);
+  if (deep.bailout == bailout_) {
+    smooth(samples);
+  } else if (!*job.cancel) {
+    finish_far_steps(samples, bailout_, power, job.max_iter);
+  }
+}
+
+void Sampler::smooth(Samples& samples) const {
+  // The logarithm of a logarithm needs a radius clear of 1.
+  const double radius = dynamics_.degree > 0 ? std::max(bailout_, 1.25) : bailout_;
+  kernels_.smooth({samples.norm.data(), samples.norm_before.data(), samples.size, radius * radius,
+                   dynamics_.degree, samples.fraction.data()});
+}
+
+}  // namespace esc

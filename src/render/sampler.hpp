@@ -1,0 +1,78 @@
+// Turns points into escape data, with whichever kernel and number type is right for them.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+
+#include "base/control.hpp"
+#include "color/samples.hpp"
+#include "formula/compiler.hpp"
+#include "kernel/isa.hpp"
+#include "scene/frame.hpp"
+
+namespace esc {
+
+class References;
+
+/// What a scene's colouring, or its field, needs beyond counts.
+Tracking tracking_for(const Scene& scene);
+
+/// Serves the scene's view, and every wider or coarser one about the same centre.
+class Sampler {
+ public:
+  /// Computes the reference orbit, and probes for the iteration limit. Throws InputError for a view
+  /// too fine for its formula or precision. `control`'s cancel flag must outlive the sampler.
+  Sampler(const Scene& scene, Isa isa, const Control& control);
+  ~Sampler();
+  Sampler(const Sampler&) = delete;
+  Sampler& operator=(const Sampler&) = delete;
+
+  /// Thread-safe. A point's result depends on the point and on `spacing`, not on the other points.
+  /// Throws Cancelled, by the constructor's flag or by `cancel` in its place.
+  void sample(Samples& samples, const std::atomic<bool>* cancel = nullptr) const;
+
+  /// Sets `samples` to an even spread of points over a view, the same at every resolution.
+  void scatter(const Frame& frame, int count, Samples& samples) const;
+
+  [[nodiscard]] const Frame& frame() const { return frame_; }
+  [[nodiscard]] Isa isa() const { return isa_; }
+  [[nodiscard]] std::int64_t max_iter() const { return max_iter_; }
+  /// For the scene's own view.
+  [[nodiscard]] Precision precision() const { return precision_; }
+
+ private:
+  struct Settings {
+    Precision precision;
+    std::int64_t max_iter;
+    bool shortcuts;
+    const std::atomic<bool>* cancel;
+    bool tracked;  ///< false for probes, which need counts alone
+  };
+
+  void run(Samples& samples, const Settings& settings) const;
+  void run_direct(const Job& job, Tracking tracking, Precision precision, Samples& samples) const;
+  void run_deep(const Job& job, Tracking tracking, Samples& samples) const;
+  void smooth(Samples& samples) const;
+  void prepare_references(const Scene& scene, std::int64_t max_iter, const Control& control);
+  [[nodiscard]] bool has_tuned_kernel(Tracking tracking) const;
+  [[nodiscard]] bool f32_agrees() const;
+
+  Isa isa_;
+  const KernelTable& kernels_;
+  const std::atomic<bool>* cancel_;
+  Frame frame_;
+  int aa_;
+  Dynamics dynamics_;
+  Tracking tracking_;
+  Program program_;
+  std::complex<double> center_, julia_;
+  double bailout_;
+  bool shortcuts_;
+  std::int64_t max_iter_ = 0;
+  Precision precision_;
+  FloatExp deep_below_;  ///< the spacing at which doubles give way to perturbation
+  double contraction_ = 1;
+  std::unique_ptr<References> references_;
+};
+
+}  // namespace esc

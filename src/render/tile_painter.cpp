@@ -1,0 +1,220 @@
+#include "render/tile_painter.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstring>
+#include <limits>
+
+#include "kernel/dispatch.hpp"
+
+namespace esc {
+namespace {
+
+constexpr int kAdaptiveAa = 4;
+// Places in a pixel's 4 × 4 grid. The first four are a rotated grid, one in each row and column.
+constexpr std::array<int, 16> kAdaptiveOrder{1, 7, 8, 14, 0, 2, 3, 4, 5, 6, 9, 10, 11, 12, 13, 15};
+constexpr std::size_t kScouts = 4;
+// In about the units of sRGB, from 0 to 1.
+constexpr float kEdgeContrast = 3.0F / 255;
+constexpr float kBusyContrast = 24.0F / 255;
+
+bool is_color(PixelFormat format) {
+  return format == PixelFormat::rgb8 || format == PixelFormat::rgb16;
+}
+
+/// From a pixel's centre to sample k of the n along its side.
+double sample_offset(int k, int n) { return (k + 0.5) / n - 0.5; }
+
+/// Nearly the sRGB curve, so that equal differences look about equal.
+Light perceived(Light light) {
+  for (int c = 0; c < 4; ++c) light[c] = std::sqrt(light[c]);
+  return light;
+}
+
+Light larger(Light a, Light b) { return a > b ? a : b; }
+Light absolute(Light a) { return larger(a, -a); }
+bool exceeds(Light difference, float limit) {
+  return std::max({difference[0], difference[1], difference[2]}) > limit;
+}
+
+}  // namespace
+
+std::int64_t TilePainter::capacity(const Image& image, PixelFormat format) {
+  return is_color(format) && !image.adaptive ? kMaxPoints / (image.aa * image.aa) : kMaxPoints;
+}
+
+void TilePainter::paint(const Picture& picture, const Rect& tile, PixelFormat format,
+                        std::byte* out, std::size_t stride) {
+  const Image& image = picture.image;
+  const auto width = static_cast<int>(tile.width);
+  const bool direct = format == PixelFormat::rgb8 && image.aa == 1 && !image.dither &&
+                      picture.colorizer->is_plain();
+  if (direct || !is_color(format)) {
+    sample_grid(picture, tile, 1);
+  } else if (image.adaptive) {
+    supersample_adaptively(picture, tile);
+  } else {
+    supersample(picture, tile);
+  }
+  for (int row = 0; row < tile.height; ++row, out += stride) {
+    const int first = row * width;
+    if (direct) {
+      picture.colorizer->to_srgb8(samples_, first, width, reinterpret_cast<std::uint8_t*>(out));
+    } else if (is_color(format)) {
+      quantize(&pixels_[first], width, {format, image.dither, tile.x, tile.y + row}, out);
+    } else {
+      write_field(picture, first, width, format, out);
+    }
+  }
+}
+
+void TilePainter::sample_grid(const Picture& picture, const Rect& rect, int aa) {
+  const Frame& frame = picture.frame;
+  const auto width = static_cast<int>(rect.width) * aa;
+  const KernelTable& kernels = kernels_for(picture.sampler->isa());
+  // The columns' u wait where the counts will go.
+  double* us = samples_.count.data();
+  for (int column = 0; column < rect.width; ++column) {
+    const double u = frame.u(static_cast<double>(rect.x + column));
+    for (int k = 0; k < aa; ++k) us[column * aa + k] = u + sample_offset(k, aa);
+  }
+  int size = 0;
+  for (int row = 0; row < rect.height; ++row) {
+    for (int k = 0; k < aa; ++k, size += width) {
+      const double v = frame.v(static_cast<double>(rect.y + row)) - sample_offset(k, aa);
+      kernels.lay_row({us, width, frame.xu, frame.xv * v, frame.yu, frame.yv * v, &samples_.x[size],
+                       &samples_.y[size]});
+    }
+  }
+  samples_.size = size;
+  sample(picture, aa);
+}
+
+void TilePainter::sample(const Picture& picture, int aa) {
+  samples_.exponent = picture.frame.exponent;
+  samples_.pixel = picture.frame.pixel();
+  samples_.spacing = samples_.pixel / aa;
+  picture.sampler->sample(samples_, picture.cancel);
+}
+
+void TilePainter::write_field(const Picture& picture, int first, int count, PixelFormat format,
+                              std::byte* out) const {
+  for (int k = first; k < first + count; ++k, out += 8) {
+    const double n = samples_.count[k];
+    if (format == PixelFormat::int64) {
+      const auto whole = static_cast<std::int64_t>(std::max(n, -1.0));
+      std::memcpy(out, &whole, 8);
+      continue;
+    }
+    double value = std::numeric_limits<double>::quiet_NaN();
+    if (n >= 0) {
+      value = picture.image.field == Field::distance
+                  ? 1 / std::hypot<double>(samples_.slope_x[k], samples_.slope_y[k])
+                  : std::max(n + samples_.fraction[k], 0.0);
+    }
+    std::memcpy(out, &value, 8);
+  }
+}
+
+void TilePainter::supersample(const Picture& picture, const Rect& tile) {
+  const int aa = picture.image.aa;
+  const auto width = static_cast<int>(tile.width);
+  sample_grid(picture, tile, aa);
+  const float weight = 1 / static_cast<float>(aa * aa);
+  for (int row = 0; row < tile.height; ++row) {
+    Light* sums = &pixels_[row * tile.width];
+    std::fill_n(sums, width, Light{});
+    for (int line = row * aa; line < (row + 1) * aa; ++line) {
+      picture.colorizer->to_light(samples_, line * width * aa, width * aa, lights_.data());
+      const Light* light = lights_.data();
+      for (int column = 0; column < width; ++column) {
+        Light sum{};
+        for (int k = 0; k < aa; ++k) sum += *light++;
+        sums[column] += sum * weight;
+      }
+    }
+  }
+}
+
+// One sample a pixel; four more where it is not what its neighbours foretell; and all sixteen of
+// `--aa 4` where those disagree.
+void TilePainter::supersample_adaptively(const Picture& picture, const Rect& tile) {
+  const Rect bordered{tile.x - 1, tile.y - 1, tile.width + 2, tile.height + 2};
+  sample_grid(picture, bordered, 1);
+  picture.colorizer->to_light(samples_, 0, samples_.size, lights_.data());
+  find_edges(tile, bordered);
+
+  busy_.clear();
+  const std::span<const int> order(kAdaptiveOrder);
+  refine(picture, tile, edges_, order.first(kScouts),
+         [&](int pixel, std::span<const Light> scouts) {
+           Light sum{};
+           Light high = pixels_[pixel];
+           Light low = high;
+           for (const Light& light : scouts) {
+             sum += light;
+             high = larger(high, light);
+             low = -larger(-low, -light);
+           }
+           pixels_[pixel] = sum / kScouts;
+           if (exceeds(perceived(high) - perceived(low), kBusyContrast)) busy_.push_back(pixel);
+         });
+  refine(picture, tile, busy_, order.subspan(kScouts), [&](int pixel, std::span<const Light> rest) {
+    Light sum = pixels_[pixel] * kScouts;
+    for (const Light& light : rest) sum += light;
+    pixels_[pixel] = sum / (kAdaptiveAa * kAdaptiveAa);
+  });
+}
+
+void TilePainter::find_edges(const Rect& tile, const Rect& bordered) {
+  const std::int64_t stride = bordered.width;
+  for (int row = 0; row < tile.height; ++row) {
+    std::copy_n(&lights_[(row + 1) * stride + 1], tile.width, &pixels_[row * tile.width]);
+  }
+  for (int k = 0; k < samples_.size; ++k) lights_[k] = perceived(lights_[k]);
+  edges_.clear();
+  for (int row = 0, pixel = 0; row < tile.height; ++row) {
+    const Light* at = &lights_[(row + 1) * stride + 1];
+    for (int column = 0; column < tile.width; ++column, ++pixel, ++at) {
+      // An even gradient averages to its middle, so it is curvature that calls for more samples.
+      const auto bend = [&](std::int64_t step) { return absolute(at[step] + at[-step] - 2 * *at); };
+      if (exceeds(larger(larger(bend(1), bend(stride)), larger(bend(stride + 1), bend(stride - 1))),
+                  2 * kEdgeContrast))
+        edges_.push_back(pixel);
+    }
+  }
+}
+
+template <class Finish>
+void TilePainter::refine(const Picture& picture, const Rect& tile, const std::vector<int>& pixels,
+                         std::span<const int> places, Finish finish) {
+  const Frame& frame = picture.frame;
+  const auto width = static_cast<int>(tile.width);
+  const std::size_t most = kMaxPoints / places.size();
+  for (std::size_t first = 0; first < pixels.size(); first += most) {
+    const auto batch = std::span(pixels).subspan(first, std::min(most, pixels.size() - first));
+    int size = 0;
+    for (const int pixel : batch) {
+      const std::int64_t row = tile.y + pixel / width;
+      const double middle_u = frame.u(static_cast<double>(tile.x + pixel % width));
+      const double middle_v = frame.v(static_cast<double>(row));
+      for (const int place : places) {
+        const double u = middle_u + sample_offset(place % kAdaptiveAa, kAdaptiveAa);
+        const double v = middle_v - sample_offset(place / kAdaptiveAa, kAdaptiveAa);
+        samples_.x[size] = frame.x(u, v);
+        samples_.y[size++] = frame.y(u, v);
+      }
+    }
+    samples_.size = size;
+    sample(picture, kAdaptiveAa);
+    picture.colorizer->to_light(samples_, 0, size, lights_.data());
+    const Light* lights = lights_.data();
+    for (const int pixel : batch) {
+      finish(pixel, std::span(lights, places.size()));
+      lights += places.size();
+    }
+  }
+}
+
+}  // namespace esc

@@ -1,0 +1,52 @@
+// Draws one tile on one thread.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "color/colorizer.hpp"
+#include "render/renderer.hpp"
+#include "render/sampler.hpp"
+
+namespace esc {
+
+/// What all tiles of a picture share.
+struct Picture {
+  Frame frame;
+  Image image;
+  const Sampler* sampler = nullptr;
+  const Colorizer* colorizer = nullptr;
+  const std::atomic<bool>* cancel = nullptr;
+};
+
+/// Holds a thread's working memory from tile to tile.
+class TilePainter {
+ public:
+  /// How many pixels a tile may have, with a border of one pixel for adaptive antialiasing.
+  static std::int64_t capacity(const Image& image, PixelFormat format);
+
+  void paint(const Picture& picture, const Rect& tile, PixelFormat format, std::byte* out,
+             std::size_t stride);
+
+ private:
+  /// Samples a rectangle of pixels at `aa` × `aa` points each, row of samples by row.
+  void sample_grid(const Picture& picture, const Rect& rect, int aa);
+  void sample(const Picture& picture, int aa);
+  void write_field(const Picture& picture, int first, int count, PixelFormat format,
+                   std::byte* out) const;
+  void supersample(const Picture& picture, const Rect& tile);
+  void supersample_adaptively(const Picture& picture, const Rect& tile);
+  void find_edges(const Rect& tile, const Rect& bordered);
+  template <class Finish>
+  void refine(const Picture& picture, const Rect& tile, const std::vector<int>& pixels,
+              std::span<const int> places, Finish finish);
+
+  Samples samples_;
+  AlignedArray<Light> lights_;  ///< one for each sample
+  AlignedArray<Light> pixels_;  ///< one for each pixel of the tile
+  std::vector<int> edges_, busy_;
+};
+
+}  // namespace esc
