@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "deep/big_orbit.hpp"
+#include "deep/big_complex.hpp"
 
 namespace esc {
 namespace {
@@ -55,7 +55,7 @@ WideReal to_wide_real(FloatExp value) {
   return {value.mantissa, static_cast<double>(value.exponent)};
 }
 
-void append(ReferenceOrbit& orbit, WidePoint z, const BigOrbit& exact, double bailout) {
+void append(ReferenceOrbit& orbit, WidePoint z, const BigComplex& exact, double bailout) {
   const auto is_tiny = [](FloatExp part) {
     return part.mantissa != 0 && part.exponent < kLeastPlainExponent;
   };
@@ -112,9 +112,9 @@ ReferenceOrbit compute_orbit(const OrbitRequest& request, const Control& control
   };
 
   for (std::int64_t n = 0, next_report = report_interval;; ++n) {
-    const WidePoint z = exact.value();
+    const WidePoint z = exact.z().value();
     if (z.exponent() > 900) return end(Ending::escaped);
-    append(orbit, z, exact, request.bailout);
+    append(orbit, z, exact.z(), request.bailout);
     // It goes on a little past the bailout, so that samples which follow it have escaped too.
     if (z.exponent() >= escape_exponent) return end(Ending::escaped);
     if (from_samples || n >= kShortestClosedOrbit) {

@@ -51,13 +51,29 @@ inline double least_stretch(const WideMatrix& m) {
   return e < -40 ? kNoSize : m.exponent + static_cast<double>(e) - 1;
 }
 
+/// log2 of the mean factor by which it lengthens vectors.
+inline double mean_stretch(const WideMatrix& m) {
+  return m.exponent + std::log2(std::max(std::abs(m.xx * m.yy - m.xy * m.yx), 0x1p-106)) / 2;
+}
+
+inline WideMatrix inverse(const WideMatrix& m) {
+  const double determinant = m.xx * m.yy - m.xy * m.yx;
+  const double factor = 1 / (determinant != 0 ? determinant : 0x1p-106);
+  return normalise({m.yy * factor, -m.xy * factor, -m.yx * factor, m.xx * factor, -m.exponent});
+}
+
 struct WidePoint {
   FloatExp x, y;
 
   /// Of the larger part.
   [[nodiscard]] std::int64_t exponent() const { return std::max(x.exponent, y.exponent); }
 
-  friend WidePoint operator+(WidePoint a, WidePoint b) { return {a.x + b.x, a.y + b.y}; }
+  [[nodiscard]] double log2() const { return (x * x + y * y).log2() / 2; }
+
+  friend WidePoint operator*(const WideMatrix& m, WidePoint z) {
+    const FloatExp scale(1, static_cast<std::int64_t>(m.exponent));
+    return {(z.x * m.xx + z.y * m.xy) * scale, (z.x * m.yx + z.y * m.yy) * scale};
+  }
   friend WidePoint operator-(WidePoint a, WidePoint b) { return {a.x - b.x, a.y - b.y}; }
 };
 

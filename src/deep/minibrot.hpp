@@ -1,0 +1,17 @@
+// Finds a small copy of the set in or near a view.
+#pragma once
+
+#include "deep/nucleus.hpp"
+
+namespace esc {
+
+struct Minibrot {
+  Nucleus nucleus;
+  Scene scene;  ///< the given one, centred on the nucleus and framing the minibrot
+};
+
+/// The minibrot of lowest period that the search meets in the view, or else the nearest outside
+/// it. Throws InputError for a fractal that has none, RunError if none is found, and Cancelled.
+Minibrot find_minibrot(const Scene& scene, const Control& control);
+
+}  // namespace esc
