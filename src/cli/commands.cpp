@@ -4,6 +4,7 @@
 namespace esc::cli {
 
 Command render_command();
+Command zoom_command();
 Command atlas_command();
 Command find_command();
 Command merge_command();
@@ -12,8 +13,8 @@ Command manual_command();
 
 const std::vector<Command>& commands() {
   static const std::vector<Command> list{
-      render_command(), atlas_command(), find_command(),
-      merge_command(),  info_command(),  manual_command(),
+      render_command(), zoom_command(), atlas_command(),  find_command(),
+      merge_command(),  info_command(), manual_command(),
   };
   return list;
 }

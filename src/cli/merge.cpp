@@ -2,6 +2,7 @@
 
 #include "cli/command.hpp"
 #include "cli/console.hpp"
+#include "zoom/video_shard.hpp"
 
 namespace esc::cli {
 namespace {
@@ -9,6 +10,11 @@ namespace {
 void run_merge(const Arguments& arguments, const Control& control) {
   const std::string output = arguments.required("output");
   // The output's extension says what kind of shards these are; each kind has its own merge.
+  if (container_named_by(output)) {
+    merge_video_shards(arguments.positionals, output, control);
+    return note(arguments,
+                fmt::format("{}: {} shards merged", output, arguments.positionals.size()));
+  }
   const OutputSummary summary = merge_shards(arguments.positionals, output, control);
   note(arguments, fmt::format("{}: {} shards merged, {}", output, arguments.positionals.size(),
                               format_amount(static_cast<double>(summary.bytes), "B")));
@@ -21,9 +27,10 @@ Command merge_command() {
       .name = "merge",
       .summary = "Join shards into the file that a single run would have written",
       .positionals = {{"SHARD", "files that --shard K/N wrote, in any order", true, true}},
-      .options = {output_option("OUT", "the image, in any format that render writes"),
+      .options = {output_option("OUT", "an image in any format that render writes, or a video"),
                   threads_option(), quiet_option()},
-      .examples = {{"join the parts of a poster", "escapade merge part-*.shard -o poster.png"}},
+      .examples = {{"join the parts of a poster", "escapade merge part-*.shard -o poster.png"},
+                   {"or of a zoom", "escapade merge part-*.mp4 -o dive.mp4"}},
       .run = run_merge,
   };
 }

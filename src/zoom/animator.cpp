@@ -1,0 +1,147 @@
+#include "zoom/animator.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <optional>
+
+#include "render/renderer.hpp"
+#include "zoom/resampler.hpp"
+
+namespace esc {
+namespace {
+
+/// Wider views whose automatic iteration limit is probed too, at most.
+constexpr int kLimitProbes = 4;
+
+/// For the deepest view, with a limit that is high enough on the way there: passing close to a
+/// minibrot can take more iterations than the destination does.
+std::shared_ptr<const Sampler> make_sampler(const Film& film, Isa isa, const Control& control) {
+  Scene deepest = film.scene_at(film.doublings() < 0 ? 0 : 1);
+  auto sampler = std::make_shared<const Sampler>(deepest, isa, control);
+  // The log colouring is scaled by the limit, and must end with the scene's own colours.
+  if (deepest.fractal.max_iter || deepest.color.coloring == Coloring::log) return sampler;
+  const int probes = std::min(kLimitProbes, static_cast<int>(std::abs(film.doublings()) / 2));
+  Control quiet;
+  quiet.cancel = control.cancel;
+  std::int64_t limit = sampler->max_iter();
+  for (int k = 0; k < probes; ++k) {
+    limit = std::max(limit, Sampler(film.scene_at((k + 0.5) / probes), isa, quiet).max_iter());
+  }
+  if (limit == sampler->max_iter()) return sampler;
+  deepest.fractal.max_iter = limit;
+  sampler.reset();
+  return std::make_shared<const Sampler>(deepest, isa, control);
+}
+
+/// Histograms are taken at about every doubling and blended in between. Each frame's own would
+/// flicker, and one for the whole film would leave any single frame a sliver of the palette.
+class MovingHistogram {
+ public:
+  MovingHistogram(const Film& film, const Sampler& sampler)
+      : film_(film),
+        sampler_(sampler),
+        intervals_(
+            std::max(1.0, std::min(std::ceil(std::abs(film.doublings())),
+                                   std::floor(static_cast<double>(film.moving_frames) / 8)))) {}
+
+  Histogram at(double position) {
+    const double before = std::min(std::floor(position * intervals_), intervals_ - 1);
+    std::erase_if(keys_, [&](const auto& key) { return std::abs(key.first - before) > 1; });
+    Histogram blend = key(before);
+    const Histogram& after = key(before + 1);
+    if (blend.knots.empty()) return after;  // nothing escapes in that view
+    for (std::size_t k = 0; k < after.knots.size(); ++k) {
+      blend.knots[k] = std::lerp(blend.knots[k], after.knots[k], position * intervals_ - before);
+    }
+    return blend;
+  }
+
+ private:
+  const Histogram& key(double index) {
+    if (!keys_.contains(index)) {
+      Samples probe;
+      sampler_.scatter(frame_of(film_.scene_at(index / intervals_)), kMaxPoints, probe);
+      sampler_.sample(probe);
+      keys_[index] = make_histogram(probe);
+    }
+    return keys_[index];
+  }
+
+  const Film& film_;
+  const Sampler& sampler_;
+  double intervals_;
+  std::map<double, Histogram> keys_;
+};
+
+}  // namespace
+
+class Animator::State {
+ public:
+  State(const Film& film, std::int64_t last_frame, Isa isa, const Control& control)
+      : film_(film),
+        control_(control),
+        sampler_(make_sampler(film, isa, control)),
+        histogram_(film_, *sampler_),
+        last_position_(film.position_of(last_frame)) {
+    if (film.method == Method::exact) return;
+    const PolarGrid grid(film.scene.image.width, film.scene.image.height);
+    map_.emplace(film.scene, grid, *sampler_, film.colors_move());
+    resampler_.emplace(film.scene, grid);
+  }
+
+  void draw(std::int64_t frame, std::byte* out) {
+    control_.check();
+    const double position = film_.position_of(frame);
+    const Scene scene = film_.scene_at(position);
+    if (!colorizer_ || film_.colors_move()) choose_colors(scene, position);
+    if (film_.method == Method::exact) {
+      const Image& image = scene.image;
+      const PixelFormat format = image.depth == 16 ? PixelFormat::rgb16 : PixelFormat::rgb8;
+      Renderer(scene, sampler_, colorizer_, control_)
+          .render({0, 0, image.width, image.height}, format, out,
+                  image.width * bytes_per_pixel(format));
+      return;
+    }
+    const Frame view = frame_of(scene);
+    map_->prepare(resampler_->rows_needed(placement_at(position)),
+                  resampler_->rows_needed(placement_at(last_position_)), *colorizer_,
+                  FloatExp(view.pixel(), view.exponent));
+    resampler_->draw(*map_, placement_at(position), out);
+  }
+
+  [[nodiscard]] std::int64_t max_iter() const { return sampler_->max_iter(); }
+
+ private:
+  /// Colours that stay put are the scene's own, whichever frame is drawn first.
+  void choose_colors(const Scene& shot, double position) {
+    const bool equalized = shot.color.coloring == Coloring::histogram;
+    colorizer_ = std::make_shared<Colorizer>(film_.colors_move() ? shot : film_.scene, max_iter(),
+                                             sampler_->isa(),
+                                             equalized ? histogram_.at(position) : Histogram());
+  }
+
+  [[nodiscard]] Placement placement_at(double position) const {
+    return {(position - 1) * film_.doublings(), (position - 1) * film_.spin};
+  }
+
+  Film film_;
+  Control control_;
+  std::shared_ptr<const Sampler> sampler_;
+  MovingHistogram histogram_;
+  double last_position_;
+  std::shared_ptr<const Colorizer> colorizer_;
+  std::optional<ExponentialMap> map_;
+  std::optional<Resampler> resampler_;
+};
+
+Animator::Animator(const Film& film, std::int64_t last_frame, Isa isa, const Control& control)
+    : state_(std::make_unique<State>(film, last_frame, isa, control)) {}
+
+Animator::~Animator() = default;
+
+void Animator::draw(std::int64_t frame, std::byte* out) { state_->draw(frame, out); }
+
+std::int64_t Animator::max_iter() const { return state_->max_iter(); }
+
+}  // namespace esc

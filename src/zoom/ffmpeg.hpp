@@ -1,0 +1,37 @@
+// ffmpeg, run as a program.
+#pragma once
+
+#include <sys/types.h>
+
+#include <string>
+#include <vector>
+
+#include "base/control.hpp"
+#include "image/file.hpp"
+
+namespace esc {
+
+/// Every failure is a RunError that quotes ffmpeg. The process should ignore SIGPIPE.
+class Ffmpeg {
+ public:
+  explicit Ffmpeg(const std::vector<std::string>& arguments);
+  Ffmpeg(const Ffmpeg&) = delete;
+  Ffmpeg& operator=(const Ffmpeg&) = delete;
+  /// Kills it, unless it has finished.
+  ~Ffmpeg();
+
+  /// To its standard input.
+  void write(Bytes bytes);
+  /// Ends its input, and waits for it.
+  void finish();
+
+  /// Keeps ffmpeg from taking a name such as "-x.mp4" or "a:b.mp4" for an option or a protocol.
+  static std::string file_argument(const std::string& path);
+
+ private:
+  File log_ = File::scratch();
+  File input_;
+  pid_t process_ = -1;
+};
+
+}  // namespace esc

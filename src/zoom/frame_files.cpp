@@ -1,0 +1,137 @@
+// Numbered PNGs. Each carries its own scene and, in comments, the film's manifest, so resuming
+// needs no other file, and shards can share a folder.
+#include <algorithm>
+#include <filesystem>
+#include <sstream>
+
+#include "base/text.hpp"
+#include "image/byte_order.hpp"
+#include "image/checksum.hpp"
+#include "image/output_file.hpp"
+#include "image/png.hpp"
+#include "scene/readers.hpp"
+#include "scene/scene_file.hpp"
+#include "zoom/film_manifest.hpp"
+#include "zoom/frame_sink.hpp"
+
+namespace esc {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::string_view kManifestLine = "\n#|";
+
+/// A path with %d or %05d in its last part.
+class Pattern {
+ public:
+  explicit Pattern(const std::string& path) {
+    const std::size_t mark = path.rfind('%');
+    const std::size_t end = path.find_first_not_of("0123456789", mark + 1);
+    if (mark == path.npos || path[end] != 'd' || end - mark > 3 ||
+        path.find('/', end) != path.npos) {
+      refuse("{} has no place for the frame's number; write it like frames/%05d.png", path);
+    }
+    before_ = replace_all(path.substr(0, mark), "%%", "%");
+    after_ = path.substr(end + 1);
+    digits_ = std::stoi("0" + path.substr(mark + 1, end - mark - 1));
+  }
+
+  [[nodiscard]] std::string operator()(std::int64_t frame) const {
+    return fmt::format("{}{:0{}}{}", before_, frame, std::max(digits_, 1), after_);
+  }
+
+ private:
+  std::string before_, after_;
+  int digits_ = 0;
+};
+
+/// Whether every chunk is there and matches its checksum: a power cut may leave a torn file.
+bool is_whole_png(std::string_view png) {
+  if (!png.starts_with(kPngSignature)) return false;
+  for (png.remove_prefix(kPngSignature.size()); png.size() >= 12;) {
+    const Bytes bytes = bytes_of(png);
+    const std::size_t size = load_u32(bytes.data());
+    if (size > png.size() - 12) return false;
+    if (crc32_of(bytes.subspan(4, size + 4)) != load_u32(&bytes[size + 8])) return false;
+    if (png.substr(4, 4) == "IEND") return true;
+    png.remove_prefix(size + 12);
+  }
+  return false;
+}
+
+class FrameFiles final : public FrameSink {
+ public:
+  explicit FrameFiles(const SinkRequest& request)
+      : film_(request.film),
+        range_(request.range),
+        name_(request.path),
+        manifest_(manifest_of(film_)),
+        saved_(range_.size()) {
+    const fs::path folder = fs::path(name_(0)).parent_path();
+    std::error_code error;
+    if (!folder.empty()) fs::create_directories(folder, error);
+    if (error) refuse("cannot make the folder {}: {}", folder.string(), error.message());
+    check_writable(name_(range_.first));
+    for (std::int64_t frame = range_.first; frame < range_.end && request.options.resume; ++frame) {
+      request.control.check();
+      saved_[frame - range_.first] = is_saved(frame);
+    }
+    if (fs::exists(name_(film_.frames()), error)) {
+      request.control.warn(fmt::format("{} and any later frames are left from a longer film",
+                                       name_(film_.frames())));
+    }
+  }
+
+  [[nodiscard]] bool has(std::int64_t frame) const override { return saved_[frame - range_.first]; }
+
+  void add(std::int64_t frame, Bytes pixels, double /*seconds*/) override {
+    ImageSpec spec = frame_spec(film_);
+    spec.scene =
+        scene_text(frame) + replace_all("\n" + serialize(manifest_), "\n", kManifestLine) + "\n";
+    write_png(name_(frame), spec, pixels.data());
+    written_ = true;
+  }
+
+  [[nodiscard]] bool resumable() const override { return written_; }
+
+ private:
+  [[nodiscard]] std::string scene_text(std::int64_t frame) const {
+    return to_toml(film_.scene_at(film_.position_of(frame)));
+  }
+
+  [[nodiscard]] bool is_saved(std::int64_t frame) const {
+    const std::string path = name_(frame);
+    std::error_code error;
+    if (!fs::is_regular_file(path, error)) return false;
+    const std::string png = read_file_start(path, fs::file_size(path));
+    if (!is_whole_png(png)) return false;
+    std::istringstream stream(png);
+    const std::string text = read_png_text(stream, path).text;
+    const std::size_t start = text.find(kManifestLine);
+    std::string reason = "it is no frame of a zoom";
+    if (start != text.npos) {
+      const std::string lines = replace_all(text.substr(start), kManifestLine, "\n");
+      reason = differences(parse_film_manifest(lines.substr(1), path), manifest_);
+    }
+    if (!reason.empty()) {
+      refuse("cannot resume, as {} is from another film: {}. Leave out --resume to replace it",
+             path, reason);
+    }
+    return scene_from_toml(text, path) == scene_from_toml(scene_text(frame));
+  }
+
+  const Film& film_;
+  FrameRange range_;
+  Pattern name_;
+  FilmManifest manifest_;
+  std::vector<bool> saved_;
+  bool written_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<FrameSink> open_frame_files(const SinkRequest& request) {
+  return std::make_unique<FrameFiles>(request);
+}
+
+}  // namespace esc

@@ -1,0 +1,58 @@
+// Where a film's frames go.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "image/file.hpp"
+#include "image/image_spec.hpp"
+#include "render/output_job.hpp"
+#include "zoom/film.hpp"
+
+namespace esc {
+
+struct ZoomOptions {
+  Isa isa = Isa::automatic;
+  bool resume = false;
+  std::optional<Shard> shard{};
+  std::optional<int> crf{};  ///< a video's quality; lower is better
+};
+
+/// Constructors refuse all the bad input that can be known before rendering.
+class FrameSink {
+ public:
+  FrameSink() = default;
+  FrameSink(const FrameSink&) = delete;
+  FrameSink& operator=(const FrameSink&) = delete;
+  virtual ~FrameSink() = default;
+
+  /// Whether an earlier run has saved the frame.
+  [[nodiscard]] virtual bool has(std::int64_t frame) const = 0;
+  /// Takes every other frame, in order, with the seconds that it took to draw.
+  virtual void add(std::int64_t frame, Bytes pixels, double seconds) = 0;
+  virtual void finish() {}
+  /// After a failure: whether `--resume` would find work saved.
+  [[nodiscard]] virtual bool resumable() const = 0;
+};
+
+struct SinkRequest {
+  const Film& film;
+  FrameRange range;
+  const std::string& path;
+  const ZoomOptions& options;
+  const Control& control;
+};
+
+inline ImageSpec frame_spec(const Film& film) {
+  const Image& image = film.scene.image;
+  return {image.width, image.height, image.depth == 16 ? PixelFormat::rgb16 : PixelFormat::rgb8};
+}
+
+/// Numbered PNGs, named by a pattern such as "frames/%05d.png".
+std::unique_ptr<FrameSink> open_frame_files(const SinkRequest& request);
+/// A video or a video shard.
+std::unique_ptr<FrameSink> open_video(const SinkRequest& request);
+
+}  // namespace esc

@@ -1,0 +1,39 @@
+// The geometry of an exponential map: a grid whose columns are angles and whose rows are rings of
+// falling radius, spaced so that every cell is square. Zooming moves a frame down the rows, and
+// turning moves it along the columns.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <numbers>
+
+namespace esc {
+
+/// Level 0 has texels the size of a pixel at a frame's corners. Each further level halves the
+/// resolution, for pixels nearer the centre. Row 0 begins at the corners of the scene's own view.
+struct PolarGrid {
+  /// A pixel reads the level whose texels are about 2^-kSharpness pixels wide. That blurs about as
+  /// much as averaging over the pixel's square.
+  static constexpr double kSharpness = 0.5;
+  /// About how many doublings of level 0 one frame depends on.
+  static constexpr double kLiveDoublings = 3.8;
+
+  PolarGrid(std::int64_t width, std::int64_t height)
+      : corner(std::hypot(static_cast<double>(width), static_cast<double>(height)) / 2) {
+    double coarsest = 2 * std::numbers::pi * corner / 4;
+    for (; coarsest >= 64; coarsest /= 4) top_level += 2;
+    columns = std::max(16, static_cast<int>(std::lround(coarsest))) << top_level;
+  }
+
+  /// Rows from one radius to 1/e of it, and columns to a radian.
+  [[nodiscard]] double density() const { return columns / (2 * std::numbers::pi); }
+  [[nodiscard]] double rows_per_doubling() const { return density() * std::numbers::ln2; }
+  [[nodiscard]] double texels_per_doubling() const { return rows_per_doubling() * columns; }
+
+  double corner;      ///< pixels from a frame's centre to its corner
+  int top_level = 2;  ///< even
+  int columns = 0;    ///< of level 0; a multiple of 2^top_level
+};
+
+}  // namespace esc

@@ -1,0 +1,57 @@
+// Makes frames from an exponential map, by trilinear filtering in linear light.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "scene/frame.hpp"
+#include "zoom/exponential_map.hpp"
+
+namespace esc {
+
+/// Where a frame lies on the map, relative to the scene's own view.
+struct Placement {
+  double doublings = 0;  ///< deeper
+  double degrees = 0;    ///< anticlockwise
+};
+
+/// Every frame has the same pattern on the map, only shifted, so the logarithms and arctangents
+/// are taken once.
+class Resampler {
+ public:
+  Resampler(const Scene& scene, const PolarGrid& grid);
+
+  /// For each level.
+  [[nodiscard]] std::vector<RowRange> rows_needed(Placement placement) const;
+  /// Writes the frame's rows without gaps, in 8 or 16 bits as the scene has it.
+  void draw(const ExponentialMap& map, Placement placement, std::byte* out);
+
+  /// A pixel's place on level 0, in fixed point.
+  struct Spot {
+    std::int32_t column, row;
+    std::uint32_t pixel;
+  };
+
+ private:
+  /// A thin ring of pixels in order of angle. They read the map row by row, from left to right,
+  /// which the CPU's prefetchers can follow; a frame's own rows would cut across it.
+  struct Ring {
+    int level = 0;
+    std::uint16_t blend = 0;  ///< the share of the next level, of 65535
+    std::vector<Spot> spots;
+  };
+
+  void gather_rings(const Frame& frame);
+  [[nodiscard]] std::int64_t row_shift(Placement placement, int level) const;
+  template <class Store>
+  void filter(const ExponentialMap& map, Placement placement, Store store) const;
+
+  PolarGrid grid_;
+  Image image_;
+  std::vector<Ring> rings_;
+  std::vector<RowRange> reach_;  ///< for each level, the least and greatest Spot::row that reads it
+  std::vector<Light> lights_;    ///< a whole frame, if it is dithered or has 16 bits
+};
+
+}  // namespace esc

@@ -1,0 +1,49 @@
+#include "zoom/video_format.hpp"
+
+#include "base/text.hpp"
+
+namespace esc {
+
+std::optional<Container> container_named_by(const std::string& path) {
+  std::string name = lower(path);
+  if (name.ends_with(".shard")) name.resize(name.rfind('.'));
+  if (name.ends_with(".mp4")) return Container::mp4;
+  if (name.ends_with(".mkv")) return Container::mkv;
+  if (name.ends_with(".webm")) return Container::webm;
+  return std::nullopt;
+}
+
+std::string muxer_of(Container container) {
+  if (container == Container::mp4) return "mp4";
+  return container == Container::mkv ? "matroska" : "webm";
+}
+
+std::string codec_of(Container container) { return container == Container::webm ? "vp9" : "h264"; }
+
+Encoding plan_encoding(const Film& film, Container container, std::optional<int> crf) {
+  const std::string codec = codec_of(container);
+  const Image& image = film.scene.image;
+  if (codec == "h264" && (image.width % 2 != 0 || image.height % 2 != 0)) {
+    refuse("H.264 in yuv420p needs an even width and height, not {}x{}; use --size {}x{}",
+           image.width, image.height, image.width + image.width % 2,
+           image.height + image.height % 2);
+  }
+  return {codec, crf.value_or(codec == "h264" ? 20 : 28)};
+}
+
+std::vector<std::string> encoder_arguments(const Film& film, const Encoding& encoding) {
+  // Left alone, ffmpeg converts with the BT.601 matrix and tags nothing, and players assume BT.709.
+  // The encoders' output depends on their thread count, so that is the same on every machine.
+  const std::string line = fmt::format(
+      "-f rawvideo -pixel_format rgb24 -video_size {}x{} -framerate {} -i pipe:0 "
+      "-vf scale=out_color_matrix=bt709:out_range=tv:flags=area+accurate_rnd+full_chroma_inp,"
+      "setsar=1 -pix_fmt yuv420p -color_range tv -colorspace bt709 -color_primaries bt709 "
+      "-color_trc iec61966-2-1 -threads 8 -crf {} {}",
+      film.scene.image.width, film.scene.image.height, film.fps, encoding.crf,
+      encoding.codec == "h264" ? "-c:v libx264 -x264-params stitchable=1"
+                               : "-c:v libvpx-vp9 -b:v 0 -cpu-used 4 -row-mt 1");
+  const auto words = words_of(line);
+  return {words.begin(), words.end()};
+}
+
+}  // namespace esc

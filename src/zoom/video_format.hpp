@@ -1,0 +1,32 @@
+// The kinds of video, and how ffmpeg is told to encode them.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "zoom/film.hpp"
+
+namespace esc {
+
+enum class Container { mp4, mkv, webm };
+
+/// By the extension, in any letter case, and before any ".shard".
+std::optional<Container> container_named_by(const std::string& path);
+/// In ffmpeg's words.
+std::string muxer_of(Container container);
+/// "h264" or "vp9"
+std::string codec_of(Container container);
+
+struct Encoding {
+  std::string codec;  ///< empty for frames that are not encoded
+  int crf = 0;
+};
+
+/// Throws InputError for a film that the container's codec can't take.
+Encoding plan_encoding(const Film& film, Container container, std::optional<int> crf);
+
+/// ffmpeg's arguments for encoding 8-bit frames from its standard input, up to the output's own.
+std::vector<std::string> encoder_arguments(const Film& film, const Encoding& encoding);
+
+}  // namespace esc
