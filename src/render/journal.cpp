@@ -75,7 +75,7 @@ void Journal::add(const BandRecord& record) {
   append_entry(record, earlier_seconds_ + std::chrono::duration<double>(now - started_).count());
   if (now - synced_ >= kSyncEvery) {
     sync();
-  } else if (now - started_ >= kFirstFlush) {
+  } else if (on_disk() || now - started_ >= kFirstFlush) {
     flush();
   }
 }

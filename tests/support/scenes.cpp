@@ -1,0 +1,42 @@
+#include "support/scenes.hpp"
+
+#include "base/text.hpp"
+#include "scene/settings.hpp"
+
+namespace esc::test {
+
+Scene scene_with(std::string_view settings, Scene base) {
+  Settings list;
+  for (const std::string_view word : words_of(settings)) {
+    const std::size_t equals = word.find('=');
+    list.emplace_back(word.substr(0, equals), word.substr(equals + 1));
+  }
+  apply_settings(base, list);
+  return base;
+}
+
+std::string refusal(const std::function<void()>& action) {
+  try {
+    action();
+  } catch (const InputError& error) {
+    return error.what();
+  }
+  return "accepted";
+}
+
+Listener::Listener() {
+  control.on_warning = [this](const std::string& text) { warnings += text + '\n'; };
+}
+
+std::vector<std::string> words(std::string_view line) {
+  const auto views = words_of(line);
+  return {views.begin(), views.end()};
+}
+
+std::string as_windows_text(std::string_view ascii) {
+  std::string bytes = "\xFF\xFE";
+  for (const char c : replace_all(ascii, "\n", "\r\n")) bytes += {c, '\0'};
+  return bytes;
+}
+
+}  // namespace esc::test
