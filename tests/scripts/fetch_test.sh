@@ -1,0 +1,9 @@
+#!/usr/bin/env bash
+# Follows the FetchContent recipe in docs/install.md, with this checkout's HEAD as the repository.
+# usage: fetch_test.sh [CMAKE_OPTION...]
+# shellcheck source-path=SCRIPTDIR
+source "$(dirname "$0")/example.sh"
+commit=$(git -C "$source_dir" rev-parse HEAD) || skip "this is not a git checkout"
+
+documented cmake 2 | sed "s/GIT_TAG main/GIT_TAG $commit/" |
+  build_example "$@" -DESCAPADE_URL="file://$source_dir"
