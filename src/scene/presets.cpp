@@ -10,7 +10,7 @@ namespace {
 
 constexpr std::array kPresets{
     Preset{"showpiece", "a poster from the valley of seahorses",
-           "center=-0.74364085,0.13182733 span=0.00016 size=3840x2160 aa=2 max-iter=5000"},
+           "center=-0.7436425,0.1318265 span=0.000125 rotate=-8 size=4k aa=3 max-iter=10000"},
     Preset{"home", "the whole Mandelbrot set; a benchmark scene",
            "center=-0.75,0 span=3.5 max-iter=1000 bailout=2 size=1280x720"},
     Preset{"seahorse", "seahorse valley; a benchmark scene",
@@ -33,17 +33,25 @@ constexpr std::array kPresets{
     Preset{"ship", "the Burning Ship's ship",
            "formula=burning-ship center=-1.762,-0.03 zoom=36 flip=true max-iter=500 aa=2"},
     Preset{"dragon", "the self-squared dragon, z -> c z (1 - z)",
-           "formula=c*z*(1-z) julia=1.646,0.967 center=0.5,0 zoom=3.6 max-iter=1000 palette=gold"},
-    Preset{"tricorn", "the Tricorn", "formula=tricorn palette=orchid"},
-    Preset{"multibrot", "the Mandelbrot set of z^5 + c", "power=5 palette=lagoon"},
+           "formula=c*z*(1-z) julia=1.646,0.967 center=0.5,0 zoom=4.2 rotate=50 max-iter=1000 "
+           "palette=gold"},
+    Preset{"tricorn", "the Tricorn",
+           "formula=tricorn center=-0.5,0 zoom=1.2 rotate=90 palette=orchid palette-density=1.2"},
+    Preset{"multibrot", "the Mandelbrot set of z^5 + c",
+           "power=5 zoom=1.8 palette=lagoon palette-density=1.5 palette-offset=0.05"},
     Preset{"plain", "a formula of z alone: exp(z) - 1",
-           "formula=exp(z)-1 center=3,0 zoom=0.6 max-iter=100 palette=sunset"},
+           "formula=exp(z)-1 center=1.9,0 zoom=1.6 rotate=90 max-iter=100 bailout=1e10 "
+           "palette-density=3"},
+    Preset{"sine", "another: (1.1 + 0.4i) sin(z)",
+           "formula=(1.1+0.4i)*sin(z) zoom=1 bailout=1e10 max-iter=1000 palette=sunset"},
     Preset{"exponential", "a formula in the Mandelbrot style: exp(z) + c",
-           "formula=exp(z)+c center=0.5,0 zoom=0.6 max-iter=100 palette=copper"},
+           "formula=exp(z)+c center=1.5,1.65 zoom=4.2 max-iter=300 bailout=1e10 palette=copper "
+           "palette-density=2 palette-offset=0.15"},
     Preset{"feedback", "a formula with feedback: the phoenix, z^2 + 0.5667 - 0.5 zprev",
            "formula=z^2+0.5667-0.5zprev rotate=-90 zoom=2.5 max-iter=500 palette=neon"},
     Preset{"alternating", "two formulas in turn: z^2 + c, then i z^2 + c",
-           "formula=z^2+c formula=i*z^2+c zoom=1.3 max-iter=500 palette=forest"},
+           "formula=z^2+c formula=i*z^2+c center=-0.2,0 zoom=2 max-iter=500 palette=forest "
+           "palette-density=1.3"},
 };
 
 }  // namespace
