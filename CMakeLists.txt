@@ -8,6 +8,9 @@ project(
 option(ESCAPADE_TESTS "Build the tests (needs Catch2 and libpng)" OFF)
 option(ESCAPADE_WERROR "Treat compiler warnings as errors" OFF)
 option(ESCAPADE_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+# Large units halve a fresh build; whoever has a compiler cache gains more from small ones.
+string(COMPARE EQUAL "${CMAKE_CXX_COMPILER_LAUNCHER}" "" uncached)
+option(ESCAPADE_UNITY "Compile each folder as one translation unit" ${uncached})
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -36,6 +39,7 @@ if(ESCAPADE_SANITIZE)
 endif()
 
 include(src/dependencies.cmake)
+include(src/unity.cmake)
 add_subdirectory(src)
 if(PROJECT_IS_TOP_LEVEL AND NOT ESCAPADE_SANITIZE)
   add_subdirectory(src/package)

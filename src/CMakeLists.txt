@@ -23,5 +23,7 @@ if(ISAL_FOUND)
   target_compile_definitions(escapade PRIVATE ESCAPADE_HAVE_ISAL)
 endif()
 
+unite_folders(escapade)
+
 add_subdirectory(kernel)
 add_subdirectory(cli)

@@ -8,7 +8,7 @@
 namespace esc::cli {
 namespace {
 
-void run(const Arguments& arguments, const Control& control) {
+void run_atlas(const Arguments& arguments, const Control& control) {
   const std::string folder = arguments.required("output");
   std::vector<DecimalComplex> constants;
   for (const auto& option : arguments.options) {
@@ -42,7 +42,7 @@ Command atlas_command() {
                     "escapade atlas --julia 0.285,0.01 --julia -0.8+0.156i --julia i -o atlas"},
                    {"from a list, in a style of your own",
                     "escapade atlas --list constants.txt --palette gold --aa 3 -o atlas"}},
-      .run = run,
+      .run = run_atlas,
   };
 }
 

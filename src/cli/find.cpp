@@ -7,7 +7,7 @@
 namespace esc::cli {
 namespace {
 
-void run(const Arguments& arguments, const Control& control) {
+void run_find(const Arguments& arguments, const Control& control) {
   const Scene scene = arguments.scene(control);
   if (arguments.has("output") && arguments.has("save-scene"))
     refuse("-o and --save-scene mean the same here; give one of them");
@@ -38,7 +38,7 @@ Command find_command() {
       .examples = {{"the minibrot in a spiral, as a scene to render or zoom to",
                     "escapade find spiral -o minibrot.toml"},
                    {"near a point", "escapade find --center -0.1592,1.0317 --span 0.01"}},
-      .run = run,
+      .run = run_find,
   };
 }
 

@@ -50,7 +50,7 @@ std::string describe_scene(const Scene& scene) {
   return text + field("command", command);
 }
 
-void run(const Arguments& arguments, const Control& control) {
+void run_info(const Arguments& arguments, const Control& control) {
   const Isa isa = arguments.isa();
   const bool of_scene = !arguments.positionals.empty() || !arguments.scene_flags.empty();
   print(of_scene ? describe_scene(arguments.scene(control)) : describe_program(isa));
@@ -67,7 +67,7 @@ Command info_command() {
       .scene_flags = true,
       .examples = {{"what this machine will use, and what there is to draw", "escapade info"},
                    {"where a picture lies, and its command", "escapade info picture.png"}},
-      .run = run,
+      .run = run_info,
   };
 }
 

@@ -62,7 +62,7 @@ bool same_file(const std::string& one, const std::string& other) {
   return resolved(one) == resolved(other);
 }
 
-void run(const Arguments& arguments, const Control& control) {
+void run_render(const Arguments& arguments, const Control& control) {
   const double start = now();
   const Scene scene = arguments.scene(control);
   const OutputOptions options = output_options(arguments);
@@ -122,7 +122,7 @@ Command render_command() {
            {"a Julia set", "escapade render --julia -0.8+0.156i --palette glacier -o julia.png"},
            {"any formula", "escapade render --formula 'sin(z)*c' --span 10 -o sine.png"},
            {"an earlier picture again, larger", "escapade render old.png --size 8k -o new.png"}},
-      .run = run,
+      .run = run_render,
   };
 }
 

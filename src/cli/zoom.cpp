@@ -29,7 +29,7 @@ ZoomOptions zoom_options(const Arguments& arguments) {
   return options;
 }
 
-void run(const Arguments& arguments, const Control& control) {
+void run_zoom(const Arguments& arguments, const Control& control) {
   const double start = now();
   const std::string path = arguments.required("output");
   const Film film = plan_film(arguments.scene(control), film_request(arguments), control);
@@ -79,7 +79,7 @@ Command zoom_command() {
             "escapade zoom --center -0.7436438870,0.1318259042 --zoom 1e8 --ease --spin 180 "
             "--hold 2 -o seahorse.webm"},
            {"frames for an editor", "escapade zoom place.toml --frames 600 -o frames/%05d.png"}},
-      .run = run,
+      .run = run_zoom,
   };
 }
 

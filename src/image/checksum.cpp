@@ -1,5 +1,6 @@
 #include "image/checksum.hpp"
 
+#define ZLIB_CONST  // as everywhere in this folder, which may be compiled as one unit
 #include <zlib.h>
 
 #ifdef ESCAPADE_HAVE_ISAL

@@ -15,7 +15,6 @@ namespace {
 
 using Lines = std::vector<TextLine>;
 using Stops = std::vector<ColorStop>;
-constexpr std::size_t kNone = std::string_view::npos;
 
 bool is_remark(std::string_view line) {
   const std::string start = lower(line.substr(0, 16));
@@ -178,7 +177,7 @@ Stops read_ultra_fractal(const Lines& lines, const std::string& file, const std:
   std::vector<std::string> names;
   for (std::size_t k = 0; k < lines.size(); ++k) {
     const std::size_t brace = lines[k].text.find('{');
-    if (brace == kNone) continue;
+    if (brace == std::string_view::npos) continue;
     const std::string_view name = trim(lines[k].text.substr(0, brace));
     if (lower(name) == "comment") continue;
     if (wanted.empty() || lower(name) == lower(wanted)) {
@@ -199,12 +198,12 @@ Stops read_ultra_fractal(const Lines& lines, const std::string& file, const std:
 bool names_palette_file(std::string_view text) {
   const std::string name = lower(text);
   return name.ends_with(".map") || name.ends_with(".gpl") || name.ends_with(".ggr") ||
-         name.ends_with(".ugr") || name.find(".ugr:") != kNone;
+         name.ends_with(".ugr") || name.find(".ugr:") != std::string_view::npos;
 }
 
 Palette load_palette(const std::string& file) {
   const std::size_t mark = lower(file).rfind(".ugr:");
-  const std::string path = mark == kNone ? file : file.substr(0, mark + 4);
+  const std::string path = mark == std::string_view::npos ? file : file.substr(0, mark + 4);
   const std::string text = read_text_file(path);
   Lines lines = lines_of(text);
   const bool gimp_gradient = !lines.empty() && lower(lines[0].text).starts_with("gimp gradient");
@@ -214,8 +213,10 @@ Palette load_palette(const std::string& file) {
   Palette palette{"", {}, Blend::srgb};
   if (gimp_gradient) {
     palette.stops = read_gimp_gradient(lines, path);
-  } else if (text.find('{') != kNone && lower(text).find("index=") != kNone) {
-    palette.stops = read_ultra_fractal(lines, path, mark == kNone ? "" : file.substr(mark + 5));
+  } else if (text.find('{') != std::string_view::npos &&
+             lower(text).find("index=") != std::string_view::npos) {
+    palette.stops = read_ultra_fractal(lines, path,
+                                       mark == std::string_view::npos ? "" : file.substr(mark + 5));
   } else {
     palette.stops = read_color_list(lines, path);
   }
