@@ -1,7 +1,6 @@
 #include "zoom/resampler.hpp"
 
 #include <tbb/parallel_for.h>
-#include <tbb/parallel_for_each.h>
 
 #include <algorithm>
 #include <array>
@@ -22,6 +21,9 @@ constexpr int kOne = 1 << kFractionBits;
 constexpr int kRingsPerDoubling = 64;
 /// Truncating products lose about this much of a filtered value.
 constexpr int kRoundingLoss = 4;
+/// Pixels of a ring to filter while the texels of as many more are on their way from memory.
+constexpr std::size_t kArc = 64;
+constexpr int kTexelsPerCacheLine = 8;
 
 /// Two neighbouring texels. Whole numbers give the same frames on every CPU, and 128 bits of them
 /// are in every baseline instruction set.
@@ -75,67 +77,158 @@ struct LevelView {
   int level;
   int column_shift, row_shift;
   int turn;
+};
+
+/// Reads a ring's pixels from one level, an arc at a time. Places are worked out for a whole arc in
+/// a loop that vectorises, which halves the instructions that a pixel takes.
+class ArcReader {
+ public:
+  /// `share` is this level's weight, of 65535.
+  ArcReader(const LevelView& view, std::uint16_t share) : view_(view) {
+    for (int k = 0; k < kOne; ++k) across_[k] = scale(tables().across[k], Pair{} + share);
+  }
+
+  /// Takes kArc places.
+  void locate(const std::int32_t* columns, const std::int32_t* rows) {
+    const LevelView view = view_;
+    for (std::size_t k = 0; k < kArc; ++k) {
+      const int unwrapped = columns[k] + view.column_shift;
+      const int x = (unwrapped - (unwrapped < view.turn ? 0 : view.turn)) >> view.level;
+      const int y = (rows[k] + view.row_shift) >> view.level;
+      column_[k] = x >> kFractionBits;
+      row_[k] = y >> kFractionBits;
+      right_[k] = (x & (kOne - 1)) * sizeof(Pair);
+      down_[k] = (y & (kOne - 1)) * sizeof(Pair);
+    }
+  }
+
+  /// Asks for the texels of the arc after the located one, since a ring spans more rows than the
+  /// CPU's own prefetchers follow. Inlined, or GCC would drop the call as having no effect.
+  [[gnu::always_inline]] void prefetch(int first_row, int last_row) const {
+    const std::uint32_t length = column_.back() - column_.front();
+    const std::uint32_t end = column_.back() + length + kTexelsPerCacheLine;
+    if (length > 4 * kArc || end > static_cast<std::uint32_t>(view_.turn / kOne >> view_.level))
+      return;
+    const int shift = view_.level + kFractionBits;
+    const int last = ((last_row + view_.row_shift) >> shift) + 1;
+    for (int y = (first_row + view_.row_shift) >> shift; y <= last; ++y) {
+      for (std::uint32_t x = column_.back() + kTexelsPerCacheLine; x <= end;
+           x += kTexelsPerCacheLine) {
+        __builtin_prefetch(view_.rows[y] + x);
+      }
+    }
+  }
 
   /// Bilinear; the two halves of the result are still to be added.
-  [[nodiscard]] Pair read(const Resampler::Spot& spot, const Tables& weights) const {
-    const int unwrapped = spot.column + column_shift;
-    const unsigned x = static_cast<unsigned>(unwrapped - (unwrapped < turn ? 0 : turn)) >> level;
-    const unsigned y = static_cast<unsigned>(spot.row + row_shift) >> level;
-    const Texel* const* row = rows + y / kOne;
-    const Pair mixed = scale(load(row[0] + x / kOne), weights.upper[y % kOne]) +
-                       scale(load(row[1] + x / kOne), weights.lower[y % kOne]);
-    return scale(mixed, weights.across[x % kOne]);
+  [[nodiscard]] Pair read(std::size_t k, const Texel* const* rows, const Tables& weights) const {
+    const auto at = [](const std::array<Pair, kOne>& table, std::size_t bytes) {
+      return *reinterpret_cast<const Pair*>(reinterpret_cast<const char*>(table.data()) + bytes);
+    };
+    const Texel* const* row = rows + row_[k];
+    const Pair mixed = scale(load(row[0] + column_[k]), at(weights.upper, down_[k])) +
+                       scale(load(row[1] + column_[k]), at(weights.lower, down_[k]));
+    return scale(mixed, at(across_, right_[k]));
   }
+
+ private:
+  LevelView view_;
+  std::array<Pair, kOne> across_;
+  std::array<std::uint32_t, kArc> column_, row_;
+  std::array<std::uint32_t, kArc> right_, down_;  ///< fractions of a texel, as offsets into tables
 };
 
 Pair add_halves(Pair pair) {
   return pair + __builtin_shufflevector(pair, pair, 4, 5, 6, 7, 0, 1, 2, 3);
 }
 
-}  // namespace
+struct StoreBytes {
+  std::byte* out;
+  const std::uint8_t* srgb;
 
-Resampler::Resampler(const Scene& scene, const PolarGrid& grid)
-    : grid_(grid), image_(scene.image), reach_(grid.top_level + 1, {INT32_MAX, INT32_MIN}) {
-  gather_rings(frame_of(scene));
-  tbb::parallel_for_each(rings_, [](Ring& ring) {
-    ring.spots.shrink_to_fit();
-    std::ranges::sort(ring.spots, {}, &Spot::column);
-  });
-  for (const Ring& ring : rings_) {
-    const auto [least, greatest] = std::ranges::minmax(ring.spots, {}, &Spot::row);
-    for (int level = ring.level; level <= ring.level + (ring.blend > 0 ? 1 : 0); ++level) {
-      reach_[level].first = std::min<std::int64_t>(reach_[level].first, least.row);
-      reach_[level].last = std::max<std::int64_t>(reach_[level].last, greatest.row);
+  [[gnu::always_inline]] void prefetch(std::size_t pixel) const {
+    __builtin_prefetch(out + 3 * pixel, 1);
+  }
+  void operator()(std::size_t pixel, Pair light) const {
+    const Pair index = light >> 3;
+    for (int c = 0; c < 3; ++c) out[3 * pixel + c] = std::byte{srgb[index[c]]};
+  }
+};
+
+struct StoreLight {
+  Light* out;
+
+  [[gnu::always_inline]] void prefetch(std::size_t pixel) const {
+    __builtin_prefetch(out + pixel, 1);
+  }
+  void operator()(std::size_t pixel, Pair light) const {
+    for (int c = 0; c < 3; ++c) {
+      out[pixel][c] = light[c] == 0 ? 0 : static_cast<float>(light[c] + kRoundingLoss) / 65535;
     }
   }
-  if (image_.depth == 16 || image_.dither) lights_.resize(image_.width * image_.height);
-}
+};
 
-void Resampler::gather_rings(const Frame& frame) {
+/// A pixel's place on level 0, in fixed point.
+struct Spot {
+  std::int32_t column, row, pixel;
+};
+
+/// From the corners inwards.
+std::vector<std::vector<Spot>> gather_rings(const Frame& frame, const PolarGrid& grid) {
   const double pixel = frame.pixel();
-  const double unit = grid_.density() * kOne;
-  const int turn = grid_.columns * kOne;
-  std::uint32_t index = 0;
+  const double unit = grid.density() * kOne;
+  const int turn = grid.columns * kOne;
+  std::vector<std::vector<Spot>> rings;
+  std::int32_t index = 0;
   for (int row = 0; row < frame.height; ++row) {
     for (int column = 0; column < frame.width; ++column) {
       const double x = frame.x(frame.u(column), frame.v(row)) / pixel;
       const double y = frame.y(frame.u(column), frame.v(row)) / pixel;
-      const double depth = std::log(grid_.corner / std::sqrt(std::max(x * x + y * y, 0.1)));
+      const double depth = std::log(grid.corner / std::sqrt(std::max(x * x + y * y, 0.1)));
       const auto ring = static_cast<std::size_t>(depth * std::numbers::log2e * kRingsPerDoubling);
-      if (ring >= rings_.size()) rings_.resize(ring + 1);
-      rings_[ring].spots.push_back(
+      if (ring >= rings.size()) rings.resize(ring + 1);
+      rings[ring].push_back(
           {static_cast<std::int32_t>((std::lround(std::atan2(y, x) * unit) + turn) % turn),
            static_cast<std::int32_t>(std::lround(depth * unit)), index++});
     }
   }
-  const double at_corner = std::log2(grid_.density() / grid_.corner) - PolarGrid::kSharpness;
-  for (std::size_t k = 0; k < rings_.size(); ++k) {
+  return rings;
+}
+
+}  // namespace
+
+Resampler::Resampler(const Scene& scene, const PolarGrid& grid)
+    : grid_(grid), image_(scene.image), reach_(grid.top_level + 1, {INT32_MAX, INT32_MIN}) {
+  std::vector<std::vector<Spot>> gathered = gather_rings(frame_of(scene), grid);
+  rings_.resize(gathered.size());
+  const double at_corner = std::log2(grid.density() / grid.corner) - PolarGrid::kSharpness;
+  tbb::parallel_for(std::size_t{0}, rings_.size(), [&](std::size_t index) {
+    std::vector<Spot> spots = std::move(gathered[index]);
+    if (spots.empty()) return;
+    std::ranges::sort(spots, {}, &Spot::column);
+    spots.resize((spots.size() + kArc - 1) / kArc * kArc, Spot(spots.back()));
+    Ring& ring = rings_[index];
     const double level = std::clamp<double>(
-        at_corner + (static_cast<double>(k) + 0.5) / kRingsPerDoubling, 0, grid_.top_level);
-    rings_[k].level = static_cast<int>(level);
-    rings_[k].blend = static_cast<std::uint16_t>((level - rings_[k].level) * 65535);
+        at_corner + (static_cast<double>(index) + 0.5) / kRingsPerDoubling, 0, grid.top_level);
+    ring.level = static_cast<int>(level);
+    ring.blend = static_cast<std::uint16_t>((level - ring.level) * 65535);
+    const auto take = [&](std::vector<std::int32_t>& values, std::int32_t Spot::*member) {
+      values.resize(spots.size());
+      std::ranges::transform(spots, values.begin(), member);
+    };
+    take(ring.columns, &Spot::column);
+    take(ring.rows, &Spot::row);
+    take(ring.pixels, &Spot::pixel);
+    ring.first_row = std::ranges::min(ring.rows);
+    ring.last_row = std::ranges::max(ring.rows);
+  });
+  std::erase_if(rings_, [](const Ring& ring) { return ring.pixels.empty(); });
+  for (const Ring& ring : rings_) {
+    for (int level = ring.level; level <= ring.level + (ring.blend > 0 ? 1 : 0); ++level) {
+      reach_[level].first = std::min<std::int64_t>(reach_[level].first, ring.first_row);
+      reach_[level].last = std::max<std::int64_t>(reach_[level].last, ring.last_row);
+    }
   }
-  std::erase_if(rings_, [](const Ring& ring) { return ring.spots.empty(); });
+  if (image_.depth == 16 || image_.dither) lights_.resize(image_.width * image_.height);
 }
 
 std::int64_t Resampler::row_shift(Placement placement, int level) const {
@@ -173,36 +266,37 @@ void Resampler::filter(const ExponentialMap& map, Placement placement, Store sto
     const Tables& weights = tables();
     const Store put = store;
     const Ring& ring = rings_[index];
-    const LevelView fine = views[ring.level];
-    if (ring.blend == 0) {
-      for (const Spot& spot : ring.spots) put(spot.pixel, add_halves(fine.read(spot, weights)));
-      return;
-    }
-    const LevelView coarse = views[ring.level + 1];
-    const Pair share = Pair{} + ring.blend;
-    for (const Spot& spot : ring.spots) {
-      put(spot.pixel, add_halves(scale(fine.read(spot, weights), ~share) +
-                                 scale(coarse.read(spot, weights), share)));
+    const LevelView& fine_view = views[ring.level];
+    const LevelView& coarse_view = views[ring.level + (ring.blend > 0 ? 1 : 0)];
+    const Texel* const* fine_rows = fine_view.rows;
+    const Texel* const* coarse_rows = coarse_view.rows;
+    ArcReader fine(fine_view, ~ring.blend);
+    ArcReader coarse(coarse_view, ring.blend);
+    std::array<Pair, kArc> sums;
+    for (std::size_t first = 0; first < ring.pixels.size(); first += kArc) {
+      const std::int32_t* pixels = &ring.pixels[first];
+      fine.locate(&ring.columns[first], &ring.rows[first]);
+      fine.prefetch(ring.first_row, ring.last_row);
+#pragma GCC unroll 4
+      for (std::size_t k = 0; k < kArc; ++k) {
+        put.prefetch(pixels[k]);
+        sums[k] = fine.read(k, fine_rows, weights);
+      }
+      if (ring.blend > 0) {
+        coarse.locate(&ring.columns[first], &ring.rows[first]);
+        coarse.prefetch(ring.first_row, ring.last_row);
+#pragma GCC unroll 4
+        for (std::size_t k = 0; k < kArc; ++k) sums[k] += coarse.read(k, coarse_rows, weights);
+      }
+#pragma GCC unroll 4
+      for (std::size_t k = 0; k < kArc; ++k) put(pixels[k], add_halves(sums[k]));
     }
   });
 }
 
 void Resampler::draw(const ExponentialMap& map, Placement placement, std::byte* out) {
-  if (lights_.empty()) {
-    filter(map, placement, [out, srgb = tables().srgb.data()](std::size_t pixel, Pair light) {
-      const Pair index = light >> 3;
-      std::byte* rgb = out + 3 * pixel;
-      rgb[0] = std::byte{srgb[index[0]]};
-      rgb[1] = std::byte{srgb[index[1]]};
-      rgb[2] = std::byte{srgb[index[2]]};
-    });
-    return;
-  }
-  filter(map, placement, [lights = lights_.data()](std::size_t pixel, Pair light) {
-    for (int c = 0; c < 3; ++c) {
-      lights[pixel][c] = light[c] == 0 ? 0 : static_cast<float>(light[c] + kRoundingLoss) / 65535;
-    }
-  });
+  if (lights_.empty()) return filter(map, placement, StoreBytes{out, tables().srgb.data()});
+  filter(map, placement, StoreLight{lights_.data()});
   const PixelFormat format = image_.depth == 16 ? PixelFormat::rgb16 : PixelFormat::rgb8;
   tbb::parallel_for(std::int64_t{0}, image_.height, [&](std::int64_t row) {
     const std::int64_t first = row * image_.width;

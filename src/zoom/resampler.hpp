@@ -27,22 +27,18 @@ class Resampler {
   /// Writes the frame's rows without gaps, in 8 or 16 bits as the scene has it.
   void draw(const ExponentialMap& map, Placement placement, std::byte* out);
 
-  /// A pixel's place on level 0, in fixed point.
-  struct Spot {
-    std::int32_t column, row;
-    std::uint32_t pixel;
-  };
-
  private:
   /// A thin ring of pixels in order of angle. They read the map row by row, from left to right,
-  /// which the CPU's prefetchers can follow; a frame's own rows would cut across it.
+  /// which can be fetched ahead; a frame's own rows would cut across it.
   struct Ring {
     int level = 0;
     std::uint16_t blend = 0;  ///< the share of the next level, of 65535
-    std::vector<Spot> spots;
+    std::int32_t first_row = 0, last_row = 0;
+    /// The pixels' places on level 0, in fixed point, and in the frame. The last is repeated to
+    /// fill an arc.
+    std::vector<std::int32_t> columns, rows, pixels;
   };
 
-  void gather_rings(const Frame& frame);
   [[nodiscard]] std::int64_t row_shift(Placement placement, int level) const;
   template <class Store>
   void filter(const ExponentialMap& map, Placement placement, Store store) const;
@@ -50,7 +46,7 @@ class Resampler {
   PolarGrid grid_;
   Image image_;
   std::vector<Ring> rings_;
-  std::vector<RowRange> reach_;  ///< for each level, the least and greatest Spot::row that reads it
+  std::vector<RowRange> reach_;  ///< for each level, the least and greatest row of its rings
   std::vector<Light> lights_;    ///< a whole frame, if it is dithered or has 16 bits
 };
 

@@ -113,6 +113,9 @@ void join_clips(const std::vector<Clip>& clips, const Joining& how, const WorkFo
       "-c", "copy",   "-fflags",       "+bitexact", "-f", muxer_of(how.container)};
   if (how.container == Container::mp4)
     arguments.insert(arguments.end(), {"-movflags", "+faststart"});
+  // A Matroska segment of unstated length has room for the trailer.
+  if (how.container != Container::mp4 && how.shard)
+    arguments.insert(arguments.end(), {"-live", "1"});
   arguments.push_back(Ffmpeg::file_argument(joined));
   Ffmpeg(arguments).finish();
 

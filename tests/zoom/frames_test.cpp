@@ -1,0 +1,194 @@
+// The frames themselves: the path of the camera, and both methods against `render`.
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <vector>
+
+#include "render/renderer.hpp"
+#include "scene/frame.hpp"
+#include "scene/settings.hpp"
+#include "support/catch.hpp"
+#include "zoom/animator.hpp"
+
+namespace esc {
+namespace {
+
+using Pixels = std::vector<std::byte>;
+
+Scene seahorse(const Settings& settings = {}) {
+  Scene scene;
+  apply_settings(
+      scene,
+      {{"center", "-0.743643887037158704752191506114774,0.131825904205311970493132056385139"},
+       {"zoom", "1e4"},
+       {"size", "96x54"},
+       {"max-iter", "2000"}});
+  apply_settings(scene, settings);
+  return scene;
+}
+
+Pixels blank(const Scene& scene) { return Pixels(scene.image.width * scene.image.height * 3); }
+
+Pixels rendered(Scene scene, int aa = 1) {
+  scene.image.aa = aa;
+  Pixels pixels = blank(scene);
+  Renderer(scene, Isa::automatic, {})
+      .render({0, 0, scene.image.width, scene.image.height}, PixelFormat::rgb8, pixels.data(),
+              scene.image.width * 3);
+  return pixels;
+}
+
+std::vector<Pixels> frames_of(const Film& film, std::int64_t first = 0) {
+  Animator animator(film, film.frames() - 1, Isa::automatic, {});
+  std::vector<Pixels> frames;
+  for (std::int64_t frame = first; frame < film.frames(); ++frame) {
+    animator.draw(frame, frames.emplace_back(blank(film.scene)).data());
+  }
+  return frames;
+}
+
+double mean_square_error(const Pixels& a, const Pixels& b) {
+  double sum = 0;
+  for (std::size_t k = 0; k < a.size(); ++k) {
+    const int error = static_cast<int>(a[k]) - static_cast<int>(b[k]);
+    sum += error * error;
+  }
+  return sum / static_cast<double>(a.size());
+}
+
+/// How many decibels nearer to `render --aa 4` a frame is than a plain render.
+double gain_over_render(const Pixels& frame, const Scene& scene) {
+  const Pixels reference = rendered(scene, 4);
+  return 10 * std::log10(mean_square_error(rendered(scene), reference) /
+                         mean_square_error(frame, reference));
+}
+
+double depth_of(const Film& film, std::int64_t frame) {
+  return frame_of(film.scene_at(film.position_of(frame))).zoom().log2();
+}
+
+TEST_CASE("a film runs from its start to its scene by a constant factor, at any depth") {
+  const Scene scene = seahorse({{"zoom", "1e5000"}});
+  const Film film = plan_film(scene, {.from_zoom = "1e1000", .frames = 41, .hold = 0.1}, {});
+  REQUIRE(film.frames() == 44);
+  for (int frame = 0; frame < 44; ++frame) {
+    CHECK(std::abs(depth_of(film, frame) - (1000 + 100 * std::min(frame, 40)) * std::log2(10)) <
+          1e-9);
+  }
+  CHECK(film.scene_at(film.position_of(40)) == scene);
+}
+
+TEST_CASE("easing keeps the ends and never turns back, and reversing swaps them") {
+  const Film eased = plan_film(seahorse(), {.from_zoom = "1", .frames = 100, .ease = true}, {});
+  CHECK(eased.position_of(0) == 0);
+  CHECK(eased.position_of(99) == 1);
+  CHECK(eased.position_of(1) < 0.001);
+  const Film back =
+      plan_film(seahorse(), {.from_zoom = "1", .frames = 100, .reverse = true, .ease = true}, {});
+  for (int frame = 1; frame < 100; ++frame) {
+    const double step = eased.position_of(frame) - eased.position_of(frame - 1);
+    CHECK((step > 0 && step < 1.26 / 99));
+    CHECK(back.position_of(frame) == eased.position_of(99 - frame));
+  }
+}
+
+TEST_CASE("by default the first frame holds the whole set") {
+  for (const char* center : {"-2,0", "0.3,0.5", "-0.1,-1"}) {
+    for (const char* size : {"160x90", "90x160"}) {
+      const Film film = plan_film(seahorse({{"center", center}, {"size", size}}), {}, {});
+      const Frame frame = frame_of(film.scene_at(0));
+      const double half_width = frame.span().to_double() / 2;
+      const double half_height = 2 / frame.zoom().to_double();
+      const double re = std::stod(frame.center.re);
+      CHECK((re - half_width <= -2 && re + half_width >= 0.48));
+      CHECK(half_height - std::abs(std::stod(frame.center.im)) >= 1.13);
+    }
+  }
+}
+
+TEST_CASE("the default method is the one with less to compute") {
+  CHECK(plan_film(seahorse(), {.frames = 400}, {}).method == Method::fast);
+  CHECK(plan_film(seahorse(), {.frames = 10}, {}).method == Method::exact);
+}
+
+TEST_CASE("exact frames are those of render") {
+  const Film film =
+      plan_film(seahorse(), {.frames = 4, .spin = 40, .cycle = 0.3, .method = Method::exact}, {});
+  const auto frames = frames_of(film);
+  for (int k = 0; k < 4; ++k) CHECK(frames[k] == rendered(film.scene_at(film.position_of(k))));
+}
+
+TEST_CASE("fast frames are as near to an antialiased render as a plain render is") {
+  struct Case {
+    const char* name;
+    Settings settings;
+    FilmRequest request{};
+  };
+  const std::vector<Case> cases{
+      {"plain", {}},
+      {"from doubles to perturbation", {{"center", "0,1"}, {"zoom", "1e16"}}, {.from_zoom = "1e7"}},
+      {"beyond the range of doubles",
+       {{"center", "0,1"}, {"zoom", "1e330"}},
+       {.from_zoom = "1e290"}},
+      {"odd, tall and mirrored",
+       {{"size", "53x91"}, {"flip", "true"}, {"rotate", "25"}},
+       {.spin = -400}},
+      {"outwards", {}, {.from_zoom = "1e6", .ease = true}},
+      {"supersampled and dithered", {{"aa", "3"}, {"dither", "true"}}, {.reverse = true}},
+      {"cycling", {{"coloring", "stripe"}}, {.cycle = 1.3}},
+      {"lit and turning", {{"lighting", "1"}}, {.spin = 170}},
+      {"distance", {{"coloring", "distance"}}},
+      {"a typed formula",
+       {{"formula", "z^3-z+c"}, {"center", "0.2,0.1"}, {"zoom", "4"}, {"max-iter", "60"}}},
+  };
+  for (const Case& each : cases) {
+    FilmRequest request = each.request;
+    request.frames = 4;
+    request.method = Method::fast;
+    const Film film = plan_film(seahorse(each.settings), request, {});
+    const auto frames = frames_of(film);
+    for (int k = 0; k < 4; ++k) {
+      INFO(each.name << ", frame " << k);
+      CHECK(gain_over_render(frames[k], film.scene_at(film.position_of(k))) > -0.5);
+    }
+  }
+}
+
+TEST_CASE("a fast frame does not depend on the frames before it") {
+  for (const char* coloring : {"smooth", "histogram"}) {
+    const Film film =
+        plan_film(seahorse({{"coloring", coloring}}),
+                  {.from_zoom = "1e3", .frames = 24, .spin = 30, .method = Method::fast}, {});
+    const auto all = frames_of(film);
+    const auto late = frames_of(film, 17);
+    CHECK(std::equal(late.begin(), late.end(), all.begin() + 17));
+  }
+}
+
+TEST_CASE("filtering keeps a flat colour exactly, at every size") {
+  for (const char* size : {"1x1", "2x3", "31x7", "200x120"}) {
+    for (const char* inside : {"#000000", "#ffffff", "#0180fe"}) {
+      const Scene scene =
+          seahorse({{"center", "0,0"}, {"size", size}, {"inside", inside}, {"max-iter", "5"}});
+      const Film film =
+          plan_film(scene, {.from_zoom = "7e3", .frames = 2, .method = Method::fast}, {});
+      INFO(size << " " << inside);
+      CHECK((frames_of(film)[0] == rendered(scene)));
+    }
+  }
+}
+
+TEST_CASE("histogram colours move evenly, and end as the scene's own") {
+  const Film film = plan_film(seahorse({{"coloring", "histogram"}}),
+                              {.from_zoom = "3e3", .frames = 60, .method = Method::fast}, {});
+  const auto frames = frames_of(film);
+  CHECK(gain_over_render(frames.back(), film.scene) > -0.5);
+  for (int k = 2; k < 60; ++k) {
+    const double ratio = mean_square_error(frames[k], frames[k - 1]) /
+                         mean_square_error(frames[k - 1], frames[k - 2]);
+    CHECK((ratio > 0.6 && ratio < 1.6));
+  }
+}
+
+}  // namespace
+}  // namespace esc
