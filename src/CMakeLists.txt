@@ -26,4 +26,5 @@ endif()
 unite_folders(escapade)
 
 add_subdirectory(kernel)
+add_subdirectory(explore)
 add_subdirectory(cli)

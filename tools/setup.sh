@@ -7,15 +7,17 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build_packages=(
   g++ cmake ninja-build pkg-config libtbb-dev libxsimd-dev libfmt-dev libcli11-dev
   libtomlplusplus-dev nlohmann-json3-dev libmpfr-dev libgmp-dev zlib1g-dev libisal-dev
-  libtiff-dev libstb-dev
+  libtiff-dev libstb-dev libcpp-httplib-dev
 )
 # shellcheck disable=SC2034
 test_packages=(
   "${build_packages[@]}" catch2 libpng-dev pngcheck qemu-user ffmpeg libvips-tools git file
-  dpkg-dev groff-base
+  dpkg-dev groff-base nodejs chromium
 )
 # shellcheck disable=SC2034
 lint_packages=(clang-format-16 clang-tidy-16 shellcheck git)
+# npm's names.
+node_lint_packages=(eslint@9.39.1 @eslint/js@9.39.1 globals@16.5.0 typescript@5.9.3)
 
 say() { printf '%s\n' "$*" >&2; }
 
@@ -51,6 +53,19 @@ install_packages() {
     say "Could not install: ${missing[*]}"
     return 1
   fi
+}
+
+# install_node_linters FOLDER: into FOLDER/node_modules, unless these versions are there.
+install_node_linters() {
+  local stamp=$1/node_modules/.installed
+  [[ ! -e $stamp || $(<"$stamp") != "${node_lint_packages[*]}" ]] || return 0
+  # Some builds of Node come with npm, and conflict with Debian's package of it.
+  command -v npm >/dev/null || install_packages npm || return
+  say "Installing: ${node_lint_packages[*]}"
+  mkdir -p "$1"
+  npm install --prefix "$1" --no-save --no-package-lock --ignore-scripts --no-audit --no-fund \
+    --loglevel error "${node_lint_packages[@]}" >&2 </dev/null || return
+  echo "${node_lint_packages[*]}" >"$stamp"
 }
 
 # As many jobs as CPUs, but no more than the memory holds at 1 GB a compiler.

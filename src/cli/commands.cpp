@@ -5,6 +5,7 @@ namespace esc::cli {
 
 Command render_command();
 Command zoom_command();
+Command explore_command();
 Command atlas_command();
 Command find_command();
 Command merge_command();
@@ -13,8 +14,8 @@ Command manual_command();
 
 const std::vector<Command>& commands() {
   static const std::vector<Command> list{
-      render_command(), zoom_command(), atlas_command(),  find_command(),
-      merge_command(),  info_command(), manual_command(),
+      render_command(), zoom_command(),  explore_command(), atlas_command(),
+      find_command(),   merge_command(), info_command(),    manual_command(),
   };
   return list;
 }

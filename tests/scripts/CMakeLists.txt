@@ -7,6 +7,9 @@ set(tools -G${CMAKE_GENERATOR} -DCMAKE_CXX_COMPILER=${CMAKE_CXX_COMPILER})
 add_test(NAME install COMMAND ${here}/install_test.sh ${PROJECT_BINARY_DIR} ${tools})
 set_tests_properties(install PROPERTIES SKIP_RETURN_CODE 77)
 
+add_test(NAME browser COMMAND ${here}/browser_test.sh ${PROJECT_BINARY_DIR})
+set_tests_properties(browser PROPERTIES SKIP_RETURN_CODE 77)
+
 # These need a cluster's daemons or a second build, and run with `tools/test -C slow`.
 add_test(NAME slurm CONFIGURATIONS slow COMMAND ${here}/slurm_test.sh ${PROJECT_BINARY_DIR})
 add_test(NAME fetch CONFIGURATIONS slow COMMAND ${here}/fetch_test.sh ${tools})

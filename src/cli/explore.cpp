@@ -1,0 +1,57 @@
+#include <system_error>
+
+#include "base/subprocess.hpp"
+#include "cli/command.hpp"
+#include "explore/server.hpp"
+
+namespace esc::cli {
+namespace {
+
+#ifdef __APPLE__
+constexpr const char* kOpener = "open";
+#else
+constexpr const char* kOpener = "xdg-open";
+#endif
+
+/// Does not wait, as the opener may last as long as the browser.
+void open_in_browser(const std::string& url, const Control& control) {
+  try {
+    spawn({kOpener, url}, {-1, -1, -1});
+  } catch (const std::system_error& error) {
+    control.warn(fmt::format("cannot start {}: {}; open the address in a browser yourself", kOpener,
+                             error.code().message()));
+  }
+}
+
+void run(const Arguments& arguments, const Control& control) {
+  const explore::ServerOptions options{arguments.scene(control),
+                                       arguments.integer("port", 0, 65535), arguments.isa()};
+  explore::serve(options, control, [&](const std::string& url) {
+    print(url + "\n");
+    note(arguments, "The explorer is at that address until you press Ctrl-C.");
+    if (!arguments.has("no-open")) open_in_browser(url, control);
+  });
+}
+
+}  // namespace
+
+Command explore_command() {
+  return {
+      .name = "explore",
+      .summary = "Look for a place in a browser, then take it to a poster or a film",
+      .positionals = {{"SCENE", "where to start: anything that render reads"}},
+      .options = {{"port", "N",
+                   fmt::format("on 127.0.0.1; 0 is any free one (default: {}, if it is free)",
+                               explore::kDefaultPort)},
+                  {"no-open", "", "print the address without starting a browser"},
+                  threads_option(),
+                  isa_option(),
+                  quiet_option()},
+      .scene_flags = true,
+      .examples = {{"start with the whole set", "escapade explore"},
+                   {"go on from a picture", "escapade explore poster.png"}},
+      .run = run,
+  };
+}
+
+}  // namespace esc::cli

@@ -1,0 +1,207 @@
+#include "explore/canvas.hpp"
+
+#include <tbb/parallel_for.h>
+#include <tbb/task_arena.h>
+
+#include <algorithm>
+#include <atomic>
+#include <chrono>
+#include <cstring>
+#include <vector>
+
+#include "render/renderer.hpp"
+
+namespace esc::explore {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+constexpr int kCoarsestStride = 16;
+/// A pass that should take no longer than this needs no coarser one before it.
+constexpr std::chrono::duration<double> kShortWait{0.06};
+/// Beyond this many doublings, a reference orbit has too few digits even for a sketch.
+constexpr double kSketchDoublings = 12;
+
+int cells(std::int64_t pixels, int stride) {
+  return static_cast<int>((pixels + stride - 1) / stride);
+}
+
+/// Whether a point has the same escape data in both scenes, the iteration limit aside.
+bool same_orbits(const Scene& a, const Scene& b) {
+  Fractal fractal = a.fractal;
+  fractal.max_iter = b.fractal.max_iter;
+  const Tracking one = tracking_for(a);
+  const Tracking other = tracking_for(b);
+  return fractal == b.fractal && a.precision == b.precision && a.shortcuts == b.shortcuts &&
+         one.derivative == other.derivative && one.statistic == other.statistic;
+}
+
+/// Runs `work(first_row, rows)` on bands in parallel, from the middle of the picture outwards.
+void for_bands(int rows, int band_rows, const std::function<void(int, int)>& work) {
+  const int bands = cells(rows, band_rows);
+  std::atomic<int> next = 0;
+  tbb::parallel_for(0, bands, [&](int /*task*/) {
+    const int turn = next++;
+    const int first = ((bands - 1) / 2 + (turn % 2 == 0 ? -turn / 2 : (turn + 1) / 2)) * band_rows;
+    work(first, std::min(band_rows, rows - first));
+  });
+}
+
+/// Spreads RGB at the start of `pixels` over all of it.
+void add_alpha(std::vector<std::byte>& pixels) {
+  std::byte* bytes = pixels.data();
+  for (std::size_t k = pixels.size() / 4; k-- > 0;) {
+    std::memmove(bytes + 4 * k, bytes + 3 * k, 4);
+    bytes[4 * k + 3] = std::byte{255};
+  }
+}
+
+void antialias(const Renderer& renderer, const Image& image, const PatchSink& sink) {
+  const auto width = static_cast<int>(image.width);
+  const auto height = static_cast<int>(image.height);
+  for_bands(height, 16, [&](int first, int rows) {
+    std::vector<std::byte> pixels(4 * image.width * rows);
+    renderer.render({0, first, width, rows}, PixelFormat::rgb8, pixels.data(), 3 * image.width);
+    add_alpha(pixels);
+    sink({1, width, height, first, pixels});
+  });
+}
+
+}  // namespace
+
+struct Canvas::Pass {
+  const Sampler& sampler;
+  const Colorizer& colorizer;
+  EscapeGrid& grid;
+  Frame frame;
+  const Control& control;
+  const PatchSink& sink;
+  bool dither = false;
+  Offset origin{};  ///< the frame's centre, from the sampler's, in the frame's units
+
+  /// Returns how many pixels it sampled.
+  [[nodiscard]] std::int64_t run(int stride) const {
+    const int columns = cells(frame.width, stride);
+    const int rows = cells(frame.height, stride);
+    const int band_rows = std::clamp(rows / (4 * tbb::this_task_arena::max_concurrency()), 1,
+                                     std::max(1, kMaxPoints / columns));
+    std::atomic<std::int64_t> sampled = 0;
+    for_bands(rows, band_rows, [&](int first, int count) {
+      thread_local Samples samples;
+      control.check();
+      sampled += fill(stride, first, count, samples);
+      std::vector<std::byte> pixels(4UL * columns * count);
+      for (int row = 0; row < count; ++row) {
+        grid.load(frame.width * (first + row) * stride, columns, stride, samples);
+        paint(samples, first + row, &pixels[3UL * columns * row]);
+      }
+      add_alpha(pixels);
+      sink({stride, columns, rows, first, pixels});
+    });
+    return sampled;
+  }
+
+  int fill(int stride, int first, int rows, Samples& samples) const {
+    thread_local std::vector<std::size_t> pixels;
+    pixels.clear();
+    for (int row = first * stride; row < (first + rows) * stride; row += stride) {
+      for (int column = 0; column < frame.width; column += stride) {
+        const std::size_t pixel = row * frame.width + column;
+        if (grid.knows(pixel)) continue;
+        samples.x[std::ssize(pixels)] = origin.x + frame.x(frame.u(column), frame.v(row));
+        samples.y[std::ssize(pixels)] = origin.y + frame.y(frame.u(column), frame.v(row));
+        pixels.push_back(pixel);
+      }
+    }
+    samples.size = static_cast<int>(pixels.size());
+    samples.exponent = frame.exponent;
+    samples.spacing = samples.pixel = frame.pixel();
+    sampler.sample(samples, control.cancel);
+    grid.store(pixels, samples);
+    return samples.size;
+  }
+
+  void paint(const Samples& samples, int row, std::byte* rgb) const {
+    if (colorizer.is_plain() && !dither) {
+      return colorizer.to_srgb8(samples, 0, samples.size, reinterpret_cast<std::uint8_t*>(rgb));
+    }
+    thread_local AlignedArray<Light> lights;
+    colorizer.to_light(samples, 0, samples.size, lights.data());
+    quantize(lights.data(), samples.size, {PixelFormat::rgb8, dither, 0, row}, rgb);
+  }
+};
+
+DrawSummary Canvas::draw(const Scene& scene, Control control, const PatchSink& sink) {
+  // Without a flag, the sampler would heed that of the drawing which made it.
+  static const std::atomic<bool> never = false;
+  if (control.cancel == nullptr) control.cancel = &never;
+  const bool same_samples = sampler_ && same_orbits(scene, scene_) &&
+                            scene.fractal == scene_.fractal && scene.view == scene_.view &&
+                            scene.image == scene_.image;
+  if (!same_samples) {
+    sketch(scene, control, sink);
+    adopt(scene, control);
+  }
+  const std::shared_ptr<const Colorizer> colorizer = colors(scene, control);
+  const Pass pass{*sampler_, *colorizer, grid_, frame_of(scene), control, sink, scene.image.dither};
+
+  DrawSummary summary{sampler_->max_iter(), sampler_->precision()};
+  const auto unknown = static_cast<double>(grid_.unknown_pixels());
+  for (int stride = unknown > 0 ? kCoarsestStride : 1; stride > 0;) {
+    const auto start = Clock::now();
+    const std::int64_t sampled = pass.run(stride);
+    summary.sampled += sampled;
+    const auto whole = (Clock::now() - start) * (unknown / static_cast<double>(sampled + 1));
+    stride /= 2;
+    while (stride > 1 && whole * 4 / (stride * stride) < kShortWait) stride /= 2;
+  }
+  if (scene.image.aa > 1) antialias({scene, sampler_, colorizer, control}, scene.image, sink);
+  return summary;
+}
+
+void Canvas::sketch(const Scene& scene, const Control& control, const PatchSink& sink) const {
+  if (!sampler_ || sampler_->precision() != Precision::deep || !same_orbits(scene, scene_) ||
+      scene.fractal.max_iter != scene_.fractal.max_iter) {
+    return;
+  }
+  const Frame frame = frame_of(scene);
+  const auto origin = difference(sampler_->frame().center, frame.center, frame.exponent);
+  if (!origin || (frame.zoom() / sampler_->frame().zoom()).log2() > kSketchDoublings) return;
+  EscapeGrid scrap;
+  scrap.reset(static_cast<int>(frame.width), static_cast<int>(frame.height), tracking_for(scene));
+  const Colorizer colorizer(scene, sampler_->max_iter(), isa_, histogram_.value_or(Histogram()));
+  const Pass pass{*sampler_, colorizer, scrap, frame, control, sink, false, *origin};
+  static_cast<void>(pass.run(kCoarsestStride));
+}
+
+void Canvas::adopt(const Scene& scene, const Control& control) {
+  auto sampler = std::make_shared<const Sampler>(scene, isa_, control);
+  const Frame& frame = sampler->frame();
+  const auto shift = sampler_ && same_orbits(scene, scene_)
+                         ? whole_pixel_shift(sampler_->frame(), frame)
+                         : std::nullopt;
+  if (shift && std::max(std::abs(shift->x), std::abs(shift->y)) < kMaxPoints) {
+    grid_.shift(static_cast<int>(shift->x), static_cast<int>(shift->y));
+    grid_.change_limit(static_cast<double>(sampler_->max_iter()),
+                       static_cast<double>(sampler->max_iter()));
+  } else {
+    sampler_.reset();  // in case there is no memory for the grid
+    grid_.reset(static_cast<int>(frame.width), static_cast<int>(frame.height), tracking_for(scene));
+  }
+  sampler_ = std::move(sampler);
+  scene_ = scene;
+  histogram_.reset();
+}
+
+std::shared_ptr<const Colorizer> Canvas::colors(const Scene& scene, const Control& control) {
+  if (scene.color.coloring == Coloring::histogram && !histogram_) {
+    Samples probe;
+    sampler_->scatter(sampler_->frame(), kMaxPoints, probe);
+    sampler_->sample(probe, control.cancel);
+    histogram_ = make_histogram(probe);
+  }
+  return std::make_shared<Colorizer>(scene, sampler_->max_iter(), isa_,
+                                     histogram_.value_or(Histogram()));
+}
+
+}  // namespace esc::explore

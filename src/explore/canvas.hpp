@@ -1,0 +1,60 @@
+// Draws one view after another, coarsely and then sharply, reusing what the last one left.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <span>
+
+#include "color/colorizer.hpp"
+#include "explore/escape_grid.hpp"
+#include "explore/navigation.hpp"
+#include "render/sampler.hpp"
+
+namespace esc::explore {
+
+/// Rows of one pass. A pass shows the pixels whose column and row are multiples of its stride.
+struct Patch {
+  int stride = 1;
+  int columns = 0, rows = 0;  ///< of the whole pass
+  int first_row = 0;
+  std::span<const std::byte> rgba;
+};
+
+/// Called from any thread. All patches of a pass come before any of the next.
+using PatchSink = std::function<void(const Patch&)>;
+
+struct DrawSummary {
+  std::int64_t max_iter = 0;
+  Precision precision = Precision::f64;
+  std::int64_t sampled = 0;  ///< pixels that were iterated, antialiasing aside
+};
+
+/// For one thread at a time, in whose TBB arena it works.
+class Canvas {
+ public:
+  explicit Canvas(Isa isa = Isa::automatic) : isa_(isa) {}
+
+  /// The last pass has stride 1, and is the picture that `render` draws. The scene has no bounds,
+  /// and at most kMaxPoints columns. A cancelled drawing keeps its pixels for the next.
+  DrawSummary draw(const Scene& scene, Control control, const PatchSink& sink);
+
+ private:
+  struct Pass;
+
+  /// A coarse pass from the last reference orbit, to look at while the new one is computed.
+  void sketch(const Scene& scene, const Control& control, const PatchSink& sink) const;
+  /// Makes the sampler and the grid fit the scene.
+  void adopt(const Scene& scene, const Control& control);
+  [[nodiscard]] std::shared_ptr<const Colorizer> colors(const Scene& scene, const Control& control);
+
+  Isa isa_;
+  Scene scene_;  ///< of the sampler and the grid
+  std::shared_ptr<const Sampler> sampler_;
+  std::optional<Histogram> histogram_;
+  EscapeGrid grid_;
+};
+
+}  // namespace esc::explore

@@ -1,0 +1,59 @@
+// The scene in the URL. It follows the "#", where it may be far longer than a server takes.
+
+/** @import {Settings} from "./api.js" */
+
+/** A gesture becomes one entry of the history, once it has rested for this many milliseconds. */
+const REST = 300;
+
+/** @returns {Settings | undefined} */
+export function sceneInAddress() {
+  if (location.hash.length < 2) return undefined;
+  // A plus is itself, as in z^2+c.
+  return [...new URLSearchParams(location.hash.slice(1).replaceAll("+", "%2B"))];
+}
+
+/** @param {Settings} settings */
+function hashOf(settings) {
+  const encode = (/** @type {string} */ text) => encodeURIComponent(text).replaceAll("%2C", ",");
+  return `#${settings.map(([key, value]) => `${key}=${encode(value)}`).join("&")}`;
+}
+
+export class Address {
+  #timer = 0;
+  /** @type {string | undefined} */
+  #unwritten;
+  /**
+   * The view in which a Julia set was chosen, and which set that was.
+   * @type {{place: Settings, of: string} | undefined}
+   */
+  parent = history.state?.parent;
+
+  /** @param {() => void} onTravel  after back, forward, or an address typed in */
+  constructor(onTravel) {
+    addEventListener("popstate", () => {
+      this.#unwritten = undefined;
+      this.parent = history.state?.parent;
+      onTravel();
+    });
+  }
+
+  /**
+   * @param {Settings} settings
+   * @param {"step" | "gesture" | "amend"} how  a new entry now, one after a rest, or none
+   */
+  record(settings, how) {
+    clearTimeout(this.#timer);
+    if (how !== "gesture") this.flush();
+    if (how === "amend") return history.replaceState({ parent: this.parent }, "", hashOf(settings));
+    this.#unwritten = hashOf(settings);
+    if (how === "step") return this.flush();
+    this.#timer = setTimeout(() => this.flush(), REST);
+  }
+
+  flush() {
+    if (this.#unwritten && new URL(this.#unwritten, location.href).href !== location.href) {
+      history.pushState({ parent: this.parent }, "", this.#unwritten);
+    }
+    this.#unwritten = undefined;
+  }
+}

@@ -1,0 +1,160 @@
+// The current view. Motions and edits go to the server one at a time, and each new view is drawn.
+import { getView, stream, tab } from "./api.js";
+import { element, notify } from "./dom.js";
+import { compose, inverse, STILL } from "./motion.js";
+
+/** @import {Address} from "./address.js" */
+/** @import {Edit, View} from "./api.js" */
+/** @import {Motion} from "./motion.js" */
+/** @import {Shot, Stage} from "./stage.js" */
+
+/**
+ * @typedef {object} Change
+ * @property {(view: View | undefined) => Edit} edit
+ * @property {Parameters<Address["record"]>[1]} record
+ * @property {(view: View) => void} [resolve]
+ * @property {(error: unknown) => void} [reject]
+ */
+
+// In milliseconds. While the user keeps moving, a drawing gets the first to become sharp, and the
+// second to show anything at all.
+const TIME_TO_SHARPEN = 50;
+const TIME_TO_SHOW = 400;
+
+const sleep = (/** @type {number} */ time) => new Promise((wake) => setTimeout(wake, time));
+
+export class Explorer {
+  /** @type {View | undefined} */
+  view;
+  #onView;
+  #stage;
+  #address;
+  /** What the screen shows, and the server has yet to hear of. */
+  #motion = STILL;
+  /** @type {Change[]} */
+  #changes = [];
+  #sending = false;
+  #drawing = new AbortController();
+  /** @type {Promise<unknown>} */
+  #hadItsTurn = Promise.resolve();
+  #finished = false;
+  #limit = "";
+
+  /**
+   * @param {Stage} stage
+   * @param {Address} address
+   * @param {(view: View) => void} onView
+   */
+  constructor(stage, address, onView) {
+    this.#onView = onView;
+    this.#stage = stage;
+    this.#address = address;
+  }
+
+  /** @param {Motion} motion */
+  move(motion) {
+    if (!this.view || (motion.scale === 1 && motion.x === 0 && motion.y === 0)) return;
+    this.#motion = compose(this.#motion, motion);
+    this.#stage.move(motion);
+    this.#send();
+  }
+
+  /**
+   * Rejects, and leaves the view as it was, if the server refuses the edit.
+   * @param {Edit | Change["edit"]} edit
+   * @param {Change["record"]} record
+   * @returns {Promise<View>}
+   */
+  edit(edit, record = "step") {
+    // Of a slider's positions, only the latest matters.
+    if (record === "gesture" && this.#changes.at(-1)?.record === "gesture") this.#changes.pop();
+    return new Promise((resolve, reject) => {
+      this.#changes.push({ edit: typeof edit === "function" ? edit : () => edit, record, resolve, reject });
+      this.#send();
+    });
+  }
+
+  async #send() {
+    if (this.#sending) return;
+    this.#sending = true;
+    this.#showState();
+    while (this.#motion !== STILL || this.#changes.length > 0) {
+      const gesture = this.#motion !== STILL || this.#changes[0].record === "gesture";
+      if (gesture) await this.#hadItsTurn;
+      await this.#apply(this.#motion === STILL ? this.#changes.shift() : undefined);
+    }
+    this.#sending = false;
+    this.#showState();
+  }
+
+  /** @param {Change | undefined} change  or else the motion */
+  async #apply(change) {
+    const motion = this.#motion;
+    this.#motion = STILL;
+    const { x, y } = inverse(motion);
+    const edit = change?.edit(this.view) ?? { move: { x, y, by: motion.scale } };
+    const shot = this.#stage.begin(change !== undefined);
+    try {
+      this.view = await getView({ scene: this.view?.settings, size: shot.size, ...edit });
+    } catch (error) {
+      this.#stage.move(inverse(compose(motion, this.#motion)));
+      this.#motion = STILL;
+      (change?.reject ?? notify)(error);
+      if (this.view && !this.#finished) this.#draw(this.view, this.#stage.begin(false));
+      return;
+    }
+    this.#draw(this.view, shot);
+    this.#address.record(this.view.settings, change?.record ?? "gesture");
+    this.#onView(this.view);
+    change?.resolve?.(this.view);
+  }
+
+  /**
+   * @param {View} view
+   * @param {Shot} shot
+   */
+  async #draw(view, shot) {
+    this.#drawing.abort();
+    const { signal } = (this.#drawing = new AbortController());
+    this.#finished = false;
+    let endTurn = () => {};
+    this.#hadItsTurn = Promise.race([new Promise((end) => (endTurn = () => end(0))), sleep(TIME_TO_SHOW)]);
+    const sharpening = sleep(TIME_TO_SHARPEN);
+    this.#showStatus(view, "drawing…");
+    try {
+      for await (const [message, bytes] of stream("draw", { scene: view.settings, canvas: tab }, signal)) {
+        if (message.type === "patch" && this.#stage.paint(shot, message, bytes)) {
+          this.#stage.element.dispatchEvent(new CustomEvent("pass", { detail: message.stride }));
+          sharpening.then(endTurn);
+        } else if (message.type === "progress") {
+          this.#showStatus(view, `${message.stage}: ${message.done.toLocaleString("en")}…`);
+        } else if (message.type === "done") {
+          this.#limit = `${message.maxIter.toLocaleString("en")} iterations`;
+        } else if (message.type === "cancelled") {
+          // An older request overtook this one on the way.
+          return void this.#draw(view, Object.assign(shot, { filling: undefined }));
+        }
+      }
+    } catch (error) {
+      if (!signal.aborted) notify(error);
+    }
+    if (signal.aborted) return;
+    endTurn();
+    this.#finished = true;
+    this.#showStatus(view, "");
+    this.#showState();
+  }
+
+  /**
+   * @param {View} view
+   * @param {string} activity
+   */
+  #showStatus(view, activity) {
+    const parts = [`zoom ${view.zoom.replace(/e\+?(-?)0*/, "e$1")}`, this.#limit, activity];
+    element("status").textContent = parts.filter(Boolean).join(" · ");
+  }
+
+  #showState() {
+    this.#stage.element.dataset.state = this.#finished && !this.#sending ? "ready" : "busy";
+  }
+}

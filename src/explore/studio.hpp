@@ -1,0 +1,37 @@
+// Does the long work that pages ask for, and keeps their canvases between requests.
+#pragma once
+
+#include <list>
+#include <memory>
+#include <mutex>
+
+#include "explore/job.hpp"
+#include "explore/protocol.hpp"
+
+namespace esc::explore {
+
+/// Thread-safe.
+class Studio {
+ public:
+  Studio(Isa isa, int threads) : isa_(isa), threads_(threads) {}
+
+  /// Sends patches and then "done". Cancels an earlier drawing on the same canvas.
+  void draw(const ViewRequest& request, Job& job);
+  /// Sends the file that `render` would write.
+  void render_png(const ViewRequest& request, Job& job);
+  /// Sends a scene.
+  void find(const ViewRequest& request, Job& job);
+
+ private:
+  struct Easel;
+
+  /// Makes `job` the easel's newest.
+  std::shared_ptr<Easel> claim(const std::string& name, Job& job);
+
+  Isa isa_;
+  int threads_;
+  std::mutex mutex_;
+  std::list<std::shared_ptr<Easel>> easels_;  ///< the latest used first
+};
+
+}  // namespace esc::explore
