@@ -27,4 +27,5 @@ unite_folders(escapade)
 
 add_subdirectory(kernel)
 add_subdirectory(explore)
+add_subdirectory(bench)
 add_subdirectory(cli)

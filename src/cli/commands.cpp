@@ -9,13 +9,14 @@ Command explore_command();
 Command atlas_command();
 Command find_command();
 Command merge_command();
+Command bench_command();
 Command info_command();
 Command manual_command();
 
 const std::vector<Command>& commands() {
   static const std::vector<Command> list{
-      render_command(), zoom_command(),  explore_command(), atlas_command(),
-      find_command(),   merge_command(), info_command(),    manual_command(),
+      render_command(), zoom_command(),  explore_command(), atlas_command(),  find_command(),
+      merge_command(),  bench_command(), info_command(),    manual_command(),
   };
   return list;
 }

@@ -74,21 +74,6 @@ WideMatrix spacing_matrix(double spacing) { return normalise({1, 0, 0, 1, std::f
 
 }  // namespace
 
-const FinePoint* ReferenceOrbit::fine_point(std::int32_t index) const {
-  const auto found = std::ranges::lower_bound(fine, index, {}, &FinePoint::index);
-  return found != fine.end() && found->index == index ? &*found : nullptr;
-}
-
-WidePoint ReferenceOrbit::at(std::int32_t index) const {
-  const OrbitPoint point = points[index];
-  const FinePoint* more = point.x == 0 || point.y == 0 ? fine_point(index) : nullptr;
-  if (more == nullptr) return {point.x, point.y};
-  const auto part = [](WideReal value) {
-    return FloatExp(value.mantissa, static_cast<std::int64_t>(value.exponent));
-  };
-  return {part(more->x), part(more->y)};
-}
-
 ReferenceOrbit compute_orbit(const OrbitRequest& request, const Control& control) {
   const bool from_samples = request.start_spacing > kNoSize;
   // A Julia set's samples draw together as they pass 0, at worst to their spacing to the power.

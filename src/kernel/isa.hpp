@@ -9,6 +9,8 @@ namespace esc {
 enum class Isa { automatic, scalar, sse2, avx2, avx512, neon };
 
 std::string_view isa_name(Isa isa);
+/// Those with fused multiply-adds all give the same counts.
+constexpr bool has_fma(Isa isa) { return isa != Isa::sse2; }
 /// Those that this binary has and this CPU runs, from the slowest to the fastest.
 std::vector<Isa> supported_isas();
 /// Throws InputError for an unknown name.

@@ -14,7 +14,7 @@ OutputPlan plan_output(const Scene& scene, const std::string& path, const Output
   plan.manifest.codec = plan.format ? codec_of(*plan.format) : shard_codec(path);
   plan.manifest.compression = options.compression;
   plan.manifest.shard = options.shard;
-  plan.manifest.fused = resolve_isa(options.isa) != Isa::sse2;
+  plan.manifest.fused = has_fma(resolve_isa(options.isa));
   check_output(path, plan.format, plan.manifest.spec());
   return plan;
 }

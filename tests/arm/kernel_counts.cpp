@@ -1,0 +1,103 @@
+// Prints a digest of every kernel's results, so that builds for two CPUs can be compared. It needs
+// no library that would have to be cross-compiled.
+#include <bit>
+#include <cstdio>
+#include <vector>
+
+#include "color/samples.hpp"
+#include "deep/skip_tree.hpp"
+#include "kernel/dispatch.hpp"
+
+namespace esc {
+namespace {
+
+constexpr int kWidth = 61;
+constexpr int kPoints = kWidth * 37;
+constexpr bool kNever = false;
+
+class Trial {
+ public:
+  explicit Trial(Isa isa) : kernels_(kernels_for(isa)) {
+    for (int k = 0; k < kPoints + kPadding; ++k) {
+      const int row = k / kWidth;
+      samples_.x[k] = (k % kWidth - 30.3) / 16;
+      samples_.y[k] = (row - 18.1) / 16;
+    }
+  }
+
+  void polynomials() {
+    for (const Family family : {Family::mandelbrot, Family::burning_ship, Family::tricorn}) {
+      for (const int power : {2, 3, 5}) {
+        for (const auto kernel : {kernels_.polynomial_f32, kernels_.polynomial_f64}) {
+          for (const bool julia : {false, true}) {
+            kernel({direct(julia), family, power});
+            report("polynomial");
+          }
+        }
+      }
+    }
+  }
+
+  /// z = op(z, c, c) + c, for each operation.
+  void programs() {
+    for (int op = 0; op <= static_cast<int>(Opcode::multiply_add); ++op) {
+      const std::vector<Instruction> code{{static_cast<Opcode>(op), kFixedRegisters, kZ, kC, kC},
+                                          {Opcode::add, kZ, kFixedRegisters, kC}};
+      const std::vector<int> routines{0, 0, 2};
+      kernels_.program({direct(false), code.data(), routines.data(), 1, nullptr, 0, 1U << kZ | 1U << kC, false, 1});
+      report("program");
+    }
+  }
+
+  /// About c = i, whose orbit is exact in doubles.
+  void perturbations() {
+    ReferenceOrbit orbit;
+    orbit.points = {{0, 0}, {0, 1}};
+    for (int k = 0; k < 1000; ++k) orbit.points.insert(orbit.points.end(), {{-1, 1}, {0, -1}});
+    const std::vector<SkipNode> tree = build_skip_tree(orbit, {}, 16, {});
+    const ReferenceView view{orbit.points.data(), orbit.last(), nullptr, 0, tree.data(), static_cast<int>(tree.size()) - 1, false};
+    for (const int exponent : {-4, -100, -1500}) {
+      for (const bool derivative : {false, true}) {
+        kernels_.perturbation({job(false, exponent, 2000), Family::mandelbrot, 2, view, view, derivative, Statistic::none});
+        report("perturbation");
+      }
+    }
+  }
+
+ private:
+  Job job(bool julia, int exponent, int max_iter) {
+    Samples& s = samples_;
+    const EscapeData out{s.count.data(), s.norm.data(), s.norm_before.data(), s.slope_x.data(), s.slope_y.data(), nullptr, nullptr};
+    return {s.x.data(), s.y.data(), kPoints, exponent, 1.0 / 16, julia ? 0 : 1, max_iter, 16, julia, false, out, s.scratch.data(), &kNever};
+  }
+
+  DirectJob direct(bool julia) { return {job(julia, 0, 150), -0.25, 0, 1, -0.8, 0.156, 0}; }
+
+  /// Of the counts, and of the colours that follow from them.
+  void report(const char* kernel) {
+    std::vector<float> entries(kPoints);
+    kernels_.smooth({samples_.norm.data(), nullptr, kPoints, 256, 2, samples_.fraction.data()});
+    kernels_.place({samples_.count.data(), samples_.fraction.data(), kPoints, 0.6F, 0.1F, 0, entries.data()});
+    unsigned counts = 0;
+    unsigned colors = 0;
+    for (int k = 0; k < kPoints; ++k) {
+      counts = counts * 31 + static_cast<unsigned>(samples_.count[k] + 2);
+      colors = colors * 31 + std::bit_cast<unsigned>(entries[k]);
+    }
+    std::printf("%s %08x %08x\n", kernel, counts, colors);
+  }
+
+  const KernelTable& kernels_;
+  Samples samples_;
+};
+
+}  // namespace
+}  // namespace esc
+
+int main(int /*count*/, char** arguments) {
+  const esc::FlushSubnormals flush;
+  esc::Trial trial(esc::parse_isa(arguments[1]));
+  trial.polynomials();
+  trial.programs();
+  trial.perturbations();
+}

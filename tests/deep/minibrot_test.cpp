@@ -1,0 +1,52 @@
+#include "deep/minibrot.hpp"
+
+#include <algorithm>
+
+#include "base/big_float.hpp"
+#include "support/catch.hpp"
+#include "support/files.hpp"
+#include "support/plain_loops.hpp"
+#include "support/process.hpp"
+#include "support/scenes.hpp"
+
+namespace esc::test {
+namespace {
+
+TEST_CASE("known minibrots are found") {
+  const Nucleus airplane = find_minibrot(scene_with("center=-1.76,0.001 span=0.03"), {}).nucleus;
+  CHECK(airplane.period == 3);
+  CHECK(parse_double(airplane.c.re) == Approx(-1.7548776662466927).epsilon(1e-12));
+  CHECK(airplane.size.to_double() == Approx(0.019).epsilon(0.01));
+
+  const Nucleus upper = find_minibrot(scene_with("center=-0.1592,1.0317 span=0.01"), {}).nucleus;
+  CHECK(upper.period == 4);
+  CHECK(parse_double(upper.c.im) == Approx(1.0322471089228318).epsilon(1e-12));
+}
+
+TEST_CASE("the scene of a minibrot frames it") {
+  for (const std::string view : {"center=-2,0 span=1e-30", "center=0,1 span=1e-200", "center=-0.7453,0.1127 span=0.001",
+        "formula=burning-ship center=-1.76,-0.01 span=0.1", "formula=tricorn center=-2,0 span=1e-20", "power=3 center=0.34,1.27 span=0.01"}) {
+    INFO(view);
+    const Minibrot found = find_minibrot(scene_with(view + " size=33x33"), {});
+    const Scene scene = scene_with(fmt::format("bailout=256 max-iter={}", 60 * found.nucleus.period), found.scene);
+    CHECK(found.nucleus.period > 1);
+    CHECK(exact_count(scene, 16, 16) == -1);
+    CHECK(exact_count(scene, 0, 0) > 0);
+    const auto inside = std::ranges::count(counts_of(scene), -1);
+    CHECK(inside > 20);
+    CHECK(inside < 330);
+  }
+}
+
+TEST_CASE("find saves a scene that render opens") {
+  const TempDir dir;
+  const Outcome found = run_escapade(words("find --center -2,0 --span 1e-30 -o m.toml"), {dir.path()});
+  CHECK(found.status == 0);
+  CHECK(found.out.find("period 53") != std::string::npos);
+  CHECK(run_escapade(words("render m.toml --size 16x9 -o m.png"), {dir.path()}).status == 0);
+  CHECK(run_escapade(words("find --formula sin(z)*c")).status == 2);
+  CHECK(run_escapade(words("find --julia 0,1")).status == 2);
+}
+
+}  // namespace
+}  // namespace esc::test

@@ -1,0 +1,158 @@
+#include <algorithm>
+#include <atomic>
+#include <cmath>
+#include <filesystem>
+#include <nlohmann/json.hpp>
+
+#include "render/renderer.hpp"
+#include "support/catch.hpp"
+#include "support/files.hpp"
+#include "support/plain_loops.hpp"
+#include "support/scenes.hpp"
+
+namespace esc::test {
+namespace {
+
+constexpr const char* kSeahorse = "center=-0.743643887037158704752191506114774,0.131825904205311970493132056385139";
+
+/// Compares a small picture with MPFR, on every instruction set. `chaotic` pixels may differ.
+void check_exact(const std::string& view, int chaotic = 0) {
+  INFO(view);
+  const Scene scene = scene_with(view, scene_with("size=7x5 max-iter=20000 bailout=256"));
+  Counts expected;
+  for (int k = 0; k < scene.image.width * scene.image.height; ++k)
+    expected.push_back(exact_count(scene, k % scene.image.width, k / scene.image.width));
+  CHECK(variety(expected) > 1);
+  for (const Isa isa : supported_isas()) {
+    INFO(isa_name(isa));
+    CHECK(differences(counts_of(scene, isa), expected) <= chaotic);
+  }
+}
+
+TEST_CASE("counts are exact across every change of number type") {
+  // Doubles end near 1e-12, plain differences near 1e-84, and their range at 1e-308.
+  for (const int depth : {5, 10, 11, 12, 13, 15, 17, 30, 80, 83, 84, 85, 86, 150, 165, 170, 300, 305, 308, 310, 320, 325, 700})
+    check_exact(fmt::format("center=0,1 span=3e-{} max-iter={}", depth, 100 + 3 * depth));
+  check_exact("center=0,1 span=3e-10000 size=2x1 max-iter=30000");
+}
+
+TEST_CASE("counts are exact on the real axis and at its tip") {
+  for (const int depth : {10, 14, 40, 100, 200, 330, 620}) {
+    for (const char* bailout : {"2", "256"})
+      check_exact(fmt::format("center=-2,0 span=1e-{} bailout={} max-iter={}", depth, bailout, 50 + 2 * depth));
+  }
+  check_exact("center=-1.543689012692076361570855971801747986525,0 span=1e-30 max-iter=600");
+}
+
+TEST_CASE("counts are exact when the reference escapes early") {
+  check_exact("center=-2.00000000000000000000000000000000000000001,0 span=1e-40 max-iter=300");
+  check_exact("center=0.26,0 span=0.3 precision=deep max-iter=500");
+  check_exact("center=3,3 span=12 precision=deep max-iter=500");
+}
+
+TEST_CASE("counts are exact among spirals and minibrots") {
+  check_exact(std::string(kSeahorse) + " span=1e-14", 1);
+  check_exact(std::string(kSeahorse) + " span=1e-24", 1);
+}
+
+TEST_CASE("other families, powers and Julia sets are exact at depth") {
+  for (const int depth : {20, 100, 400}) {
+    const std::string span = fmt::format(" span=1.3e-{} max-iter={}", depth, 100 + 6 * depth);
+    check_exact("formula=burning-ship center=0,-1 rotate=20" + span);
+    check_exact("formula=burning-ship center=-2,0" + span);
+    check_exact("formula=tricorn center=-2,0" + span);
+    check_exact("julia=0,1 center=0,0" + span);  // the critical point
+    check_exact("julia=0,1 center=0,-1" + span);
+    check_exact("julia=-2,0 center=2,0" + span);
+    // 1 is a repelling fixed point of these, and 0 goes to c.
+    check_exact("power=3 julia=0,0 center=1,0" + span);
+    check_exact("power=7 formula=tricorn julia=0,0 center=1,0" + span);
+  }
+  // Tips, where 0 goes to c and then to the fixed point -c.
+  check_exact("power=4 center=-1.25992104989487316476721060727822835057025146470150798,0 span=1e-45 max-iter=300");
+  check_exact("power=3 center=0.340625019316606640194394244037830888977210102549,1.271229878418706239135612991021064976728453146632 span=1e-40 max-iter=400");
+}
+
+TEST_CASE("skipping and tracking leave the counts alone") {
+  const Scene scene = scene_with(std::string(kSeahorse) + " span=1e-20 size=64x36 max-iter=20000");
+  const Counts expected = counts_of(scene_with("shortcuts=false", scene));
+  CHECK(variety(expected) > 100);
+  for (const char* settings : {"shortcuts=true", "coloring=distance", "coloring=stripe", "coloring=trap"}) {
+    INFO(settings);
+    CHECK(differences(counts_of(scene_with(settings, scene)), expected) <= 23);
+  }
+}
+
+TEST_CASE("no seam shows where doubles give way") {
+  for (const std::string look : {"coloring=smooth", "coloring=distance", "coloring=stripe", "coloring=trap", "lighting=1"}) {
+    for (const std::string view : {"center=0,1", "julia=0,1 center=0,1", "formula=tricorn center=-2,0", "formula=burning-ship center=0,-1"}) {
+      INFO(look << " " << view);
+      const Scene scene = scene_with(look + " " + view + " span=1e-9 size=40x30 max-iter=500");
+      const auto doubles = pixels_of(scene_with("precision=f64", scene));
+      const auto deep = pixels_of(scene_with("precision=deep", scene));
+      int unlike = 0;
+      for (std::size_t k = 0; k < deep.size(); ++k) unlike += std::abs(deep[k] - doubles[k]) > 2 ? 1 : 0;
+      CHECK(unlike <= 18);
+    }
+  }
+}
+
+TEST_CASE("distances are the same in every number type") {
+  // About its tip the set is a straight line, at any depth.
+  for (const char* span : {"1e-8", "1e-30", "1e-200", "1e-900"}) {
+    INFO(span);
+    const auto distances = field_of(scene_with(fmt::format("center=-2,0 span={} size=21x1 field=distance max-iter=2000", span)));
+    CHECK(distances[0] == Approx(20).epsilon(0.25));
+    CHECK(distances[5] == Approx(10).epsilon(0.25));
+  }
+}
+
+TEST_CASE("the inside of a minibrot does not cost the limit") {
+  const Scene scene = scene_with(std::string(kSeahorse) + " span=1e-33 size=16x9 max-iter=1000000000000");
+  CHECK(std::ranges::count(counts_of(scene), -1) == 144);
+}
+
+TEST_CASE("a formula with no deep path is refused, with a span that works") {
+  const std::string message = refusal([] { counts_of(scene_with("formula=sin(z)*c center=1,1 span=1e-20 size=8x8")); });
+  const std::string lead = "the deepest span that works is ";
+  REQUIRE(message.find(lead) != std::string::npos);
+  const double span = std::stod(message.substr(message.find(lead) + lead.size()));
+  CHECK(counts_of(scene_with(fmt::format("formula=sin(z)*c center=1,1 span={} size=8x8", span))).size() == 64);
+}
+
+TEST_CASE("the reference orbit reports progress and can be cancelled") {
+  std::atomic<bool> cancel = false;
+  Control control;
+  control.cancel = &cancel;
+  control.on_progress = [&](const Progress& progress) { cancel = progress.stage == "reference orbit"; };
+  const Scene scene = scene_with("center=0,1 span=1e-5000 size=8x8 max-iter=100000000");
+  CHECK_THROWS_AS(Renderer(scene, Isa::automatic, control), Cancelled);
+}
+
+TEST_CASE("the shared tables of counts hold") {
+  const std::filesystem::path folder = ESCAPADE_SOURCE_DIR "/../shared/truth";
+  if (!is_directory(folder)) {
+    WARN("skipped: there is no ../shared/truth");
+    return;
+  }
+  for (const auto& entry : std::filesystem::directory_iterator(folder)) {
+    const auto table = nlohmann::json::parse(read_file(entry.path()));
+    const auto text = [](const nlohmann::json& value) { return value.get<std::string>(); };
+    std::string view = fmt::format("center={},{} span={} size={}x{} max-iter={} bailout={} ", text(table["re"]), text(table["im"]), text(table["span"]),
+                                   table["size"][0].dump(), table["size"][1].dump(), table["max_iter"].dump(), table["bailout"].dump());
+    view += table["formula"] == "cubic" ? "power=3" : "formula=" + text(table["formula"]);
+    if (table.contains("julia")) view += " julia=" + text(table["julia"][0]) + "," + text(table["julia"][1]);
+    const Renderer renderer(scene_with(view), Isa::automatic, {});
+    std::size_t wrong = 0;
+    for (const auto& pixel : table["pixels"]) {
+      std::int64_t count = 0;
+      renderer.render({pixel[0], pixel[1], 1, 1}, PixelFormat::int64, reinterpret_cast<std::byte*>(&count), 8);
+      wrong += count != pixel[2] ? 1 : 0;
+    }
+    INFO(entry.path());
+    CHECK(wrong <= table["pixels"].size() / 100);
+  }
+}
+
+}  // namespace
+}  // namespace esc::test
