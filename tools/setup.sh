@@ -12,7 +12,7 @@ build_packages=(
 # shellcheck disable=SC2034
 test_packages=(
   "${build_packages[@]}" catch2 libpng-dev pngcheck qemu-user ffmpeg libvips-tools git file
-  dpkg-dev groff-base nodejs chromium
+  dpkg-dev groff-base nodejs chromium g++-aarch64-linux-gnu
 )
 # shellcheck disable=SC2034
 lint_packages=(clang-format-16 clang-tidy-16 shellcheck git)

@@ -3,6 +3,8 @@ file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_library(escapade_bench STATIC EXCLUDE_FROM_ALL ${sources})
 target_link_libraries(escapade_bench PRIVATE escapade escapade_internal nlohmann_json::nlohmann_json)
 
+unite_folders(escapade_bench)
+
 string(TOUPPER "${CMAKE_BUILD_TYPE}" type)
 get_directory_property(options COMPILE_OPTIONS)
 list(FILTER options EXCLUDE REGEX "^-W")

@@ -14,13 +14,13 @@ constexpr const char* kSeahorse = "-0.743643887037151,0.131825904205330";
 
 // Floats cannot tell the spiral's pixels apart.
 constexpr std::array<KernelScene, 7> kKernelScenes{{
-    {"home", "-0.75,0", "3.5", "1000", "f64", 0, 0},
-    {"seahorse", kSeahorse, "2e-4", "5000", "f64", 0, 0},
-    {"spiral", kSeahorse, "2e-9", "20000", "f64", 0, 0},
-    {"interior", "-0.1,0", "0.2", "2000", "f64", 0, 0},
-    {"home", "-0.75,0", "3.5", "1000", "f32", 0, 0},
-    {"seahorse", kSeahorse, "2e-4", "5000", "f32", 0, 0},
-    {"interior", "-0.1,0", "0.2", "2000", "f32", 0, 0},
+    {"home", "-0.75,0", "3.5", "1000", "f64", 0x58eca7c46b8, 0x58e7d52ee12},
+    {"seahorse", kSeahorse, "2e-4", "5000", "f64", 0x656d68a7f906, 0x656c8c3abfe1},
+    {"spiral", kSeahorse, "2e-9", "20000", "f64", 0x354fe59bd1b02, 0x3550337b54e77},
+    {"interior", "-0.1,0", "0.2", "2000", "f64", 0xc5c1000000, 0xc5c1000000},
+    {"home", "-0.75,0", "3.5", "1000", "f32", 0x58c4961f85a, 0x58fa190dfda},
+    {"seahorse", kSeahorse, "2e-4", "5000", "f32", 0x65654ee4386c, 0x658116f55600},
+    {"interior", "-0.1,0", "0.2", "2000", "f32", 0xc5c1000000, 0xc5c1000000},
 }};
 
 Scene scene_of(const Settings& settings) {

@@ -9,6 +9,7 @@
 
 #include "color/palette.hpp"
 #include "color/quantize.hpp"
+#include "formula/dynamics.hpp"
 #include "kernel/dispatch.hpp"
 #include "scene/frame.hpp"
 
@@ -21,18 +22,18 @@ constexpr int kHistogramKnots = 256;
 /// The built-in palettes are darkest here.
 constexpr double kDarkest = 0.17;
 
-/// turns = scale · n^exponent
-struct PowerLaw {
-  double exponent, scale;
-};
-
-PowerLaw law_of(Transfer transfer) {
-  switch (transfer) {
+PowerLaw law_of(const Scene& scene) {
+  switch (scene.color.transfer) {
     case Transfer::linear: return {1, 1.0 / 1024};
     case Transfer::sqrt: return {0.5, 1.0 / 1024};
     case Transfer::cbrt: return {1.0 / 3, 1.0 / 1024};
-    default: return {0.6, 1.0 / 12};
+    default: break;
   }
+  // A step counts for as many squarings as it is worth, or steep formulas would stay dark.
+  const Fractal& fractal = scene.fractal;
+  const double degree = analyse(fractal.formulas, fractal.power, fractal.start, false).degree;
+  const double squarings = degree > 0 ? std::clamp(std::log2(degree), 1.0, 4.0) : 3;
+  return {0.6, std::pow(squarings, 0.6) / 12};
 }
 
 /// The colours of the exact classics.
@@ -87,6 +88,7 @@ Histogram make_histogram(const Samples& samples) {
 
 Colorizer::Colorizer(const Scene& scene, std::int64_t max_iter, Isa isa, Histogram histogram)
     : color_(scene.color),
+      law_(law_of(scene)),
       kernels_(kernels_for(isa)),
       histogram_(std::move(histogram)),
       log_limit_(std::log(static_cast<double>(max_iter) - 1)),
@@ -127,8 +129,7 @@ float Colorizer::entry_for(double turns) const {
 
 double Colorizer::transfer(double smooth_count) const {
   if (color_.transfer == Transfer::log) return std::log(std::max(smooth_count, 1.0)) / 1024;
-  const PowerLaw law = law_of(color_.transfer);
-  return law.scale * (law.exponent == 1 ? smooth_count : std::pow(smooth_count, law.exponent));
+  return law_.scale * (law_.exponent == 1 ? smooth_count : std::pow(smooth_count, law_.exponent));
 }
 
 double Colorizer::rank(double smooth_count) const {
@@ -142,14 +143,13 @@ double Colorizer::rank(double smooth_count) const {
 }
 
 void Colorizer::place_smooth(const Samples& samples, int first, int count, float* entry) const {
-  const PowerLaw law = law_of(color_.transfer);
-  const double scale = law.scale * color_.density;
+  const double scale = law_.scale * color_.density;
   // Floats place a colour to a table entry only within the first few hundred turns.
   const bool floats_do = color_.transfer != Transfer::log &&
-                         std::abs(scale) * std::pow(kLargeCount, law.exponent) < 256;
+                         std::abs(scale) * std::pow(kLargeCount, law_.exponent) < 256;
   if (floats_do &&
       !kernels_.place({&samples.count[first], &samples.fraction[first], count,
-                       static_cast<float>(law.exponent), static_cast<float>(scale),
+                       static_cast<float>(law_.exponent), static_cast<float>(scale),
                        static_cast<float>(color_.offset - std::floor(color_.offset)), entry})) {
     return;
   }
@@ -215,7 +215,7 @@ void Colorizer::shade(const Samples& samples, int first, int count, Light* out) 
                strength * 0.05F * gleam * gleam;
     }
     if (filaments) {
-      const float clear = std::min(1.5F / slope, 1.0F);
+      const float clear = std::min(2.5F / slope, 1.0F);
       out[k] = lights_.back() + (out[k] - lights_.back()) * (clear * clear);
     }
     out[k] = out[k] < 1 ? out[k] : 1;

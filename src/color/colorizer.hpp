@@ -21,6 +21,11 @@ struct Histogram {
 /// The quantiles of the samples' smooth counts.
 Histogram make_histogram(const Samples& samples);
 
+/// turns = scale · n^exponent
+struct PowerLaw {
+  double exponent, scale;
+};
+
 /// Thread-safe. A colour depends on its own sample alone.
 class Colorizer {
  public:
@@ -43,6 +48,7 @@ class Colorizer {
   [[nodiscard]] double rank(double smooth_count) const;
 
   Color color_;
+  PowerLaw law_;
   const KernelTable& kernels_;
   Histogram histogram_;
   double log_limit_;

@@ -173,7 +173,9 @@ class Parser {
     while (end < text_.size() && is_letter(text_[end])) ++end;
     for (std::size_t position = at_; position < end;) {
       const Name* name = name_at(position);
-      if (name == nullptr) {
+      // A function ends its word: "sine" is no product.
+      if (name == nullptr || (is_function(name->op) && position + name->text.size() < end &&
+                              end < text_.size() && text_[end] == '(')) {
         mistake(at_, fmt::format("'{}' is unknown. The built-in formulas are mandelbrot, "
                                  "burning-ship and tricorn; an expression may use z, c, zprev, n, "
                                  "i, pi, e, exp, log, sqrt, sin, cos, tan, sinh, cosh, tanh, conj, "

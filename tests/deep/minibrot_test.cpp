@@ -1,8 +1,11 @@
 #include "deep/minibrot.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <numbers>
 
 #include "base/big_float.hpp"
+#include "render/sampler.hpp"
 #include "support/catch.hpp"
 #include "support/files.hpp"
 #include "support/plain_loops.hpp"
@@ -24,11 +27,14 @@ TEST_CASE("known minibrots are found") {
 }
 
 TEST_CASE("the scene of a minibrot frames it") {
-  for (const std::string view : {"center=-2,0 span=1e-30", "center=0,1 span=1e-200", "center=-0.7453,0.1127 span=0.001",
-        "formula=burning-ship center=-1.76,-0.01 span=0.1", "formula=tricorn center=-2,0 span=1e-20", "power=3 center=0.34,1.27 span=0.01"}) {
+  for (const std::string view :
+       {"center=-2,0 span=1e-30", "center=0,1 span=1e-200", "center=-0.7453,0.1127 span=0.001",
+        "formula=burning-ship center=-1.76,-0.01 span=0.1",
+        "formula=tricorn center=-2,0 span=1e-20", "power=3 center=0.34,1.27 span=0.01"}) {
     INFO(view);
     const Minibrot found = find_minibrot(scene_with(view + " size=33x33"), {});
-    const Scene scene = scene_with(fmt::format("bailout=256 max-iter={}", 60 * found.nucleus.period), found.scene);
+    const Scene scene =
+        scene_with(fmt::format("bailout=256 max-iter={}", 60 * found.nucleus.period), found.scene);
     CHECK(found.nucleus.period > 1);
     CHECK(exact_count(scene, 16, 16) == -1);
     CHECK(exact_count(scene, 0, 0) > 0);
@@ -38,9 +44,30 @@ TEST_CASE("the scene of a minibrot frames it") {
   }
 }
 
+TEST_CASE("counts go past 2^32") {
+  // At a distance d beyond a cusp, in the set's own units, orbits take pi / sqrt(d) periods.
+  const Minibrot found = find_minibrot(scene_with("center=-2,0 span=1e-1200"), {});
+  const Sampler sampler(scene_with("max-iter=10000000000", found.scene), Isa::automatic, {});
+  const double periods = std::numbers::pi * static_cast<double>(found.nucleus.period);
+  Samples samples;
+  samples.size = 1;
+  samples.exponent = found.nucleus.size.exponent;
+  double cusp = 0.25;
+  for (const double distance : {1e-6, 3e-8, 1e-9, 4e-11, 1.8e-12}) {
+    samples.x[0] = (cusp + distance) * found.nucleus.size.mantissa;
+    samples.y[0] = 0.05 * std::pow(distance, 1.5);  // the axis itself is inside
+    sampler.sample(samples);
+    CHECK(samples.count[0] == Approx(periods / std::sqrt(distance)).epsilon(0.1));
+    cusp +=
+        distance - std::pow(periods / samples.count[0], 2);  // nearer to the true cusp each time
+  }
+  CHECK(samples.count[0] > 0x1p32);
+}
+
 TEST_CASE("find saves a scene that render opens") {
   const TempDir dir;
-  const Outcome found = run_escapade(words("find --center -2,0 --span 1e-30 -o m.toml"), {dir.path()});
+  const Outcome found =
+      run_escapade(words("find --center -2,0 --span 1e-30 -o m.toml"), {dir.path()});
   CHECK(found.status == 0);
   CHECK(found.out.find("period 53") != std::string::npos);
   CHECK(run_escapade(words("render m.toml --size 16x9 -o m.png"), {dir.path()}).status == 0);

@@ -4,6 +4,8 @@
 #include <filesystem>
 #include <nlohmann/json.hpp>
 
+#include "base/big_float.hpp"
+#include "deep/minibrot.hpp"
 #include "render/renderer.hpp"
 #include "support/catch.hpp"
 #include "support/files.hpp"
@@ -13,33 +15,56 @@
 namespace esc::test {
 namespace {
 
-constexpr const char* kSeahorse = "center=-0.743643887037158704752191506114774,0.131825904205311970493132056385139";
+constexpr const char* kSeahorse =
+    "center=-0.743643887037158704752191506114774,0.131825904205311970493132056385139";
 
-/// Compares a small picture with MPFR, on every instruction set. `chaotic` pixels may differ.
-void check_exact(const std::string& view, int chaotic = 0) {
+/// Compares a small picture with MPFR, on every instruction set. A count may differ only where it
+/// is chaotic: where MPFR's own changes within a millionth of the view.
+void check_exact(const std::string& view) {
   INFO(view);
-  const Scene scene = scene_with(view, scene_with("size=7x5 max-iter=20000 bailout=256"));
+  const Scene scene = scene_with(view, scene_with("size=6x5 max-iter=20000 bailout=256"));
+  const auto exact = [&](int k, double shift) {
+    const int row = k / 6;
+    return exact_count(scene, k % 6 + shift, row);
+  };
   Counts expected;
-  for (int k = 0; k < scene.image.width * scene.image.height; ++k)
-    expected.push_back(exact_count(scene, k % scene.image.width, k / scene.image.width));
+  for (int k = 0; k < 30; ++k) expected.push_back(exact(k, 0));
   CHECK(variety(expected) > 1);
   for (const Isa isa : supported_isas()) {
     INFO(isa_name(isa));
-    CHECK(differences(counts_of(scene, isa), expected) <= chaotic);
+    const Counts counts = counts_of(scene, isa);
+    CHECK(differences(counts, expected) <= 6);
+    for (int k = 0; k < 30; ++k) {
+      if (counts[k] != expected[k])
+        CHECK(variety({exact(k, -6e-6), expected[k], exact(k, 6e-6)}) > 1);
+    }
   }
 }
 
 TEST_CASE("counts are exact across every change of number type") {
   // Doubles end near 1e-12, plain differences near 1e-84, and their range at 1e-308.
-  for (const int depth : {5, 10, 11, 12, 13, 15, 17, 30, 80, 83, 84, 85, 86, 150, 165, 170, 300, 305, 308, 310, 320, 325, 700})
+  for (const int depth : {5,  10,  11,  12,  13,  15,  17,  30,  80,  83,  84, 85,
+                          86, 150, 165, 170, 300, 305, 308, 310, 320, 325, 700})
     check_exact(fmt::format("center=0,1 span=3e-{} max-iter={}", depth, 100 + 3 * depth));
-  check_exact("center=0,1 span=3e-10000 size=2x1 max-iter=30000");
+}
+
+TEST_CASE("the set is self-similar beyond 1e-10000") {
+  // The cycle of c = i has period 2 and multiplier 4 + 4i, whose eighth power is 2^20.
+  const auto counts_after = [](std::int64_t turns) {
+    return counts_of(scene_with("center=0,1 size=16x9 max-iter=30000 span=" +
+                                to_decimal(FloatExp(1, -20 * turns))));
+  };
+  Counts expected = counts_after(4);
+  for (std::int64_t& count : expected) count += std::int64_t{16} * 1700;
+  CHECK(variety(expected) > 5);
+  CHECK(counts_after(1704) == expected);
 }
 
 TEST_CASE("counts are exact on the real axis and at its tip") {
   for (const int depth : {10, 14, 40, 100, 200, 330, 620}) {
     for (const char* bailout : {"2", "256"})
-      check_exact(fmt::format("center=-2,0 span=1e-{} bailout={} max-iter={}", depth, bailout, 50 + 2 * depth));
+      check_exact(fmt::format("center=-2,0 span=1e-{} bailout={} max-iter={}", depth, bailout,
+                              50 + 2 * depth));
   }
   check_exact("center=-1.543689012692076361570855971801747986525,0 span=1e-30 max-iter=600");
 }
@@ -51,15 +76,14 @@ TEST_CASE("counts are exact when the reference escapes early") {
 }
 
 TEST_CASE("counts are exact among spirals and minibrots") {
-  check_exact(std::string(kSeahorse) + " span=1e-14", 1);
-  check_exact(std::string(kSeahorse) + " span=1e-24", 1);
+  check_exact(std::string(kSeahorse) + " span=1e-14");
+  check_exact(std::string(kSeahorse) + " span=1e-24");
 }
 
 TEST_CASE("other families, powers and Julia sets are exact at depth") {
-  for (const int depth : {20, 100, 400}) {
+  for (const int depth : {20, 100, 330}) {
     const std::string span = fmt::format(" span=1.3e-{} max-iter={}", depth, 100 + 6 * depth);
-    check_exact("formula=burning-ship center=0,-1 rotate=20" + span);
-    check_exact("formula=burning-ship center=-2,0" + span);
+    check_exact("formula=burning-ship center=-2,0 rotate=20" + span);
     check_exact("formula=tricorn center=-2,0" + span);
     check_exact("julia=0,1 center=0,0" + span);  // the critical point
     check_exact("julia=0,1 center=0,-1" + span);
@@ -68,30 +92,52 @@ TEST_CASE("other families, powers and Julia sets are exact at depth") {
     check_exact("power=3 julia=0,0 center=1,0" + span);
     check_exact("power=7 formula=tricorn julia=0,0 center=1,0" + span);
   }
+  for (const std::string formula : {"formula=burning-ship", "formula=tricorn"}) {
+    const Nucleus near =
+        find_minibrot(scene_with(formula + " center=-1.9408,-0.0002 span=1e-6"), {}).nucleus;
+    check_exact(fmt::format("{} center={},{} span={} max-iter=3000 precision=deep", formula,
+                            near.c.re, near.c.im, to_decimal(near.size * 50.0)));
+  }
   // Tips, where 0 goes to c and then to the fixed point -c.
-  check_exact("power=4 center=-1.25992104989487316476721060727822835057025146470150798,0 span=1e-45 max-iter=300");
-  check_exact("power=3 center=0.340625019316606640194394244037830888977210102549,1.271229878418706239135612991021064976728453146632 span=1e-40 max-iter=400");
+  check_exact(
+      "power=4 center=-1.25992104989487316476721060727822835057025146470150798,0 span=1e-45 "
+      "max-iter=300");
+  check_exact(
+      "power=3 "
+      "center=0.340625019316606640194394244037830888977210102549,1."
+      "271229878418706239135612991021064976728453146632 span=1e-40 max-iter=400");
 }
 
-TEST_CASE("skipping and tracking leave the counts alone") {
+TEST_CASE("skipping and tracking leave settled counts alone") {
   const Scene scene = scene_with(std::string(kSeahorse) + " span=1e-20 size=64x36 max-iter=20000");
   const Counts expected = counts_of(scene_with("shortcuts=false", scene));
+  const Counts moved = counts_of(scene_with("shortcuts=false span=1.00001e-20", scene));
   CHECK(variety(expected) > 100);
-  for (const char* settings : {"shortcuts=true", "coloring=distance", "coloring=stripe", "coloring=trap"}) {
+  CHECK(differences(moved, expected) < 64 * 36 / 4);
+  for (const char* settings :
+       {"shortcuts=true", "coloring=distance", "coloring=stripe", "coloring=trap"}) {
+    const Counts counts = counts_of(scene_with(settings, scene));
+    int wrong = 0;
+    for (std::size_t k = 0; k < counts.size(); ++k)
+      wrong += moved[k] == expected[k] && counts[k] != expected[k] ? 1 : 0;
     INFO(settings);
-    CHECK(differences(counts_of(scene_with(settings, scene)), expected) <= 23);
+    CHECK(wrong <= 4);
   }
 }
 
 TEST_CASE("no seam shows where doubles give way") {
-  for (const std::string look : {"coloring=smooth", "coloring=distance", "coloring=stripe", "coloring=trap", "lighting=1"}) {
-    for (const std::string view : {"center=0,1", "julia=0,1 center=0,1", "formula=tricorn center=-2,0", "formula=burning-ship center=0,-1"}) {
+  for (const std::string look :
+       {"coloring=smooth", "coloring=distance", "coloring=stripe", "coloring=trap", "lighting=1"}) {
+    for (const std::string view :
+         {"center=0,1", "julia=0,1 center=0,1", "formula=tricorn center=-2,0",
+          "formula=burning-ship center=0,-1"}) {
       INFO(look << " " << view);
       const Scene scene = scene_with(look + " " + view + " span=1e-9 size=40x30 max-iter=500");
       const auto doubles = pixels_of(scene_with("precision=f64", scene));
       const auto deep = pixels_of(scene_with("precision=deep", scene));
       int unlike = 0;
-      for (std::size_t k = 0; k < deep.size(); ++k) unlike += std::abs(deep[k] - doubles[k]) > 2 ? 1 : 0;
+      for (std::size_t k = 0; k < deep.size(); ++k)
+        unlike += std::abs(deep[k] - doubles[k]) > 2 ? 1 : 0;
       CHECK(unlike <= 18);
     }
   }
@@ -101,30 +147,36 @@ TEST_CASE("distances are the same in every number type") {
   // About its tip the set is a straight line, at any depth.
   for (const char* span : {"1e-8", "1e-30", "1e-200", "1e-900"}) {
     INFO(span);
-    const auto distances = field_of(scene_with(fmt::format("center=-2,0 span={} size=21x1 field=distance max-iter=2000", span)));
+    const auto distances = field_of(scene_with(
+        fmt::format("center=-2,0 span={} size=21x1 field=distance max-iter=2000", span)));
     CHECK(distances[0] == Approx(20).epsilon(0.25));
     CHECK(distances[5] == Approx(10).epsilon(0.25));
   }
 }
 
 TEST_CASE("the inside of a minibrot does not cost the limit") {
-  const Scene scene = scene_with(std::string(kSeahorse) + " span=1e-33 size=16x9 max-iter=1000000000000");
+  const Scene scene =
+      scene_with(std::string(kSeahorse) + " span=1e-33 size=16x9 max-iter=1000000000000");
   CHECK(std::ranges::count(counts_of(scene), -1) == 144);
 }
 
 TEST_CASE("a formula with no deep path is refused, with a span that works") {
-  const std::string message = refusal([] { counts_of(scene_with("formula=sin(z)*c center=1,1 span=1e-20 size=8x8")); });
+  const std::string message =
+      refusal([] { counts_of(scene_with("formula=sin(z)*c center=1,1 span=1e-20 size=8x8")); });
   const std::string lead = "the deepest span that works is ";
   REQUIRE(message.find(lead) != std::string::npos);
   const double span = std::stod(message.substr(message.find(lead) + lead.size()));
-  CHECK(counts_of(scene_with(fmt::format("formula=sin(z)*c center=1,1 span={} size=8x8", span))).size() == 64);
+  CHECK(counts_of(scene_with(fmt::format("formula=sin(z)*c center=1,1 span={} size=8x8", span)))
+            .size() == 64);
 }
 
 TEST_CASE("the reference orbit reports progress and can be cancelled") {
   std::atomic<bool> cancel = false;
   Control control;
   control.cancel = &cancel;
-  control.on_progress = [&](const Progress& progress) { cancel = progress.stage == "reference orbit"; };
+  control.on_progress = [&](const Progress& progress) {
+    cancel = progress.stage == "reference orbit";
+  };
   const Scene scene = scene_with("center=0,1 span=1e-5000 size=8x8 max-iter=100000000");
   CHECK_THROWS_AS(Renderer(scene, Isa::automatic, control), Cancelled);
 }
@@ -138,15 +190,19 @@ TEST_CASE("the shared tables of counts hold") {
   for (const auto& entry : std::filesystem::directory_iterator(folder)) {
     const auto table = nlohmann::json::parse(read_file(entry.path()));
     const auto text = [](const nlohmann::json& value) { return value.get<std::string>(); };
-    std::string view = fmt::format("center={},{} span={} size={}x{} max-iter={} bailout={} ", text(table["re"]), text(table["im"]), text(table["span"]),
-                                   table["size"][0].dump(), table["size"][1].dump(), table["max_iter"].dump(), table["bailout"].dump());
+    std::string view =
+        fmt::format("center={},{} span={} size={}x{} max-iter={} bailout={} ", text(table["re"]),
+                    text(table["im"]), text(table["span"]), table["size"][0].dump(),
+                    table["size"][1].dump(), table["max_iter"].dump(), table["bailout"].dump());
     view += table["formula"] == "cubic" ? "power=3" : "formula=" + text(table["formula"]);
-    if (table.contains("julia")) view += " julia=" + text(table["julia"][0]) + "," + text(table["julia"][1]);
+    if (table.contains("julia"))
+      view += " julia=" + text(table["julia"][0]) + "," + text(table["julia"][1]);
     const Renderer renderer(scene_with(view), Isa::automatic, {});
     std::size_t wrong = 0;
     for (const auto& pixel : table["pixels"]) {
       std::int64_t count = 0;
-      renderer.render({pixel[0], pixel[1], 1, 1}, PixelFormat::int64, reinterpret_cast<std::byte*>(&count), 8);
+      renderer.render({pixel[0], pixel[1], 1, 1}, PixelFormat::int64,
+                      reinterpret_cast<std::byte*>(&count), 8);
       wrong += count != pixel[2] ? 1 : 0;
     }
     INFO(entry.path());

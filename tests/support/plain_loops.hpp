@@ -9,6 +9,6 @@ namespace esc::test {
 Counts plain_counts(const Scene& scene, bool fused);
 
 /// For the built-in formulas at whole powers, in MPFR numbers with digits to spare.
-std::int64_t exact_count(const Scene& scene, std::int64_t column, std::int64_t row);
+std::int64_t exact_count(const Scene& scene, double column, double row);
 
 }  // namespace esc::test

@@ -9,7 +9,6 @@
 namespace esc::ESCAPADE_ISA {
 namespace {
 
-constexpr int kWidth = kLanes<Doubles>;
 constexpr int kBlock = 192;
 /// A register is kBlock real parts and then kBlock imaginary ones.
 constexpr std::size_t kRegisterStride = 2 * kBlock + 8;

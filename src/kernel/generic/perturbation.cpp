@@ -17,7 +17,7 @@ constexpr int kCohort = 4096;
 /// log2 of the least dz^power that plain doubles are trusted with.
 constexpr double kPlainFloor = -560;
 /// A point that rebases to where it did before, within this ratio, is periodic.
-constexpr double kCycleTolerance = 0x1p-36;
+constexpr double kCycleTolerance = 0x1p-40;
 
 template <class Step>
 class Sweeper {

@@ -43,12 +43,12 @@ namespace {
 }
 
 /// Adding this leaves a float's nearest integer in its low bits.
-constexpr float kRoundingBias = 0x1.8p23F;
+constexpr float kFloatBias = 0x1.8p23F;
 
 /// For x from -126 to 126, by a Chebyshev fit; within 2e-7 of the result.
 [[gnu::always_inline]] inline float exp2(float x) {
-  const float biased = x + kRoundingBias;
-  const float t = x - (biased - kRoundingBias);
+  const float biased = x + kFloatBias;
+  const float t = x - (biased - kFloatBias);
   float sum = 0.00133908634F;
   sum = mul_add(sum, t, 0.00967603192F);
   sum = mul_add(sum, t, 0.0555035711F);
@@ -106,7 +106,7 @@ bool place(const PlacingJob& job) {
     large |= whole >= static_cast<float>(kLargeCount) ? 1 : 0;
     const float n = clamp(whole + fraction[k], 1e-6F, static_cast<float>(kLargeCount));
     const float turns = mul_add(exp2(log2(n) * settings.exponent), settings.scale, settings.offset);
-    const float part = turns - ((turns - 0.5F + kRoundingBias) - kRoundingBias);
+    const float part = turns - ((turns - 0.5F + kFloatBias) - kFloatBias);
     entry[k] = whole < 0 ? kInsideEntry : clamp(part, 0, 1) * kPaletteSize;
   }
   return large != 0;

@@ -20,7 +20,7 @@ template <class T, Family TheFamily, int Power>
 class PolynomialKernel {
   using V = Batch<T>;
   using C = Complex<V>;
-  static constexpr int kWidth = kLanes<V>;
+  static constexpr int kBatch = kLanes<V>;
   /// Independent batches in flight: enough to hide the latency, few enough to stay in registers.
   static constexpr int kFree = Power == 2 ? 6 : (kVectorRegisters == 32 ? 4 : 3);
   static constexpr int kTested = kVectorRegisters == 32 ? 4 : 3;
@@ -154,8 +154,8 @@ class PolynomialKernel {
     if constexpr (kIsDouble<V>) {
       return mul_add(load(offsets), V(job_.scale), V(center));  // the product is exact
     } else {
-      T narrow[kWidth];
-      for (int k = 0; k < kWidth; ++k) narrow[k] = static_cast<T>(center + offsets[k] * job_.scale);
+      T narrow[kBatch];
+      for (int k = 0; k < kBatch; ++k) narrow[k] = static_cast<T>(center + offsets[k] * job_.scale);
       return load(narrow);
     }
   }
@@ -164,9 +164,9 @@ class PolynomialKernel {
     if constexpr (kIsDouble<V>) {
       store_at(to, value);
     } else {
-      T narrow[kWidth];
+      T narrow[kBatch];
       store_at(narrow, value);
-      for (int k = 0; k < kWidth; ++k) to[k] = narrow[k];
+      for (int k = 0; k < kBatch; ++k) to[k] = narrow[k];
     }
   }
 
@@ -183,17 +183,17 @@ class PolynomialKernel {
     const bool bulbs =
         TheFamily == Family::mandelbrot && Power == 2 && job_.shortcuts && !job_.julia;
     const C constant{V(static_cast<T>(job_.julia_x)), V(static_cast<T>(job_.julia_y))};
-    T ramp[kWidth];
-    for (int k = 0; k < kWidth; ++k) ramp[k] = static_cast<T>(k);
+    T ramp[kBatch];
+    for (int k = 0; k < kBatch; ++k) ramp[k] = static_cast<T>(k);
     Queue live = live_;
     const int size = job_.size;
     // Where neighbours all outlast the opening, the next ones likely do, and need no tests.
     bool calm = false;
-    for (int first = 0; first < size; first += kTested * kWidth) {
+    for (int first = 0; first < size; first += kTested * kBatch) {
       C z[kTested], c[kTested];
       V count[kTested], norms[kTested];
       ESCAPADE_UNROLL for (int k = 0; k < kTested; ++k) {
-        const int at = first + k * kWidth;
+        const int at = first + k * kBatch;
         z[k] = {coordinate(job_.x + at, job_.center_x), coordinate(job_.y + at, job_.center_y)};
         c[k] = job_.julia ? constant : z[k];
         count[k] = V(static_cast<T>(job_.first_count));
@@ -207,7 +207,7 @@ class PolynomialKernel {
       if (!calm || !run_untested(z, c, norms, steps)) run_tested(z, c, count, norms, steps);
       calm = true;
       ESCAPADE_UNROLL for (int k = 0; k < kTested; ++k) {
-        const int at = first + k * kWidth;
+        const int at = first + k * kBatch;
         const Mask<V> alive = norms[k] <= V(limit_);
         store_wide(job_.out.count + at, select(alive, V(T(kUnresolved)), count[k]));
         store_wide(job_.out.norm + at, norms[k]);
@@ -242,16 +242,16 @@ class PolynomialKernel {
     kept.size = 0;
     const V limit(limit_);
     const V tolerance(static_cast<T>(job_.cycle_tolerance));
-    for (int first = 0; first < size; first += kFree * kWidth) {
+    for (int first = 0; first < size; first += kFree * kBatch) {
       C z[kFree], c[kFree];
       ESCAPADE_UNROLL for (int k = 0; k < kFree; ++k) {
-        z[k] = kept.z(first + k * kWidth);
-        c[k] = kept.c(first + k * kWidth);
+        z[k] = kept.z(first + k * kBatch);
+        c[k] = kept.c(first + k * kBatch);
       }
       for (int s = 0; s < steps; ++s) step(z, c);
 
       ESCAPADE_UNROLL for (int k = 0; k < kFree; ++k) {
-        const int at = first + k * kWidth;
+        const int at = first + k * kBatch;
         const unsigned present = first_lanes<V>(size - at);
         unsigned alive = bits(norm(z[k]) <= limit) & present;
         if (alive != present) set_aside(at, present & ~alive, n);
@@ -269,7 +269,7 @@ class PolynomialKernel {
         if (kept.size == at && alive == kAllLanes<V>) {
           store_at(kept.x + at, z[k].x);
           store_at(kept.y + at, z[k].y);
-          kept.size += kWidth;
+          kept.size += kBatch;
         } else {
           kept.push(z[k], c[k], load(kept.index + at), alive);
         }
@@ -289,20 +289,20 @@ class PolynomialKernel {
     const int size = escaped_.size;
     // Spare lanes start outside the bailout, so that they hold nobody up.
     for (int k = 0; k < kTested; ++k)
-      store_at(escaped_.x + size + k * kWidth, V(T(__builtin_inf())));
-    for (int first = 0; first < size; first += kTested * kWidth) {
+      store_at(escaped_.x + size + k * kBatch, V(T(__builtin_inf())));
+    for (int first = 0; first < size; first += kTested * kBatch) {
       C z[kTested], c[kTested];
       V count[kTested], norms[kTested];
       ESCAPADE_UNROLL for (int k = 0; k < kTested; ++k) {
-        z[k] = escaped_.z(first + k * kWidth);
-        c[k] = escaped_.c(first + k * kWidth);
-        count[k] = load(escaped_at_ + first + k * kWidth);
+        z[k] = escaped_.z(first + k * kBatch);
+        c[k] = escaped_.c(first + k * kBatch);
+        count[k] = load(escaped_at_ + first + k * kBatch);
         norms[k] = norm(z[k]);
       }
       run_tested(z, c, count, norms, kLongestRound);
       ESCAPADE_UNROLL for (int k = 0; k < kTested; ++k) {
-        store_at(escaped_at_ + first + k * kWidth, count[k]);
-        store_at(escaped_.x + first + k * kWidth, norms[k]);
+        store_at(escaped_at_ + first + k * kBatch, count[k]);
+        store_at(escaped_.x + first + k * kBatch, norms[k]);
       }
     }
     for (int k = 0; k < size; ++k) {

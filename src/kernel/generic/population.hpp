@@ -20,7 +20,6 @@ enum Column {
 
 constexpr unsigned kPlainColumns = 0b111111;
 constexpr unsigned kExponentColumns = 0b111 << kDzExponent;
-constexpr int kWidth = kLanes<Doubles>;
 
 constexpr int exponent_column(int column) {
   return column == kDz ? kDzExponent : kTangentExponent + (column - kTangent) / 2;

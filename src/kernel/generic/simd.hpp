@@ -50,6 +50,7 @@ template <class V>
 using Mask = typename V::batch_bool_type;
 template <class V>
 constexpr int kLanes = static_cast<int>(V::size);
+constexpr int kWidth = kLanes<Doubles>;
 template <class V>
 constexpr unsigned kAllLanes = (1U << V::size) - 1;
 template <class V>

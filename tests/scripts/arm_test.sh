@@ -1,0 +1,26 @@
+#!/usr/bin/env bash
+# Usage: arm_test.sh KERNEL_COUNTS
+# Cross-compiles the kernels for aarch64, and checks under qemu that NEON gives this CPU's counts.
+# shellcheck source=tests/scripts/common.sh
+source "$(dirname "$0")/common.sh"
+need aarch64-linux-gnu-g++ qemu-aarch64
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+"$1" scalar >"$work/expected"
+(($(sort -u "$work/expected" | wc -l) > 50)) || fail "the trials do not differ from one another"
+
+cd "$source_dir"
+# The headers of xsimd and fmt serve any CPU. XSIMD_INCLUDE names another xsimd.
+cxx=(aarch64-linux-gnu-g++ -std=c++20 -Wall -Wextra -Werror -ffp-contract=off -fno-math-errno
+  -fno-trapping-math -Isrc -Iinclude -idirafter "${XSIMD_INCLUDE:-/usr/include}" -idirafter /usr/include)
+unit() { printf '#include "%s"\n' "$@"; }
+unit src/kernel/generic/*.cpp | "${cxx[@]}" -O3 -DESCAPADE_ISA=neon -DESCAPADE_ISA_NEON \
+  -Wno-subobject-linkage -xc++ -c - -o "$work/neon.o"
+unit src/kernel/generic/*.cpp | "${cxx[@]}" -O1 -DESCAPADE_ISA=scalar -DESCAPADE_ISA_SCALAR \
+  -Wno-subobject-linkage -xc++ -c - -o "$work/scalar.o"
+unit src/kernel/*.cpp src/deep/skip_tree.cpp tests/arm/kernel_counts.cpp |
+  "${cxx[@]}" -DFMT_HEADER_ONLY -static "$work"/*.o -xc++ - -o "$work/counts"
+
+for isa in auto neon scalar; do
+  qemu-aarch64 "$work/counts" "$isa" | diff "$work/expected" - || fail "$isa differs on ARM"
+done
