@@ -74,7 +74,7 @@ void compare(const Arguments& arguments) {
   note(arguments, "chart: " + chart);
 }
 
-void run(const Arguments& arguments, const Control& control) {
+void run_bench(const Arguments& arguments, const Control& control) {
   if (arguments.has("compare")) return compare(arguments);
   if (arguments.has("svg"))
     refuse("--svg names the chart of a comparison; add --compare A.json B.json");
@@ -135,7 +135,7 @@ Command bench_command() {
            quiet_option()},
       .examples = {{"measure this machine and keep the results", "escapade bench --json mine.json"},
                    {"compare two machines", "escapade bench --compare mine.json theirs.json"}},
-      .run = run,
+      .run = run_bench,
   };
 }
 

@@ -5,7 +5,7 @@
 namespace esc::ESCAPADE_ISA {
 namespace {
 
-[[gnu::always_inline]] inline float mul_add(float a, float b, float c) {
+[[gnu::always_inline]] inline float fused(float a, float b, float c) {
 #ifdef ESCAPADE_ISA_SSE2
   return a * b + c;
 #else
@@ -16,14 +16,14 @@ namespace {
 /// log2 of 2^exponent · (1 + t), by a Chebyshev fit for 1 + t between 1/√2 and √2; within 4e-7.
 [[gnu::always_inline]] inline float log2_parts(int exponent, float t) {
   float sum = -0.142759734F;
-  sum = mul_add(sum, t, 0.232652579F);
-  sum = mul_add(sum, t, -0.249271822F);
-  sum = mul_add(sum, t, 0.287288882F);
-  sum = mul_add(sum, t, -0.360225182F);
-  sum = mul_add(sum, t, 0.480916708F);
-  sum = mul_add(sum, t, -0.721352931F);
-  sum = mul_add(sum, t, 1.44269499F);
-  return mul_add(sum, t, static_cast<float>(exponent));
+  sum = fused(sum, t, 0.232652579F);
+  sum = fused(sum, t, -0.249271822F);
+  sum = fused(sum, t, 0.287288882F);
+  sum = fused(sum, t, -0.360225182F);
+  sum = fused(sum, t, 0.480916708F);
+  sum = fused(sum, t, -0.721352931F);
+  sum = fused(sum, t, 1.44269499F);
+  return fused(sum, t, static_cast<float>(exponent));
 }
 
 /// Of the magnitude. Zero, infinity and NaN give finite results.
@@ -50,11 +50,11 @@ constexpr float kFloatBias = 0x1.8p23F;
   const float biased = x + kFloatBias;
   const float t = x - (biased - kFloatBias);
   float sum = 0.00133908634F;
-  sum = mul_add(sum, t, 0.00967603192F);
-  sum = mul_add(sum, t, 0.0555035711F);
-  sum = mul_add(sum, t, 0.240221075F);
-  sum = mul_add(sum, t, 0.693147188F);
-  sum = mul_add(sum, t, 1.00000008F);
+  sum = fused(sum, t, 0.00967603192F);
+  sum = fused(sum, t, 0.0555035711F);
+  sum = fused(sum, t, 0.240221075F);
+  sum = fused(sum, t, 0.693147188F);
+  sum = fused(sum, t, 1.00000008F);
   return __builtin_bit_cast(
       float, __builtin_bit_cast(unsigned, sum) + (__builtin_bit_cast(unsigned, biased) << 23));
 }
@@ -105,7 +105,7 @@ bool place(const PlacingJob& job) {
     const auto whole = static_cast<float>(count[k]);
     large |= whole >= static_cast<float>(kLargeCount) ? 1 : 0;
     const float n = clamp(whole + fraction[k], 1e-6F, static_cast<float>(kLargeCount));
-    const float turns = mul_add(exp2(log2(n) * settings.exponent), settings.scale, settings.offset);
+    const float turns = fused(exp2(log2(n) * settings.exponent), settings.scale, settings.offset);
     const float part = turns - ((turns - 0.5F + kFloatBias) - kFloatBias);
     entry[k] = whole < 0 ? kInsideEntry : clamp(part, 0, 1) * kPaletteSize;
   }
