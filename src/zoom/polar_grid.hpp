@@ -10,18 +10,21 @@
 
 namespace esc {
 
-/// Level 0 has texels the size of a pixel at a frame's corners. Each further level halves the
+/// Level 0 has texels the size of a pixel near a frame's corners. Each further level halves the
 /// resolution, for pixels nearer the centre. Row 0 begins at the corners of the scene's own view.
 struct PolarGrid {
   /// A pixel reads the level whose texels are about 2^-kSharpness pixels wide. That blurs about as
   /// much as averaging over the pixel's square.
   static constexpr double kSharpness = 0.5;
+  /// The share of the way to a corner at which a texel is a pixel wide. At 16:9 that is the middle
+  /// of the sides; the few pixels beyond would cost a third more samples.
+  static constexpr double kFullDetail = 0.875;
   /// About how many doublings of level 0 one frame depends on.
-  static constexpr double kLiveDoublings = 3.8;
+  static constexpr double kLiveDoublings = 4;
 
   PolarGrid(std::int64_t width, std::int64_t height)
       : corner(std::hypot(static_cast<double>(width), static_cast<double>(height)) / 2) {
-    double coarsest = 2 * std::numbers::pi * corner / 4;
+    double coarsest = 2 * std::numbers::pi * corner * kFullDetail / 4;
     for (; coarsest >= 64; coarsest /= 4) top_level += 2;
     columns = std::max(16, static_cast<int>(std::lround(coarsest))) << top_level;
   }
