@@ -17,8 +17,6 @@ namespace {
 using Clock = std::chrono::steady_clock;
 
 constexpr int kCoarsestStride = 16;
-/// A pass that should take no longer than this needs no coarser one before it.
-constexpr std::chrono::duration<double> kShortWait{0.06};
 /// Beyond this many doublings, a reference orbit has too few digits even for a sketch.
 constexpr double kSketchDoublings = 12;
 
@@ -79,17 +77,19 @@ struct Canvas::Pass {
   bool dither = false;
   Offset origin{};  ///< the frame's centre, from the sampler's, in the frame's units
 
-  /// Returns how many pixels it sampled.
-  [[nodiscard]] std::int64_t run(int stride) const {
+  std::atomic<std::int64_t> sampled = 0;
+
+  /// Samples what is unknown, and sends the pass if it is to be `shown`.
+  void run(int stride, bool shown) {
     const int columns = cells(frame.width, stride);
     const int rows = cells(frame.height, stride);
     const int band_rows = std::clamp(rows / (4 * tbb::this_task_arena::max_concurrency()), 1,
                                      std::max(1, kMaxPoints / columns));
-    std::atomic<std::int64_t> sampled = 0;
     for_bands(rows, band_rows, [&](int first, int count) {
       thread_local Samples samples;
       control.check();
       sampled += fill(stride, first, count, samples);
+      if (!shown) return;
       std::vector<std::byte> pixels(4UL * columns * count);
       for (int row = 0; row < count; ++row) {
         grid.load(frame.width * (first + row) * stride, columns, stride, samples);
@@ -98,22 +98,24 @@ struct Canvas::Pass {
       add_alpha(pixels);
       sink({stride, columns, rows, first, pixels});
     });
-    return sampled;
   }
 
   int fill(int stride, int first, int rows, Samples& samples) const {
-    thread_local std::vector<std::size_t> pixels;
-    pixels.clear();
+    thread_local AlignedArray<std::size_t> places;
+    std::size_t* const pixels = places.data();
+    const Frame view{{},       frame.width, frame.height, frame.xu,
+                     frame.xv, frame.yu,    frame.yv};  // in registers
+    int size = 0;
     for (int row = first * stride; row < (first + rows) * stride; row += stride) {
-      for (int column = 0; column < frame.width; column += stride) {
-        const std::size_t pixel = row * frame.width + column;
+      for (int column = 0; column < view.width; column += stride) {
+        const std::size_t pixel = row * view.width + column;
         if (grid.knows(pixel)) continue;
-        samples.x[std::ssize(pixels)] = origin.x + frame.x(frame.u(column), frame.v(row));
-        samples.y[std::ssize(pixels)] = origin.y + frame.y(frame.u(column), frame.v(row));
-        pixels.push_back(pixel);
+        samples.x[size] = origin.x + view.x(view.u(column), view.v(row));
+        samples.y[size] = origin.y + view.y(view.u(column), view.v(row));
+        pixels[size++] = pixel;
       }
     }
-    samples.size = static_cast<int>(pixels.size());
+    samples.size = size;
     samples.exponent = frame.exponent;
     samples.spacing = samples.pixel = frame.pixel();
     sampler.sample(samples, control.cancel);
@@ -143,20 +145,22 @@ DrawSummary Canvas::draw(const Scene& scene, Control control, const PatchSink& s
     adopt(scene, control);
   }
   const std::shared_ptr<const Colorizer> colorizer = colors(scene, control);
-  const Pass pass{*sampler_, *colorizer, grid_, frame_of(scene), control, sink, scene.image.dither};
+  Pass pass{*sampler_, *colorizer, grid_, frame_of(scene), control, sink, scene.image.dither};
 
-  DrawSummary summary{sampler_->max_iter(), sampler_->precision()};
-  const auto unknown = static_cast<double>(grid_.unknown_pixels());
-  for (int stride = unknown > 0 ? kCoarsestStride : 1; stride > 0;) {
+  // A coarse pass wastes no samples, but showing it delays the sharp one. So passes stay unseen for
+  // as long as they are quick; the sharp one takes about 20 times as long as that of stride 4.
+  bool slow = false;
+  for (int stride = kCoarsestStride; stride > (slow ? 1 : 2); stride /= 2) {
     const auto start = Clock::now();
-    const std::int64_t sampled = pass.run(stride);
-    summary.sampled += sampled;
-    const auto whole = (Clock::now() - start) * (unknown / static_cast<double>(sampled + 1));
-    stride /= 2;
-    while (stride > 1 && whole * 4 / (stride * stride) < kShortWait) stride /= 2;
+    const std::int64_t before = pass.sampled;
+    pass.run(stride, slow);
+    if (slow || pass.sampled == before || Clock::now() - start < quick_pass_) continue;
+    slow = true;
+    pass.run(stride, true);
   }
+  pass.run(1, true);
   if (scene.image.aa > 1) antialias({scene, sampler_, colorizer, control}, scene.image, sink);
-  return summary;
+  return {sampler_->max_iter(), pass.sampled};
 }
 
 void Canvas::sketch(const Scene& scene, const Control& control, const PatchSink& sink) const {
@@ -170,8 +174,8 @@ void Canvas::sketch(const Scene& scene, const Control& control, const PatchSink&
   EscapeGrid scrap;
   scrap.reset(static_cast<int>(frame.width), static_cast<int>(frame.height), tracking_for(scene));
   const Colorizer colorizer(scene, sampler_->max_iter(), isa_, histogram_.value_or(Histogram()));
-  const Pass pass{*sampler_, colorizer, scrap, frame, control, sink, false, *origin};
-  static_cast<void>(pass.run(kCoarsestStride));
+  Pass{*sampler_, colorizer, scrap, frame, control, sink, false, *origin}.run(kCoarsestStride,
+                                                                              true);
 }
 
 void Canvas::adopt(const Scene& scene, const Control& control) {

@@ -1,6 +1,7 @@
 // Draws one view after another, coarsely and then sharply, reusing what the last one left.
 #pragma once
 
+#include <chrono>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
@@ -28,14 +29,16 @@ using PatchSink = std::function<void(const Patch&)>;
 
 struct DrawSummary {
   std::int64_t max_iter = 0;
-  Precision precision = Precision::f64;
   std::int64_t sampled = 0;  ///< pixels that were iterated, antialiasing aside
 };
 
 /// For one thread at a time, in whose TBB arena it works.
 class Canvas {
  public:
-  explicit Canvas(Isa isa = Isa::automatic) : isa_(isa) {}
+  /// Coarse passes are shown only once one of them has taken `quick_pass`.
+  explicit Canvas(Isa isa = Isa::automatic,
+                  std::chrono::milliseconds quick_pass = std::chrono::milliseconds(5))
+      : isa_(isa), quick_pass_(quick_pass) {}
 
   /// The last pass has stride 1, and is the picture that `render` draws. The scene has no bounds,
   /// and at most kMaxPoints columns. A cancelled drawing keeps its pixels for the next.
@@ -51,6 +54,7 @@ class Canvas {
   [[nodiscard]] std::shared_ptr<const Colorizer> colors(const Scene& scene, const Control& control);
 
   Isa isa_;
+  std::chrono::milliseconds quick_pass_;
   Scene scene_;  ///< of the sampler and the grid
   std::shared_ptr<const Sampler> sampler_;
   std::optional<Histogram> histogram_;

@@ -46,9 +46,7 @@ void EscapeGrid::change_limit(double from, double to) {
   }
 }
 
-std::size_t EscapeGrid::unknown_pixels() const { return std::ranges::count(counts_, kUnknown); }
-
-void EscapeGrid::store(const std::vector<std::size_t>& pixels, const Samples& samples) {
+void EscapeGrid::store(const std::size_t* pixels, const Samples& samples) {
   for (int k = 0; k < samples.size; ++k) counts_[pixels[k]] = samples.count[k];
   for (Channel& channel : channels_) {
     const float* from = (samples.*channel.source).data();

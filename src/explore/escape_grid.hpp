@@ -20,10 +20,9 @@ class EscapeGrid {
   void change_limit(double from, double to);
 
   [[nodiscard]] bool knows(std::size_t pixel) const { return counts_[pixel] != kUnknown; }
-  [[nodiscard]] std::size_t unknown_pixels() const;
 
   /// Sample k belongs to `pixels[k]`.
-  void store(const std::vector<std::size_t>& pixels, const Samples& samples);
+  void store(const std::size_t* pixels, const Samples& samples);
   /// Makes `samples` hold every `stride`th pixel from `first` on.
   void load(std::size_t first, int count, int stride, Samples& samples) const;
 

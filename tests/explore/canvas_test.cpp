@@ -54,7 +54,7 @@ Drawing draw(Canvas& canvas, const Scene& scene) {
 }
 
 TEST_CASE("a canvas starts coarsely, samples each pixel once, and ends as render does") {
-  Canvas canvas;
+  Canvas canvas(Isa::automatic, std::chrono::milliseconds(0));
   for (const Settings& settings :
        std::vector<Settings>{{},
                              {{"coloring", "stripe"}, {"lighting", "0.7"}},
@@ -63,7 +63,8 @@ TEST_CASE("a canvas starts coarsely, samples each pixel once, and ends as render
                              {{"formula", "sin(z)*c"}, {"zoom", "1"}, {"aa", "adaptive"}},
                              {{"center", "0,1"}, {"zoom", "1e500"}, {"aa", "2"}}}) {
     const Drawing drawing = draw(canvas, small(settings));
-    CHECK(drawing.strides.front() == 16);
+    CHECK(std::vector(drawing.strides.begin(), drawing.strides.begin() + 5) ==
+          std::vector{16, 8, 4, 2, 1});
     CHECK(drawing.summary.sampled == kPixels);
     CHECK(drawing.wrong_pixels == 0);
   }
@@ -111,8 +112,22 @@ TEST_CASE("new colours iterate nothing, and a new limit only what it may change"
   CHECK(deeper.wrong_pixels == 0);
 }
 
+TEST_CASE("a deep move is sketched from the old reference orbit, before the new one is made") {
+  Canvas canvas(Isa::automatic, std::chrono::milliseconds(0));
+  Scene scene = small({{"center", "0,1"}, {"zoom", "1e60"}, {"max-iter", "2000"}});
+  draw(canvas, scene);
+  move_view(scene, {20, -9}, 3);
+  std::vector<std::vector<std::byte>> top_rows;
+  canvas.draw(scene, {}, [&](const Patch& patch) {
+    if (patch.stride == 16 && patch.first_row == 0)
+      top_rows.emplace_back(patch.rgba.begin(), patch.rgba.end());
+  });
+  REQUIRE(top_rows.size() == 2);
+  CHECK(top_rows[0] == top_rows[1]);
+}
+
 TEST_CASE("a cancelled drawing leaves its pixels to the next") {
-  Canvas canvas;
+  Canvas canvas(Isa::automatic, std::chrono::milliseconds(0));
   std::atomic<bool> cancel = false;
   Control control;
   control.cancel = &cancel;

@@ -2,7 +2,10 @@
 
 /** @import {Settings} from "./api.js" */
 
-/** A gesture becomes one entry of the history, once it has rested for this many milliseconds. */
+/**
+ * A view enters the history once it has rested for this many milliseconds. A gesture thus makes one
+ * entry, and the browser's work on it does not compete with the drawing.
+ */
 const REST = 300;
 
 /** @returns {Settings | undefined} */
@@ -20,6 +23,7 @@ function hashOf(settings) {
 
 export class Address {
   #timer = 0;
+  #how = "";
   /** @type {string | undefined} */
   #unwritten;
   /**
@@ -39,14 +43,14 @@ export class Address {
 
   /**
    * @param {Settings} settings
-   * @param {"step" | "gesture" | "amend"} how  a new entry now, one after a rest, or none
+   * @param {"step" | "gesture" | "amend"} how  an entry of its own, a shared one, or none
    */
   record(settings, how) {
     clearTimeout(this.#timer);
-    if (how !== "gesture") this.flush();
+    if (how !== "gesture" || this.#how !== "gesture") this.flush();
+    this.#how = how;
     if (how === "amend") return history.replaceState({ parent: this.parent }, "", hashOf(settings));
     this.#unwritten = hashOf(settings);
-    if (how === "step") return this.flush();
     this.#timer = setTimeout(() => this.flush(), REST);
   }
 

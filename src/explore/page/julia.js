@@ -68,7 +68,6 @@ export class JuliaSwitch {
       return { scene: [...scene.filter((entry) => !isPlace(entry)), ...parent.place] };
     });
     this.#address.parent = place && { place, of: identity(settings) };
-    this.#address.record(settings, "amend");
   }
 
   async #draw() {

@@ -59,6 +59,7 @@ addEventListener("resize", () => {
   if (explorer.view) explorer.edit({}, "amend").catch(notify);
 });
 
+addEventListener("beforeunload", () => address.flush());
 // The preview waits for the view itself.
 stage.element.addEventListener("pass", (event) => {
   if (event instanceof CustomEvent && event.detail === 1) julia.preview();

@@ -17,7 +17,10 @@ import { compose, STILL } from "./motion.js";
 // The server's limits.
 const MAX_PIXELS = 3840 * 2160;
 const MAX_SIDE = 8192;
+
 const MAX_LAYERS = 6;
+/** A pass is hidden for this many milliseconds, or until it is whole: showing it in part slows it. */
+const QUICK_PASS = 100;
 
 /** How many of the screen's pixels one of the layer's covers. */
 const blur = (/** @type {Layer} */ layer) => layer.stride * layer.shot.motion.scale;
@@ -92,6 +95,7 @@ export class Stage {
     layer.missingRows -= image.height;
     if (layer.missingRows > 0) return false;
     shot.filling = undefined;
+    layer.canvas.hidden = false;
     const final = shot.replaces || layer.stride === 1;
     shot.replaces = false;
     this.#keep((other) => other === layer || (!final && blur(other) < blur(layer)));
@@ -103,7 +107,8 @@ export class Stage {
    * @param {Patch} patch
    */
   #addLayer(shot, { stride, columns, rows }) {
-    const canvas = Object.assign(document.createElement("canvas"), { width: columns, height: rows });
+    const canvas = Object.assign(document.createElement("canvas"), { width: columns, height: rows, hidden: true });
+    setTimeout(() => (canvas.hidden = false), QUICK_PASS);
     const layer = { shot, canvas, stride, missingRows: rows };
     // The oldest is the last that was sharp, and the newest cover the most.
     this.#keep((_, index) => index === 0 || index > this.#layers.length - MAX_LAYERS + 1);
