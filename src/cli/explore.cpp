@@ -23,7 +23,7 @@ void open_in_browser(const std::string& url, const Control& control) {
   }
 }
 
-void run(const Arguments& arguments, const Control& control) {
+void run_explore(const Arguments& arguments, const Control& control) {
   const explore::ServerOptions options{arguments.scene(control),
                                        arguments.integer("port", 0, 65535), arguments.isa()};
   explore::serve(options, control, [&](const std::string& url) {
@@ -50,7 +50,7 @@ Command explore_command() {
       .scene_flags = true,
       .examples = {{"start with the whole set", "escapade explore"},
                    {"go on from a picture", "escapade explore poster.png"}},
-      .run = run,
+      .run = run_explore,
   };
 }
 

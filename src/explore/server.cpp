@@ -116,14 +116,15 @@ void open_file(const Request& request, Response& response) {
 }
 
 /// The request is checked before the stream begins, so a bad one still gets its status.
-httplib::Server::Handler streamed(Studio& studio, void (Studio::*work)(const ViewRequest&, Job&),
-                                  const Control& control) {
+httplib::Server::Handler streamed(
+    Studio& studio, const std::function<void(Studio&, const ViewRequest&, Job&)>& work,
+    const Control& control) {
   return guarded([&studio, work, &control](const Request& request, Response& response) {
     const auto stream = [&studio, work, &control, view = parse_view_request(request.body)](
                             std::size_t /*offset*/, httplib::DataSink& sink) {
       Job job({[&](std::string_view bytes) { return sink.write(bytes.data(), bytes.size()); },
                [&] { return !control.cancelled() && sink.is_writable(); }});
-      job.run([&] { (studio.*work)(view, job); });
+      job.run([&] { work(studio, view, job); });
       sink.done();
       return true;
     };

@@ -56,7 +56,7 @@ void Studio::draw(const ViewRequest& request, Job& job) {
   });
 }
 
-void Studio::render_png(const ViewRequest& request, Job& job) {
+void Studio::render_png(const ViewRequest& request, Job& job) const {
   const Image& image = request.scene.image;
   const ImageSpec spec{image.width, image.height,
                        image.depth == 16 ? PixelFormat::rgb16 : PixelFormat::rgb8, image.dpi,
@@ -69,7 +69,7 @@ void Studio::render_png(const ViewRequest& request, Job& job) {
   });
 }
 
-void Studio::find(const ViewRequest& request, Job& job) {
+void Studio::find(const ViewRequest& request, Job& job) const {
   with_threads(threads_, [&] {
     const Minibrot found = find_minibrot(request.scene, job.control());
     job.send(scene_json(found.scene,

@@ -18,9 +18,9 @@ class Studio {
   /// Sends patches and then "done". Cancels an earlier drawing on the same canvas.
   void draw(const ViewRequest& request, Job& job);
   /// Sends the file that `render` would write.
-  void render_png(const ViewRequest& request, Job& job);
+  void render_png(const ViewRequest& request, Job& job) const;
   /// Sends a scene.
-  void find(const ViewRequest& request, Job& job);
+  void find(const ViewRequest& request, Job& job) const;
 
  private:
   struct Easel;

@@ -21,7 +21,8 @@ Tracking tracking_for(const Scene& scene);
 class Sampler {
  public:
   /// Computes the reference orbit, and probes for the iteration limit. Throws InputError for a view
-  /// too fine for its formula or precision. `control`'s cancel flag must outlive the sampler.
+  /// too fine for its formula or precision. `control`'s cancel flag must outlive every call of
+  /// `sample` that names none of its own.
   Sampler(const Scene& scene, Isa isa, const Control& control);
   ~Sampler();
   Sampler(const Sampler&) = delete;

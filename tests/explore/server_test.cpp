@@ -87,8 +87,8 @@ TEST_CASE("the page is served from the binary, and to this machine's own pages o
   CHECK(explorer.ask("/").body == read_file(ESCAPADE_SOURCE_DIR "/src/explore/page/index.html"));
   CHECK(answers(explorer.ask("/api/choices"), 200, R"x(["formula","c*z*(1-z)"])x"));
   CHECK(explorer.ask("/", "", {{"Host", "localhost:" + port}}).status == 200);
-  for (const std::string host : {"example.test", "localhost.example.test", "127.0.0.1.test"}) {
-    CHECK(answers(explorer.ask("/", "", {{"Host", host + ":" + port}}), 403, "Host"));
+  for (const std::string host : {"example.test:", "localhost.example.test:", "127.0.0.1.test:"}) {
+    CHECK(answers(explorer.ask("/", "", {{"Host", host + port}}), 403, "Host"));
   }
   const std::string body = R"({"size":{"width":8,"height":8}})";
   CHECK(explorer.ask("/api/draw", body, {{"Origin", "http://127.0.0.1:" + port}}).status == 200);

@@ -54,7 +54,8 @@ std::string decode(const std::string& video) {
   const Outcome outcome =
       run({"ffmpeg", "-v", "warning", "-i", video, "-fps_mode", "passthrough", "-sws_flags",
            "accurate_rnd+full_chroma_int", "-f", "rawvideo", "-pix_fmt", "rgb24", "-"});
-  CHECK(outcome.err == "");
+  INFO(outcome.err);
+  CHECK(outcome.err.empty());
   return outcome.out;
 }
 
