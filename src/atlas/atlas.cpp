@@ -12,7 +12,6 @@
 #include "render/renderer.hpp"
 #include "scene/frame.hpp"
 #include "scene/scene_file.hpp"
-#include "scene/setting_error.hpp"
 #include "scene/settings.hpp"
 #include "scene/values.hpp"
 
@@ -30,15 +29,6 @@ std::string constant_text(const DecimalComplex& constant) {
   };
   const std::string im = shown(constant.im);
   return shown(constant.re) + (im[0] == '-' ? " - " + im.substr(1) : " + " + im) + "i";
-}
-
-/// A spreadsheet's error, such as #DIV/0!, is no comment, or its row would vanish without a word.
-std::string_view without_comment(std::string_view line) {
-  const std::size_t hash = std::min(line.find('#'), line.size());
-  for (const char* error : {"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"}) {
-    if (line.substr(hash).starts_with(error)) return line;
-  }
-  return line.substr(0, hash);
 }
 
 std::vector<std::string> file_names(const std::vector<DecimalComplex>& constants) {
@@ -163,26 +153,6 @@ void check_request(Scene scene, const std::vector<DecimalComplex>& constants) {
 }
 
 }  // namespace
-
-std::vector<DecimalComplex> read_constants(const std::string& path) {
-  const std::string text = read_text_file(path);
-  std::vector<DecimalComplex> constants;
-  for (const TextLine& line : lines_of(text)) {
-    // Spreadsheets quote cells, and pad rows with empty ones; an empty second cell is no padding.
-    std::string entry = replace_all(without_comment(line.text), "\"", "");
-    const bool gap = entry.find_last_not_of(",; \t") + 1 == entry.find_first_of(",;");
-    entry.erase(entry.find_last_not_of(",; \t") + 1);
-    if (gap && entry.find_last_of("0123456789") == entry.size() - 1 && !entry.empty()) {
-      refuse("{}, line {}: the imaginary part is missing", path, line.number);
-    }
-    const bool header = constants.empty() && entry.find_first_of("0123456789") == entry.npos &&
-                        entry.size() > 2 && lower(entry).find("nan") == entry.npos;
-    if (entry.empty() || header) continue;
-    constants.push_back(at_line(path, line.number, [&] { return parse_complex(entry); }));
-  }
-  if (constants.empty()) refuse("{} lists no constants; write one a line, as in 0.285,0.01", path);
-  return constants;
-}
 
 std::vector<std::string> write_atlas(const Scene& scene,
                                      const std::vector<DecimalComplex>& constants,

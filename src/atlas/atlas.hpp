@@ -10,9 +10,6 @@
 
 namespace esc {
 
-/// One constant a line; '#' begins a comment, and the first line may be a header such as "re,im".
-std::vector<DecimalComplex> read_constants(const std::string& path);
-
 /// Writes into `folder`, which is made if need be, a captioned PNG of `scene` for each constant,
 /// then the map and the contact sheet. Returns their paths. Each file appears whole or not at all.
 std::vector<std::string> write_atlas(const Scene& scene,

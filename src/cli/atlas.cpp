@@ -1,5 +1,6 @@
 #include "atlas/atlas.hpp"
 
+#include "atlas/constant_list.hpp"
 #include "base/text.hpp"
 #include "cli/command.hpp"
 #include "scene/setting_error.hpp"

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "atlas/constant_list.hpp"
 #include "base/big_float.hpp"
 #include "render/output_job.hpp"
 #include "scene/frame.hpp"
@@ -73,6 +74,9 @@ TEST_CASE("a list of constants is read as a spreadsheet or an editor saves it") 
   CHECK(read("# mine\n0.285+0.01i # spirals\n\ni\n") == two);
   CHECK(read(as_windows_text("re,im,\n\"0.285\",\"0.01\",\n,,\n0,1,\n")) == two);
   CHECK(read("0.285;0.01\n0\t1") == two);
+  CHECK(read("My list\nName,Imag,Real,Note\n\"a, b\",0.01,0.285\n,1,0,dendrite") == two);
+  CHECK(read("\tre\tim\n1\t0.285\t0.01\n\t0\t1\n") == two);
+  CHECK_THAT(refusal([&] { read("re,im\n0,285,0,01"); }), ContainsSubstring("with a point"));
   CHECK_THAT(refusal([&] { read("0,1\n0,285;0,01"); }), ContainsSubstring("line 2"));
   CHECK_THAT(refusal([&] { read("#VALUE!,0.5\n0,1"); }), ContainsSubstring("line 1"));
   CHECK_THAT(refusal([&] { read("0.5,\n0,1"); }), ContainsSubstring("part is missing"));
