@@ -1,10 +1,15 @@
 #include "cli/command.hpp"
 
+#include <unistd.h>
+
 #include <algorithm>
 #include <cmath>
+#include <filesystem>
 
 #include "base/text.hpp"
+#include "render/manifest.hpp"
 #include "scene/bounds.hpp"
+#include "scene/presets.hpp"
 #include "scene/scene_file.hpp"
 #include "scene/setting_error.hpp"
 #include "scene/values.hpp"
@@ -24,6 +29,20 @@ void fit_size_to_bounds(Scene& scene) {
       FloatExp(static_cast<double>(scene.image.width)) / std::max(extent.width, extent.height);
   scene.image.width = std::max(1L, std::lround((extent.width * density).to_double()));
   scene.image.height = std::max(1L, std::lround((extent.height * density).to_double()));
+}
+
+/// Shards and resume data describe themselves, so a lost command or scene file is no loss.
+Scene open_scene(const std::string& name, const Control& control) {
+  if (find_preset(name) == nullptr && ::access(name.c_str(), R_OK) == 0 &&
+      std::filesystem::is_regular_file(name)) {
+    const File file = File::open_to_read(name);
+    for (const std::string_view magic : {kShardMagic, kJournalMagic}) {
+      if (!begins_with(file, magic)) continue;
+      if (const auto stored = read_manifest(file, magic)) return stored->manifest.scene;
+      refuse("{} is damaged: its header is unreadable", name);
+    }
+  }
+  return load_scene(name, control);
 }
 
 }  // namespace
@@ -65,7 +84,7 @@ std::optional<double> Arguments::number(std::string_view name, double low, doubl
 }
 
 Scene Arguments::scene(const Control& control) const {
-  const Scene base = positionals.empty() ? Scene() : load_scene(positionals.front(), control);
+  const Scene base = positionals.empty() ? Scene() : open_scene(positionals.front(), control);
   const bool new_bounds = contains(scene_flags, "bounds");
   const bool new_size = contains(scene_flags, "size") || contains(scene_flags, "density");
   Scene result = base;

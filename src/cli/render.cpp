@@ -3,6 +3,7 @@
 
 #include "cli/command.hpp"
 #include "cli/console.hpp"
+#include "image/format.hpp"
 #include "image/output_file.hpp"
 #include "render/output_job.hpp"
 #include "scene/scene_file.hpp"
@@ -62,6 +63,19 @@ bool same_file(const std::string& one, const std::string& other) {
   return resolved(one) == resolved(other);
 }
 
+/// A scene's file may hold such settings harmlessly, but whoever types them expects an effect.
+void warn_of_idle_flags(const Arguments& arguments, const std::string& path,
+                        const Control& control) {
+  const bool numbers = format_of(path) == Format::npy;
+  for (const auto& [key, value] : arguments.scene_flags) {
+    if (key == "field" && !numbers) {
+      control.warn("--field has no effect unless the output is .npy; for pictures, see --coloring");
+    } else if (key == "aa" && value != "1" && numbers) {
+      control.warn("--aa has no effect on .npy, which holds one sample a pixel");
+    }
+  }
+}
+
 void run_render(const Arguments& arguments, const Control& control) {
   const double start = now();
   const Scene scene = arguments.scene(control);
@@ -77,6 +91,7 @@ void run_render(const Arguments& arguments, const Control& control) {
     refuse("--save-scene and -o both name {}; give the scene a file of its own", path);
   }
   if (scene_path) check_writable(*scene_path);
+  if (!options.shard) warn_of_idle_flags(arguments, path, control);
   if (dry_run) return print_estimate(scene, estimate_output(scene, path, options, control));
 
   // The scene is saved once the work has begun: not if the render is refused, but well before a

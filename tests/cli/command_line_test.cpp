@@ -113,11 +113,29 @@ TEST_CASE_METHOD(Session, "a picture is drawn again from its PNG, scene file or 
   CHECK(read_png(*this / "a.png").width == 128);
 }
 
+TEST_CASE_METHOD(Session, "a shard or resume data gives back its scene") {
+  escapade("render --julia i --size 512x40 -o whole.png");
+  escapade("render whole.png --shard 1/2 -o 1.shard");
+  escapade("render 1.shard --shard 2/2 -o 2.shard");
+  escapade("merge 2.shard 1.shard -o merged.png");
+  CHECK((file("merged.png") == file("whole.png")));
+  CHECK_THAT(must(escapade_command({"info", fixture("resume-v1/a.png.resume")})),
+             ContainsSubstring("escapade render --"));
+}
+
 TEST_CASE_METHOD(Session, "stretched pixels draw a warning, and --quiet silences all else") {
   CHECK_THAT(attempt("render --bounds -2,1,-1,1 --size 40x40 -q -o a.png").err,
              ContainsSubstring("not square"));
   CHECK(attempt("render --bounds -2,1,-1,1 --size 60 -q -o a.png").err.empty());
   CHECK_THAT(attempt("render --size 8x8 -o a.png").err, ContainsSubstring("a.png: 8x8"));
+}
+
+TEST_CASE_METHOD(Session, "a flag that the output can't show draws a warning") {
+  CHECK_THAT(attempt("render --size 8x8 --field smooth -o a.png").err,
+             ContainsSubstring("--field has no effect"));
+  CHECK_THAT(attempt("render --size 8x8 --aa 2 -o a.npy").err,
+             ContainsSubstring("--aa has no effect"));
+  CHECK(attempt("render --size 8x8 --field smooth -q -o a.npy").err.empty());
 }
 
 TEST_CASE_METHOD(Session, "a config draws what a plain loop does") {
@@ -235,8 +253,8 @@ TEST_CASE_METHOD(Session, "older CPUs run the same binary") {
     CAPTURE(cpu);
     CHECK_THAT(must(on(cpu, "info")), ContainsSubstring(fmt::format("set:   {}\n", isa)));
     CHECK(run(on(cpu, "render --isa avx512 -o a.png"), {path()}).status == 2);
-    for (const std::string flags :
-         {"--aa 2", "--formula sin(z)*c --coloring stripe", "--center 0,1 --span 1e-400"}) {
+    for (const std::string flags : {"--aa 2", "--formula sin(z)*c --coloring stripe --max-iter 50",
+                                    "--center 0,1 --span 1e-400"}) {
       must(on(cpu, "render --size 48x32 -o a.png " + flags));
       CHECK(read_png(*this / "a.png").width == 48);
     }
