@@ -9,13 +9,16 @@ build_packages=(
   libtomlplusplus-dev nlohmann-json3-dev libmpfr-dev libgmp-dev zlib1g-dev libisal-dev
   libtiff-dev libstb-dev libcpp-httplib-dev
 )
+test_library_packages=(catch2 libpng-dev)
 # shellcheck disable=SC2034
 test_packages=(
-  "${build_packages[@]}" catch2 libpng-dev pngcheck qemu-user ffmpeg libvips-tools git file
-  dpkg-dev groff-base nodejs chromium g++-aarch64-linux-gnu
+  "${build_packages[@]}" "${test_library_packages[@]}" pngcheck qemu-user ffmpeg libvips-tools git
+  file dpkg-dev groff-base nodejs chromium g++-aarch64-linux-gnu
 )
 # shellcheck disable=SC2034
 lint_packages=(clang-format-16 clang-tidy-16 shellcheck git)
+# shellcheck disable=SC2034
+cluster_packages=(slurmctld slurmd slurm-client munge)
 # npm's names.
 node_lint_packages=(eslint@9.39.1 @eslint/js@9.39.1 globals@16.5.0 typescript@5.9.3)
 

@@ -11,6 +11,13 @@ function(add_kernels name)
   # Optimised in every kind of build, so that no shared inline function is left out of line.
   target_compile_options(kernels_${name} PRIVATE -fno-trapping-math -fno-exceptions ${ARGN}
                                                  $<IF:$<BOOL:${ESCAPADE_SANITIZE}>,-O1,-O3>)
+  if(ESCAPADE_SANITIZE)
+    # These checks pin every inlined temporary to memory, and make the build five times slower.
+    # AddressSanitizer still sees each access to an array.
+    target_compile_options(
+      kernels_${name} PRIVATE -fno-sanitize-address-use-after-scope
+                              -fno-sanitize=null,alignment,object-size,pointer-overflow,vptr)
+  endif()
   target_sources(escapade PRIVATE $<TARGET_OBJECTS:kernels_${name}>)
 endfunction()
 

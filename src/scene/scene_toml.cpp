@@ -40,7 +40,7 @@ void check_version(const std::vector<TomlEntry>& entries, const std::string& fil
 std::string key_of(const TomlEntry& entry) {
   const std::string path = replace_all(replace_all(lower(entry.path), "_", "-"), "colour", "color");
   if (entry.path == "version" || path == "program") return "";
-  const std::string last = path.substr(path.rfind('.') + 1);
+  std::string last = path.substr(path.rfind('.') + 1);
   std::vector<std::string> keys{"version"};
   std::vector<std::string> sections;
   for (const SettingInfo& info : setting_list()) {

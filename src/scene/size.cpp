@@ -34,7 +34,7 @@ bool strip_suffix(std::string& text, std::string_view suffix) {
 
 std::int64_t side_in_pixels(double length) {
   const double pixels = std::round(length);
-  if (!(pixels >= 1 && pixels <= static_cast<double>(kMaxSide))) {
+  if (std::isnan(pixels) || pixels < 1 || pixels > static_cast<double>(kMaxSide)) {
     refuse("a side would have {:.12g} pixels; each must have from 1 to {}", pixels, kMaxSide);
   }
   return static_cast<std::int64_t>(pixels);

@@ -23,7 +23,7 @@ void check_nesting(const std::vector<std::string_view>& lines, const std::string
       if (quote == 0 && c == '#') break;
       if (quote == 0 && (c == '"' || c == '\'')) {
         quote = c;
-      } else if (c == quote && !(previous == '\\' && c == '"')) {
+      } else if (c == quote && (previous != '\\' || c != '"')) {
         quote = 0;
       }
       if (quote == 0 && c == '.' && ++dots > kMaxDotsInLine) {

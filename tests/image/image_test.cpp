@@ -2,6 +2,7 @@
 #include <sys/stat.h>
 #include <tiffio.h>
 
+#include <algorithm>
 #include <cstring>
 #include <filesystem>
 #include <random>
@@ -15,6 +16,7 @@
 #include "image/tiff.hpp"
 #include "support/catch.hpp"
 #include "support/files.hpp"
+#include "support/process.hpp"
 #include "support/scenes.hpp"
 
 namespace esc::test {
@@ -108,6 +110,20 @@ TEST_CASE("libtiff reads back TIFF and BigTIFF, with resolution and profile") {
       CHECK(dpi == 300);
     }
   }
+}
+
+TEST_CASE("libvips reads a BigTIFF") {
+  if (!have_program("vips")) {
+    WARN("skipped: vips is not installed");
+    return;
+  }
+  const TempDir dir;
+  const ImageSpec spec{301, 77};
+  const Pixels pixels = noise(spec);
+  write_tiff(dir / "a.tif", spec, pixels, TiffKind::big);
+  REQUIRE(run({"vips", "rawsave", dir / "a.tif", dir / "a.raw"}).status == 0);
+  const std::string raw = read_file(dir / "a.raw");
+  CHECK(std::ranges::equal(bytes_of(raw), pixels));
 }
 
 TEST_CASE("a TIFF past 4 GiB becomes a BigTIFF") {

@@ -3,7 +3,8 @@
 # usage: fetch_test.sh [CMAKE_OPTION...]
 # shellcheck source-path=SCRIPTDIR
 source "$(dirname "$0")/example.sh"
+# The build type None leaves all but the kernels unoptimised, which saves a minute.
 commit=$(git -C "$source_dir" rev-parse HEAD) || skip "this is not a git checkout"
 
 documented cmake 2 | sed "s/GIT_TAG main/GIT_TAG $commit/" |
-  build_example "$@" -DESCAPADE_URL="file://$source_dir"
+  build_example "$@" -DESCAPADE_URL="file://$source_dir" -DCMAKE_BUILD_TYPE=None

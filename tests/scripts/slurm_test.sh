@@ -94,3 +94,9 @@ scontrol show job "$task" | grep 'Restarts=1' >/dev/null || fail "the task was n
 grep -i resumed "$output.shards/1.log" || fail "the requeued task did not resume"
 cmp single.png "$output" || fail "the merged poster differs from a single run's"
 [[ ! -e $output.shards/1-of-2.png.shard ]] || fail "the shards were left behind"
+
+need ffmpeg ffprobe
+submit zoom --center '-0.75,0.1' --zoom 100 --size 64x48 --frames 12 --max-iter 100 -o dive.mp4
+within 60 queue_is_empty
+frames=$(ffprobe -v error -count_frames -show_entries stream=nb_read_frames -of csv=p=0 dive.mp4)
+[[ $frames == 12 ]] || fail "the merged video has $frames frames, not 12"
