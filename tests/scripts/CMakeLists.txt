@@ -16,3 +16,6 @@ set_tests_properties(browser PROPERTIES SKIP_RETURN_CODE 77)
 add_test(NAME slurm CONFIGURATIONS slow COMMAND ${here}/slurm_test.sh ${PROJECT_BINARY_DIR})
 add_test(NAME fetch CONFIGURATIONS slow COMMAND ${here}/fetch_test.sh ${tools})
 set_tests_properties(slurm fetch PROPERTIES SKIP_RETURN_CODE 77)
+
+# The long ones start first, so that no core idles at the end.
+set_tests_properties(fetch slurm arm PROPERTIES COST 100)
