@@ -4,6 +4,7 @@
 #include "base/text.hpp"
 #include "cli/command.hpp"
 #include "cli/help.hpp"
+#include "scene/command_line.hpp"
 #include "scene/frame.hpp"
 #include "scene/presets.hpp"
 #include "scene/values.hpp"
@@ -42,12 +43,7 @@ std::string describe_scene(const Scene& scene) {
   for (const auto& [key, value] : all_settings_of(scene)) {
     if (key != "center" && key != "span" && key != "zoom") text += field(key, value);
   }
-  std::string command = "escapade render";
-  for (const auto& [key, value] : settings_of(scene)) {
-    command += value == "false" ? " --no-" + key : " --" + key;
-    if (value != "true" && value != "false") command += " " + shell_quote(value);
-  }
-  return text + field("command", command);
+  return text + field("command", command_line("render", scene));
 }
 
 void run_info(const Arguments& arguments, const Control& control) {

@@ -5,8 +5,8 @@
 
 #include "base/big_float.hpp"
 #include "base/text.hpp"
-#include "explore/command_line.hpp"
 #include "render/precision.hpp"
+#include "scene/command_line.hpp"
 #include "scene/presets.hpp"
 #include "scene/scene_file.hpp"
 #include "scene/setting_error.hpp"
@@ -113,8 +113,8 @@ std::string view_json(const ViewRequest& request) {
                   {"values", all_settings_of(scene)},
                   {"zoom", to_decimal(frame_of(scene).zoom(), 3)},
                   {"toml", to_toml(poster)},
-                  {"render", command_line("render", poster, "view.png")},
-                  {"film", command_line("zoom", film, "dive.mp4")}});
+                  {"render", command_line("render", poster) + " -o view.png"},
+                  {"film", command_line("zoom", film) + " -o dive.mp4"}});
 }
 
 std::string scene_json(const Scene& scene, const std::vector<std::string>& notes) {

@@ -1,13 +1,13 @@
-#include "explore/command_line.hpp"
+#include "scene/command_line.hpp"
 
 #include <algorithm>
 
 #include "base/text.hpp"
 #include "scene/settings.hpp"
 
-namespace esc::explore {
+namespace esc {
 
-std::string command_line(std::string_view subcommand, const Scene& scene, std::string_view output) {
+std::string command_line(std::string_view subcommand, const Scene& scene) {
   std::string line = fmt::format("escapade {}", subcommand);
   for (const auto& [key, value] : settings_of(scene)) {
     if (std::ranges::find(setting_list(), key, &SettingInfo::key)->value.empty()) {
@@ -18,7 +18,7 @@ std::string command_line(std::string_view subcommand, const Scene& scene, std::s
       line += fmt::format(" --{}{}{}", key, like_flag ? '=' : ' ', shell_quote(value));
     }
   }
-  return fmt::format("{} -o {}", line, shell_quote(output));
+  return line;
 }
 
-}  // namespace esc::explore
+}  // namespace esc
