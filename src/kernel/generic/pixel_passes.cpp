@@ -1,5 +1,6 @@
 // The passes before and after the iteration that touch every pixel of a poster. They are
-// branch-free loops, which the compiler vectorises for each instruction set.
+// branch-free loops, which the compiler vectorises for each instruction set. Each loop is short,
+// since the CPU can overlap only a few rounds of a long chain of dependent operations.
 #include "kernel/generic/entry_points.hpp"
 
 namespace esc::ESCAPADE_ISA {
@@ -13,16 +14,14 @@ namespace {
 #endif
 }
 
-/// log2 of 2^exponent · (1 + t), by a Chebyshev fit for 1 + t between 1/√2 and √2; within 4e-7.
+/// log2 of 2^exponent · (1 + t), by a minimax fit for 1 + t between 1/√2 and √2; within 3e-6.
 [[gnu::always_inline]] inline float log2_parts(int exponent, float t) {
-  float sum = -0.142759734F;
-  sum = fused(sum, t, 0.232652579F);
-  sum = fused(sum, t, -0.249271822F);
-  sum = fused(sum, t, 0.287288882F);
-  sum = fused(sum, t, -0.360225182F);
-  sum = fused(sum, t, 0.480916708F);
-  sum = fused(sum, t, -0.721352931F);
-  sum = fused(sum, t, 1.44269499F);
+  float sum = -0.20659182F;
+  sum = fused(sum, t, 0.322154924F);
+  sum = fused(sum, t, -0.367489996F);
+  sum = fused(sum, t, 0.479348008F);
+  sum = fused(sum, t, -0.721131857F);
+  sum = fused(sum, t, 1.44271348F);
   return fused(sum, t, static_cast<float>(exponent));
 }
 
@@ -45,23 +44,32 @@ namespace {
 /// Adding this leaves a float's nearest integer in its low bits.
 constexpr float kFloatBias = 0x1.8p23F;
 
-/// For x from -126 to 126, by a Chebyshev fit; within 2e-7 of the result.
+/// For x from -126 to 126, by a minimax fit; within 3e-6 of the result.
 [[gnu::always_inline]] inline float exp2(float x) {
   const float biased = x + kFloatBias;
   const float t = x - (biased - kFloatBias);
-  float sum = 0.00133908634F;
-  sum = fused(sum, t, 0.00967603192F);
-  sum = fused(sum, t, 0.0555035711F);
-  sum = fused(sum, t, 0.240221075F);
-  sum = fused(sum, t, 0.693147188F);
-  sum = fused(sum, t, 1.00000008F);
+  float sum = 0.00957010188F;
+  sum = fused(sum, t, 0.0559178618F);
+  sum = fused(sum, t, 0.240247448F);
+  sum = fused(sum, t, 0.693121815F);
+  sum = fused(sum, t, 0.999999261F);
   return __builtin_bit_cast(
       float, __builtin_bit_cast(unsigned, sum) + (__builtin_bit_cast(unsigned, biased) << 23));
 }
 
+/// For bounds that are not negative. Such floats are ordered like their bits, and for integers the
+/// compiler finds the minimum and maximum instructions.
 [[gnu::always_inline]] inline float clamp(float x, float low, float high) {
-  const float raised = x > low ? x : low;
-  return raised < high ? raised : high;
+  const auto bits = [](float value) { return __builtin_bit_cast(int, value); };
+  const int raised = bits(x) > bits(low) ? bits(x) : bits(low);
+  return __builtin_bit_cast(float, raised < bits(high) ? raised : bits(high));
+}
+
+/// As `?:`, but the compiler does not copy the rest of the loop into each branch.
+[[gnu::always_inline]] inline float pick(bool first, float a, float b) {
+  const int mask = first ? -1 : 0;
+  return __builtin_bit_cast(
+      float, (__builtin_bit_cast(int, a) & mask) | (__builtin_bit_cast(int, b) & ~mask));
 }
 
 /// Grows like log log of a large norm, and stays finite for a small one.
@@ -82,16 +90,17 @@ void smooth(const SmoothingJob& job) {
   if (job.degree != 0) {
     const float threshold = log2(log2(job.bailout_norm));
     const float factor = 1 / log2(job.degree);
+    for (int k = 0; k < size; ++k) fraction[k] = log2(norm[k]);
     // With a small bailout, adding c can carry z further than a whole step.
     for (int k = 0; k < size; ++k)
-      fraction[k] = clamp((threshold - log2(log2(norm[k]))) * factor, -2, 0);
+      fraction[k] = -clamp((log2(fraction[k]) - threshold) * factor, 0, 2);
     return;
   }
   const double* __restrict before = job.norm_before;
   const float threshold = height(job.bailout_norm);
   for (int k = 0; k < size; ++k) {
     const float reached = height(norm[k]);
-    fraction[k] = clamp((threshold - reached) / (reached - height(before[k])), -1, 0);
+    fraction[k] = -clamp((reached - threshold) / (reached - height(before[k])), 0, 1);
   }
 }
 
@@ -100,14 +109,24 @@ bool place(const PlacingJob& job) {
   const float* __restrict fraction = job.fraction;
   float* __restrict entry = job.entry;
   const PlacingJob settings = job;
+  constexpr auto kLarge = static_cast<float>(kLargeCount);
+  constexpr float kInside = 0x1p-24F;  // below any smooth count
   int large = 0;
   for (int k = 0; k < settings.size; ++k) {
     const auto whole = static_cast<float>(count[k]);
-    large |= whole >= static_cast<float>(kLargeCount) ? 1 : 0;
-    const float n = clamp(whole + fraction[k], 1e-6F, static_cast<float>(kLargeCount));
-    const float turns = fused(exp2(log2(n) * settings.exponent), settings.scale, settings.offset);
-    const float part = turns - ((turns - 0.5F + kFloatBias) - kFloatBias);
-    entry[k] = whole < 0 ? kInsideEntry : clamp(part, 0, 1) * kPaletteSize;
+    large |= whole >= kLarge ? 1 : 0;
+    const float n = clamp(whole + fraction[k], 16 * kInside, kLarge);
+    entry[k] = pick(whole < 0, kInside, n);
+  }
+  for (int k = 0; k < settings.size; ++k) entry[k] = log2(entry[k]);
+  // In 256ths of an entry, whole turns fall off the top of an integer.
+  constexpr int kTurn = 256 * kPaletteSize;
+  const float scale = settings.scale * kTurn;
+  const float offset = settings.offset * kTurn;
+  for (int k = 0; k < settings.size; ++k) {
+    const auto position =
+        static_cast<int>(fused(exp2(entry[k] * settings.exponent), scale, offset));
+    entry[k] = pick(entry[k] < -22, kInsideEntry, static_cast<float>(position & (kTurn - 1)) / 256);
   }
   return large != 0;
 }

@@ -37,12 +37,12 @@ class PolynomialKernel {
           cy(row(memory, 3)),
           index(row(memory, 4)) {}
 
-    ESCAPADE_INLINE void push(C z, C c, V point, unsigned lanes) {
+    ESCAPADE_INLINE void push(C z, C c, V place, unsigned lanes) {
       compress_store(x + size, z.x, lanes);
       compress_store(y + size, z.y, lanes);
       compress_store(cx + size, c.x, lanes);
       compress_store(cy + size, c.y, lanes);
-      compress_store(index + size, point, lanes);
+      compress_store(index + size, place, lanes);
       size += count_lanes(lanes);
     }
     [[nodiscard]] ESCAPADE_INLINE C z(int at) const { return {load(x + at), load(y + at)}; }
@@ -160,6 +160,14 @@ class PolynomialKernel {
     }
   }
 
+  [[nodiscard]] ESCAPADE_INLINE C point(int at) const {
+    return {coordinate(job_.x + at, job_.center_x), coordinate(job_.y + at, job_.center_y)};
+  }
+
+  [[nodiscard]] ESCAPADE_INLINE C constant() const {
+    return {V(static_cast<T>(job_.julia_x)), V(static_cast<T>(job_.julia_y))};
+  }
+
   ESCAPADE_INLINE static void store_wide(double* to, V value) {
     if constexpr (kIsDouble<V>) {
       store_at(to, value);
@@ -182,7 +190,6 @@ class PolynomialKernel {
   void open(int steps) {
     const bool bulbs =
         TheFamily == Family::mandelbrot && Power == 2 && job_.shortcuts && !job_.julia;
-    const C constant{V(static_cast<T>(job_.julia_x)), V(static_cast<T>(job_.julia_y))};
     T ramp[kBatch];
     for (int k = 0; k < kBatch; ++k) ramp[k] = static_cast<T>(k);
     Queue live = live_;
@@ -194,8 +201,8 @@ class PolynomialKernel {
       V count[kTested], norms[kTested];
       ESCAPADE_UNROLL for (int k = 0; k < kTested; ++k) {
         const int at = first + k * kBatch;
-        z[k] = {coordinate(job_.x + at, job_.center_x), coordinate(job_.y + at, job_.center_y)};
-        c[k] = job_.julia ? constant : z[k];
+        z[k] = point(at);
+        c[k] = job_.julia ? constant() : z[k];
         count[k] = V(static_cast<T>(job_.first_count));
         norms[k] = norm(z[k]);
         if (bulbs) {
@@ -216,8 +223,35 @@ class PolynomialKernel {
         live.push(z[k], c[k], load(ramp) + V(static_cast<T>(at)),
                   bits(alive) & first_lanes<V>(size - at));
       }
+      // Likewise where they all escape at the same step.
+      const double common = job_.out.count[first];
+      if (common > static_cast<double>(job_.first_count) &&
+          common == job_.out.count[first + kTested * kBatch - 1]) {
+        while (first + kTested * kBatch < size && escape_together(first + kTested * kBatch, common))
+          first += kFree * kBatch;
+      }
     }
     live_ = live;
+  }
+
+  /// Records the points from `first` on, and returns true, only if all of them have that count.
+  ESCAPADE_INLINE bool escape_together(int first, double count) const {
+    C z[kFree], c[kFree];
+    ESCAPADE_UNROLL for (int k = 0; k < kFree; ++k) {
+      z[k] = point(first + k * kBatch);
+      c[k] = job_.julia ? constant() : z[k];
+    }
+    for (auto n = static_cast<std::int64_t>(count) - 1; n > job_.first_count; --n) step(z, c);
+    const V limit(limit_);
+    Mask<V> together = norm(z[0]) <= limit;
+    ESCAPADE_UNROLL for (int k = 1; k < kFree; ++k) together = together & (norm(z[k]) <= limit);
+    step(z, c);
+    ESCAPADE_UNROLL for (int k = 0; k < kFree; ++k) {
+      together = together & (limit < norm(z[k]));
+      store_wide(job_.out.count + first + k * kBatch, V(static_cast<T>(count)));
+      store_wide(job_.out.norm + first + k * kBatch, norm(z[k]));
+    }
+    return bits(together) == kAllLanes<V>;
   }
 
   /// Advances z, and returns true, only if no lane escapes.
@@ -306,9 +340,9 @@ class PolynomialKernel {
       }
     }
     for (int k = 0; k < size; ++k) {
-      const auto point = static_cast<int>(escaped_.index[k]);
-      job_.out.count[point] = escaped_at_[k];
-      job_.out.norm[point] = escaped_.x[k];
+      const auto index = static_cast<int>(escaped_.index[k]);
+      job_.out.count[index] = escaped_at_[k];
+      job_.out.norm[index] = escaped_.x[k];
     }
     escaped_.size = 0;
   }
