@@ -1,13 +1,17 @@
 #include "deep/references.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "deep/skip_tree.hpp"
 
 namespace esc {
 
-References::References(const DeepView& view, const Control& control) {
+// Skipping shifts a sample by about the tolerance times the radius, so a larger picture needs a
+// smaller one.
+References::References(const DeepView& view, const Control& control)
+    : tolerance_(std::min(-24.0, std::floor((view.spacing / view.radius).log2()) - 12)) {
   const double spacing = view.spacing.log2();
   const DecimalComplex zero{"0", "0"};
   OrbitRequest request{view.polynomial, zero, view.julia.value_or(view.center)};
@@ -29,7 +33,8 @@ References::References(const DeepView& view, const Control& control) {
 
 void References::add(const OrbitRequest& request, const Control& control) {
   ReferenceOrbit orbit = compute_orbit(request, control);
-  std::vector<SkipNode> tree = build_skip_tree(orbit, request.polynomial, request.bailout, control);
+  std::vector<SkipNode> tree =
+      build_skip_tree(orbit, request.polynomial, request.bailout, tolerance_, control);
   references_.push_back({std::move(orbit), std::move(tree)});
 }
 

@@ -14,6 +14,7 @@ struct DeepView {
   DecimalComplex center;
   std::optional<DecimalComplex> julia;
   FloatExp spacing;  ///< between the finest samples
+  FloatExp radius;   ///< of the view
   double bailout = 2;
   std::int64_t max_iter = 0;
 };
@@ -39,6 +40,7 @@ class References {
 
   void add(const OrbitRequest& request, const Control& control);
 
+  double tolerance_;
   std::vector<Reference> references_;
 };
 

@@ -9,10 +9,8 @@
 namespace esc {
 namespace {
 
-/// log2 of the relative error that one step may add to dz.
-constexpr double kTolerance = -24;
 /// The Burning Ship stretches some directions far more than others, errors included.
-constexpr double kFoldedTolerance = -36;
+constexpr double kFoldingMargin = 12;
 constexpr double kUnlimited = -kNoSize;
 constexpr int kDeepestLopsidedNode = 64;
 
@@ -30,13 +28,13 @@ struct Stretch {
 
 class TreeBuilder {
  public:
-  TreeBuilder(const ReferenceOrbit& orbit, Polynomial polynomial, double bailout,
+  TreeBuilder(const ReferenceOrbit& orbit, Polynomial polynomial, double bailout, double tolerance,
               const Control& control)
       : orbit_(orbit),
         polynomial_(polynomial),
         bailout_(bailout),
         control_(control),
-        tolerance_((polynomial.family == Family::burning_ship ? kFoldedTolerance : kTolerance) -
+        tolerance_(tolerance - (polynomial.family == Family::burning_ship ? kFoldingMargin : 0) -
                    std::ceil(std::log2(polynomial.power - 1))),
         heights_(orbit.points.size()) {
     for (std::int32_t k = 0; k <= orbit.last(); ++k) heights_[k] = height_of(orbit.at(k));
@@ -150,8 +148,8 @@ class TreeBuilder {
 }  // namespace
 
 std::vector<SkipNode> build_skip_tree(const ReferenceOrbit& orbit, Polynomial polynomial,
-                                      double bailout, const Control& control) {
-  return TreeBuilder(orbit, polynomial, bailout, control).build();
+                                      double bailout, double tolerance, const Control& control) {
+  return TreeBuilder(orbit, polynomial, bailout, tolerance, control).build();
 }
 
 }  // namespace esc

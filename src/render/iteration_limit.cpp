@@ -9,7 +9,7 @@ namespace esc {
 std::int64_t find_iteration_limit(Samples& probe, const LimitSearch& search,
                                   const std::function<void(std::int64_t)>& run) {
   const int total = probe.size;
-  const int negligible = total / 2000;
+  int negligible = 0;
   std::vector<double> counts;
   int quiet_rounds = 0;
   for (std::int64_t limit = search.least * 4; probe.size > 0; limit *= 4) {
@@ -24,6 +24,9 @@ std::int64_t find_iteration_limit(Samples& probe, const LimitSearch& search,
       probe.y[undecided++] = probe.y[k];
     }
     probe.size = undecided;
+    // Chaotic orbits, as in the Burning Ship's dust, leak out for ever, and each that stays costs
+    // the whole limit.
+    negligible = std::clamp(undecided / 25, total / 2000, total / 250);
     // A lull may be just a gap between two plateaus, so a large undecided area gets longer.
     quiet_rounds = late <= negligible ? quiet_rounds + 1 : 0;
     const bool settled =

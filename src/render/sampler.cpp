@@ -112,11 +112,11 @@ void Sampler::prepare_references(const Scene& scene, std::int64_t max_iter,
   if (precision_ != Precision::deep || (references_ && references_->serve(max_iter))) return;
   const Polynomial polynomial = dynamics_.polynomial.value_or(Polynomial{});
   references_.reset();  // before the longer ones take their memory
-  references_ =
-      std::make_unique<References>(DeepView{polynomial, frame_.center, scene.fractal.julia,
-                                            FloatExp(frame_.pixel() / aa_, frame_.exponent),
-                                            deep_bailout(bailout_, polynomial.power), max_iter},
-                                   control);
+  references_ = std::make_unique<References>(
+      DeepView{polynomial, frame_.center, scene.fractal.julia,
+               FloatExp(frame_.pixel() / aa_, frame_.exponent), frame_.radius(),
+               deep_bailout(bailout_, polynomial.power), max_iter},
+      control);
 }
 
 bool Sampler::has_tuned_kernel(Tracking tracking) const {

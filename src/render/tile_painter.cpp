@@ -15,9 +15,9 @@ constexpr int kAdaptiveAa = 4;
 // Places in a pixel's 4 × 4 grid. The first four are a rotated grid, one in each row and column.
 constexpr std::array<int, 16> kAdaptiveOrder{1, 7, 8, 14, 0, 2, 3, 4, 5, 6, 9, 10, 11, 12, 13, 15};
 constexpr std::size_t kScouts = 4;
-// In about the units of sRGB, from 0 to 1.
-constexpr float kEdgeContrast = 3.0F / 255;
-constexpr float kBusyContrast = 24.0F / 255;
+// In levels of 8-bit sRGB.
+constexpr int kEdgeContrast = 4;
+constexpr float kBusyContrast = 24;
 
 bool is_color(PixelFormat format) {
   return format == PixelFormat::rgb8 || format == PixelFormat::rgb16;
@@ -26,6 +26,9 @@ bool is_color(PixelFormat format) {
 /// From a pixel's centre to sample k of the n along its side.
 double sample_offset(int k, int n) { return (k + 0.5) / n - 0.5; }
 
+/// Where a tile's pixel lies when the tile has a border of one pixel.
+int bordered_index(int pixel, int width) { return pixel + 2 * (pixel / width) + width + 3; }
+
 /// Nearly the sRGB curve, so that equal differences look about equal.
 Light perceived(Light light) {
   for (int c = 0; c < 4; ++c) light[c] = std::sqrt(light[c]);
@@ -33,9 +36,29 @@ Light perceived(Light light) {
 }
 
 Light larger(Light a, Light b) { return a > b ? a : b; }
-Light absolute(Light a) { return larger(a, -a); }
-bool exceeds(Light difference, float limit) {
-  return std::max({difference[0], difference[1], difference[2]}) > limit;
+bool is_busy(Light low, Light high) {
+  const Light difference = perceived(high) - perceived(low);
+  return std::max({difference[0], difference[1], difference[2]}) * 255 > kBusyContrast;
+}
+
+/// Whether a pixel's one sample is a palette entry that can go to the output as it stands.
+bool takes_bytes(const Picture& picture, PixelFormat format) {
+  return format == PixelFormat::rgb8 && !picture.image.dither && picture.colorizer->is_plain();
+}
+
+/// An even gradient averages to its middle, so it is curvature that calls for more samples.
+void mark_bends(const std::uint8_t* channels, std::ptrdiff_t stride, int count,
+                std::uint8_t* __restrict marks) {
+  for (int k = 0; k < count; ++k) {
+    const std::uint8_t* at = channels + k;
+    const auto bend = [at](std::ptrdiff_t step) {
+      const auto mean = static_cast<std::uint8_t>((at[step] + at[-step] + 1) / 2);
+      return static_cast<std::uint8_t>(std::max(mean, *at) - std::min(mean, *at));
+    };
+    const std::uint8_t straight = std::max(bend(3), bend(stride));
+    const std::uint8_t diagonal = std::max(bend(stride + 3), bend(stride - 3));
+    marks[k] = std::max(straight, diagonal) >= kEdgeContrast ? 1 : 0;
+  }
 }
 
 }  // namespace
@@ -48,12 +71,12 @@ void TilePainter::paint(const Picture& picture, const Rect& tile, PixelFormat fo
                         std::byte* out, std::size_t stride) {
   const Image& image = picture.image;
   const auto width = static_cast<int>(tile.width);
-  const bool direct = format == PixelFormat::rgb8 && image.aa == 1 && !image.dither &&
-                      picture.colorizer->is_plain();
+  const bool direct = takes_bytes(picture, format) && image.aa == 1;
   if (direct || !is_color(format)) {
     sample_grid(picture, tile, 1);
   } else if (image.adaptive) {
-    supersample_adaptively(picture, tile);
+    supersample_adaptively(picture, tile, !takes_bytes(picture, format));
+    if (takes_bytes(picture, format)) return write_refined(tile, out, stride);
   } else {
     supersample(picture, tile);
   }
@@ -139,11 +162,27 @@ void TilePainter::supersample(const Picture& picture, const Rect& tile) {
 
 // One sample a pixel; four more where it is not what its neighbours foretell; and all sixteen of
 // `--aa 4` where those disagree.
-void TilePainter::supersample_adaptively(const Picture& picture, const Rect& tile) {
-  const Rect bordered{tile.x - 1, tile.y - 1, tile.width + 2, tile.height + 2};
-  sample_grid(picture, bordered, 1);
-  picture.colorizer->to_light(samples_, 0, samples_.size, lights_.data());
-  find_edges(tile, bordered);
+void TilePainter::supersample_adaptively(const Picture& picture, const Rect& tile,
+                                         bool all_lights) {
+  sample_grid(picture, {tile.x - 1, tile.y - 1, tile.width + 2, tile.height + 2}, 1);
+  bytes_.resize(std::size_t{3} * samples_.size);
+  if (picture.colorizer->is_plain()) {
+    picture.colorizer->to_srgb8(samples_, 0, samples_.size, bytes_.data());
+  } else {
+    picture.colorizer->to_light(samples_, 0, samples_.size, lights_.data());
+    quantize(lights_.data(), samples_.size, {}, reinterpret_cast<std::byte*>(bytes_.data()));
+  }
+  const auto width = static_cast<int>(tile.width);
+  const auto light_run = [&](int pixel, int count) {
+    picture.colorizer->to_light(samples_, bordered_index(pixel, width), count, &pixels_[pixel]);
+  };
+  find_edges(tile);
+  for (int row = 0; all_lights && row < tile.height; ++row) light_run(row * width, width);
+  for (std::size_t first = 0, end = 1; !all_lights && first < edges_.size(); first = end++) {
+    while (end < edges_.size() && edges_[end] == edges_[end - 1] + 1 && edges_[end] % width != 0)
+      ++end;
+    light_run(edges_[first], static_cast<int>(end - first));
+  }
 
   busy_.clear();
   const std::span<const int> order(kAdaptiveOrder);
@@ -158,7 +197,7 @@ void TilePainter::supersample_adaptively(const Picture& picture, const Rect& til
              low = -larger(-low, -light);
            }
            pixels_[pixel] = sum / kScouts;
-           if (exceeds(perceived(high) - perceived(low), kBusyContrast)) busy_.push_back(pixel);
+           if (is_busy(low, high)) busy_.push_back(pixel);
          });
   refine(picture, tile, busy_, order.subspan(kScouts), [&](int pixel, std::span<const Light> rest) {
     Light sum = pixels_[pixel] * kScouts;
@@ -167,23 +206,30 @@ void TilePainter::supersample_adaptively(const Picture& picture, const Rect& til
   });
 }
 
-void TilePainter::find_edges(const Rect& tile, const Rect& bordered) {
-  const std::int64_t stride = bordered.width;
-  for (int row = 0; row < tile.height; ++row) {
-    std::copy_n(&lights_[(row + 1) * stride + 1], tile.width, &pixels_[row * tile.width]);
-  }
-  for (int k = 0; k < samples_.size; ++k) lights_[k] = perceived(lights_[k]);
+void TilePainter::find_edges(const Rect& tile) {
+  const auto width = static_cast<int>(tile.width);
+  marks_.resize(std::size_t{3} * width);
   edges_.clear();
-  for (int row = 0, pixel = 0; row < tile.height; ++row) {
-    const Light* at = &lights_[(row + 1) * stride + 1];
-    for (int column = 0; column < tile.width; ++column, ++pixel, ++at) {
-      // An even gradient averages to its middle, so it is curvature that calls for more samples.
-      const auto bend = [&](std::int64_t step) { return absolute(at[step] + at[-step] - 2 * *at); };
-      if (exceeds(larger(larger(bend(1), bend(stride)), larger(bend(stride + 1), bend(stride - 1))),
-                  2 * kEdgeContrast))
-        edges_.push_back(pixel);
+  for (int first = 0; first < tile.height * width; first += width) {
+    mark_bends(&bytes_[std::size_t{3} * bordered_index(first, width)], 3 * (tile.width + 2),
+               3 * width, marks_.data());
+    for (std::size_t k = 0; k < marks_.size(); k += 3) {
+      const void* mark = std::memchr(&marks_[k], 1, marks_.size() - k);
+      if (mark == nullptr) break;
+      k = (static_cast<const std::uint8_t*>(mark) - marks_.data()) / 3 * 3;
+      edges_.push_back(first + static_cast<int>(k / 3));
     }
   }
+}
+
+void TilePainter::write_refined(const Rect& tile, std::byte* out, std::size_t stride) const {
+  const auto width = static_cast<int>(tile.width);
+  for (int row = 0; row < tile.height; ++row)
+    std::memcpy(out + row * stride, &bytes_[std::size_t{3} * bordered_index(row * width, width)],
+                3 * tile.width);
+  for (const int pixel : edges_)
+    quantize(&pixels_[pixel], 1, {},
+             out + pixel / width * stride + std::size_t{3} * (pixel % width));
 }
 
 template <class Finish>

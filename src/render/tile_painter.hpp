@@ -37,8 +37,10 @@ class TilePainter {
   void write_field(const Picture& picture, int first, int count, PixelFormat format,
                    std::byte* out) const;
   void supersample(const Picture& picture, const Rect& tile);
-  void supersample_adaptively(const Picture& picture, const Rect& tile);
-  void find_edges(const Rect& tile, const Rect& bordered);
+  /// Sets `pixels_` at the edges, and elsewhere too if `all_lights`.
+  void supersample_adaptively(const Picture& picture, const Rect& tile, bool all_lights);
+  void find_edges(const Rect& tile);
+  void write_refined(const Rect& tile, std::byte* out, std::size_t stride) const;
   template <class Finish>
   void refine(const Picture& picture, const Rect& tile, const std::vector<int>& pixels,
               std::span<const int> places, Finish finish);
@@ -46,6 +48,9 @@ class TilePainter {
   Samples samples_;
   AlignedArray<Light> lights_;  ///< one for each sample
   AlignedArray<Light> pixels_;  ///< one for each pixel of the tile
+  // For adaptive antialiasing.
+  std::vector<std::uint8_t> bytes_;  ///< the bordered tile at one sample a pixel, in sRGB
+  std::vector<std::uint8_t> marks_;
   std::vector<int> edges_, busy_;
 };
 

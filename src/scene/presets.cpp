@@ -12,12 +12,12 @@ constexpr std::array kPresets{
     Preset{"showpiece", "a poster from the valley of seahorses",
            "center=-0.7436425,0.1318265 span=0.000125 rotate=-8 size=4k aa=3 max-iter=10000"},
     Preset{"home", "the whole Mandelbrot set; a benchmark scene",
-           "center=-0.75,0 span=3.5 max-iter=1000 bailout=2 size=1280x720"},
+           "center=-0.75,0 span=3.5 max-iter=1000 size=1280x720"},
     Preset{"seahorse", "seahorse valley; a benchmark scene",
-           "center=-0.743643887037151,0.131825904205330 span=2e-4 max-iter=5000 bailout=2 "
+           "center=-0.743643887037151,0.131825904205330 span=2e-4 max-iter=5000 "
            "size=1280x720"},
     Preset{"spiral", "a spiral deep in that valley; a benchmark scene",
-           "center=-0.743643887037151,0.131825904205330 span=2e-9 max-iter=20000 bailout=2 "
+           "center=-0.743643887037151,0.131825904205330 span=2e-9 max-iter=20000 "
            "size=1280x720"},
     Preset{"interior", "inside the cardioid, and so all black; a benchmark scene",
            "center=-0.1,0 span=0.2 max-iter=2000 bailout=2 size=1280x720"},

@@ -44,7 +44,8 @@ class Trial {
       const std::vector<Instruction> code{{static_cast<Opcode>(op), kFixedRegisters, kZ, kC, kC},
                                           {Opcode::add, kZ, kFixedRegisters, kC}};
       const std::vector<int> routines{0, 0, 2};
-      kernels_.program({direct(false), code.data(), routines.data(), 1, nullptr, 0, 1U << kZ | 1U << kC, false, 1});
+      kernels_.program({direct(false), code.data(), routines.data(), 1, nullptr, 0,
+                        1U << kZ | 1U << kC, false, 1});
       report("program");
     }
   }
@@ -54,11 +55,18 @@ class Trial {
     ReferenceOrbit orbit;
     orbit.points = {{0, 0}, {0, 1}};
     for (int k = 0; k < 1000; ++k) orbit.points.insert(orbit.points.end(), {{-1, 1}, {0, -1}});
-    const std::vector<SkipNode> tree = build_skip_tree(orbit, {}, 16, {});
-    const ReferenceView view{orbit.points.data(), orbit.last(), nullptr, 0, tree.data(), static_cast<int>(tree.size()) - 1, false};
+    const std::vector<SkipNode> tree = build_skip_tree(orbit, {}, 16, -24, {});
+    const ReferenceView view{orbit.points.data(),
+                             orbit.last(),
+                             nullptr,
+                             0,
+                             tree.data(),
+                             static_cast<int>(tree.size()) - 1,
+                             false};
     for (const int exponent : {-4, -100, -1500}) {
       for (const bool derivative : {false, true}) {
-        kernels_.perturbation({job(false, exponent, 2000), Family::mandelbrot, 2, view, view, derivative, Statistic::none});
+        kernels_.perturbation({job(false, exponent, 2000), Family::mandelbrot, 2, view, view,
+                               derivative, Statistic::none});
         report("perturbation");
       }
     }
@@ -67,8 +75,11 @@ class Trial {
  private:
   Job job(bool julia, int exponent, int max_iter) {
     Samples& s = samples_;
-    const EscapeData out{s.count.data(), s.norm.data(), s.norm_before.data(), s.slope_x.data(), s.slope_y.data(), nullptr, nullptr};
-    return {s.x.data(), s.y.data(), kPoints, exponent, 1.0 / 16, julia ? 0 : 1, max_iter, 16, julia, false, out, s.scratch.data(), &kNever};
+    const EscapeData out{s.count.data(),   s.norm.data(),    s.norm_before.data(),
+                         s.slope_x.data(), s.slope_y.data(), nullptr,
+                         nullptr};
+    return {s.x.data(), s.y.data(), kPoints, exponent, 1.0 / 16,         julia ? 0 : 1, max_iter,
+            16,         julia,      false,   out,      s.scratch.data(), &kNever};
   }
 
   DirectJob direct(bool julia) { return {job(julia, 0, 150), -0.25, 0, 1, -0.8, 0.156, 0}; }
@@ -77,7 +88,8 @@ class Trial {
   void report(const char* kernel) {
     std::vector<float> entries(kPoints);
     kernels_.smooth({samples_.norm.data(), nullptr, kPoints, 256, 2, samples_.fraction.data()});
-    kernels_.place({samples_.count.data(), samples_.fraction.data(), kPoints, 0.6F, 0.1F, 0, entries.data()});
+    kernels_.place(
+        {samples_.count.data(), samples_.fraction.data(), kPoints, 0.6F, 0.1F, 0, entries.data()});
     unsigned counts = 0;
     unsigned colors = 0;
     for (int k = 0; k < kPoints; ++k) {
