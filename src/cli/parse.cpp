@@ -82,8 +82,12 @@ Arguments parse_arguments(const Command& command, const std::vector<std::string>
   std::map<const CLI::Option*, Declared> declared;
   std::vector<std::string> flags;
   const auto add = [&](const Option& option, bool of_scene) {
-    declared[declare(app, option)] = {option, of_scene};
     flags.push_back("--" + option.name);
+    // CLI11 compares each new option with all the others, which for all of them takes a
+    // millisecond.
+    const auto names_it = [&](const std::string& word) { return word.starts_with(flags.back()); };
+    if (option.letter != 0 || std::any_of(words.begin(), words.end(), names_it))
+      declared[declare(app, option)] = {option, of_scene};
   };
   for (const Option& option : command.options) add(option, false);
   for (const Option& option : scene_options(command)) add(option, true);

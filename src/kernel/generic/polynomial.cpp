@@ -1,7 +1,7 @@
 // The built-in formulas, in three kinds of pass over a call's points:
 // - the opening tests every step, and settles the points that escape at once, most of a poster;
-// - rounds run the rest for a few dozen steps with no test at all, then pack the survivors;
-// - replays take the points that escaped during a round through it again, to find the very step.
+// - rounds run the rest for a few dozen steps with no test at all, then drop those that escaped;
+// - replays take those through their last round again, and find the very step by bisection.
 #ifndef ESCAPADE_ISA_SCALAR
 
 #include "kernel/generic/complex.hpp"
@@ -25,6 +25,9 @@ class PolynomialKernel {
   static constexpr int kFree = Power == 2 ? 6 : (kVectorRegisters == 32 ? 4 : 3);
   static constexpr int kTested = kVectorRegisters == 32 ? 4 : 3;
 
+  /// In place of x, until the end of a round.
+  static constexpr T kPeriodic = __builtin_inf();
+
   /// Points under way, as parallel arrays.
   struct Queue {
     T *x, *y, *cx, *cy, *index;
@@ -45,6 +48,17 @@ class PolynomialKernel {
       compress_store(index + size, place, lanes);
       size += count_lanes(lanes);
     }
+    ESCAPADE_INLINE void copy(int to, const Queue& other, int from) const {
+      x[to] = other.x[from];
+      y[to] = other.y[from];
+      cx[to] = other.cx[from];
+      cy[to] = other.cy[from];
+      index[to] = other.index[from];
+    }
+    ESCAPADE_INLINE void set_z(int at, C z) const {
+      store_at(x + at, z.x);
+      store_at(y + at, z.y);
+    }
     [[nodiscard]] ESCAPADE_INLINE C z(int at) const { return {load(x + at), load(y + at)}; }
     [[nodiscard]] ESCAPADE_INLINE C c(int at) const { return {load(cx + at), load(cy + at)}; }
   };
@@ -61,7 +75,10 @@ class PolynomialKernel {
         escaped_(job.scratch + 5 * kScratchStride),
         escaped_at_(row(job.scratch, 10)),
         saved_x_(row(job.scratch, 11)),
-        saved_y_(row(job.scratch, 12)) {}
+        saved_y_(row(job.scratch, 12)),
+        finished_(row(job.scratch, 13)) {
+    for (int k = 0; k < kBatch; ++k) ramp_[k] = static_cast<T>(k);
+  }
 
   void run() {
     std::int64_t n = job_.first_count;
@@ -80,6 +97,10 @@ class PolynomialKernel {
         saved = true;
       }
       const int steps = round_length(n, job_.max_iter);
+      if (steps > longest_round_) {
+        replay();
+        longest_round_ = steps;
+      }
       saved ? round<true>(n, steps) : round<false>(n, steps);
       n += steps;
     }
@@ -132,22 +153,18 @@ class PolynomialKernel {
       if (bits(any_alive) == 0) return;
       step(z, c);
       ESCAPADE_UNROLL for (int k = 0; k < kTested; ++k) {
-        count[k] = increment_where(alive[k], count[k]);
-        norms[k] = norm_where(alive[k], z[k], norms[k]);
+        count[k] = add_where(alive[k], count[k], V(1));
+        norms[k] = select(alive[k], norm(z[k]), norms[k]);
       }
     }
   }
 
-  ESCAPADE_INLINE static V increment_where(Mask<V> mask, V count) {
+  ESCAPADE_INLINE static V add_where(Mask<V> mask, V count, V more) {
 #ifdef ESCAPADE_ISA_AVX512
-    return select(mask, count + V(1), count);
+    return select(mask, count + more, count);
 #else
-    return count + (V(1) & V(__builtin_bit_cast(decltype(count.data), mask.data)));
+    return count + (more & V(__builtin_bit_cast(decltype(count.data), mask.data)));
 #endif
-  }
-
-  ESCAPADE_INLINE static V norm_where(Mask<V> mask, C z, V old) {
-    return select(mask, norm(z), old);
   }
 
   ESCAPADE_INLINE V coordinate(const double* offsets, double center) const {
@@ -162,6 +179,10 @@ class PolynomialKernel {
 
   [[nodiscard]] ESCAPADE_INLINE C point(int at) const {
     return {coordinate(job_.x + at, job_.center_x), coordinate(job_.y + at, job_.center_y)};
+  }
+
+  [[nodiscard]] ESCAPADE_INLINE V places(int at) const {
+    return load(ramp_) + V(static_cast<T>(at));
   }
 
   [[nodiscard]] ESCAPADE_INLINE C constant() const {
@@ -190,8 +211,6 @@ class PolynomialKernel {
   void open(int steps) {
     const bool bulbs =
         TheFamily == Family::mandelbrot && Power == 2 && job_.shortcuts && !job_.julia;
-    T ramp[kBatch];
-    for (int k = 0; k < kBatch; ++k) ramp[k] = static_cast<T>(k);
     Queue live = live_;
     const int size = job_.size;
     // Where neighbours all outlast the opening, the next ones likely do, and need no tests.
@@ -220,8 +239,7 @@ class PolynomialKernel {
         store_wide(job_.out.norm + at, norms[k]);
         calm = calm && bits(alive) == kAllLanes<V>;
         if (bits(alive) == 0) continue;
-        live.push(z[k], c[k], load(ramp) + V(static_cast<T>(at)),
-                  bits(alive) & first_lanes<V>(size - at));
+        live.push(z[k], c[k], places(at), bits(alive) & first_lanes<V>(size - at));
       }
       // Likewise where they all escape at the same step.
       const double common = job_.out.count[first];
@@ -269,80 +287,104 @@ class PolynomialKernel {
     return true;
   }
 
-  template <bool Cycles>
-  void round(std::int64_t n, int steps) {
-    const int size = live_.size;
-    Queue kept = live_;
-    kept.size = 0;
-    const V limit(limit_);
-    const V tolerance(static_cast<T>(job_.cycle_tolerance));
-    for (int first = 0; first < size; first += kFree * kBatch) {
-      C z[kFree], c[kFree];
-      ESCAPADE_UNROLL for (int k = 0; k < kFree; ++k) {
-        z[k] = kept.z(first + k * kBatch);
-        c[k] = kept.c(first + k * kBatch);
-      }
-      for (int s = 0; s < steps; ++s) step(z, c);
-
-      ESCAPADE_UNROLL for (int k = 0; k < kFree; ++k) {
-        const int at = first + k * kBatch;
-        const unsigned present = first_lanes<V>(size - at);
-        unsigned alive = bits(norm(z[k]) <= limit) & present;
-        if (alive != present) set_aside(at, present & ~alive, n);
-        if constexpr (Cycles) {
-          const C saved{load(saved_x_ + at), load(saved_y_ + at)};
-          const C moved = fold(z[k] - saved);
-          const unsigned periodic = bits(moved.x + moved.y <= tolerance) & alive;
-          for_each_lane(periodic, [&](int lane) {
-            job_.out.count[static_cast<int>(kept.index[at + lane])] = kInterior;
-          });
-          alive &= ~periodic;
-          compress_store(saved_x_ + kept.size, saved.x, alive);
-          compress_store(saved_y_ + kept.size, saved.y, alive);
-        }
-        if (kept.size == at && alive == kAllLanes<V>) {
-          store_at(kept.x + at, z[k].x);
-          store_at(kept.y + at, z[k].y);
-          kept.size += kBatch;
-        } else {
-          kept.push(z[k], c[k], load(kept.index + at), alive);
-        }
-      }
-      if (escaped_.size >= kReplayBacklog) replay();
+  /// Takes kFree batches of a queue on by some steps, with no tests.
+  ESCAPADE_INLINE void run_free(const Queue& queue, int first, int steps, C (&z)[kFree]) const {
+    C c[kFree];
+    ESCAPADE_UNROLL for (int k = 0; k < kFree; ++k) {
+      z[k] = queue.z(first + k * kBatch);
+      c[k] = queue.c(first + k * kBatch);
     }
-    live_.size = kept.size;
+    for (int s = 0; s < steps; ++s) step(z, c);
   }
 
-  /// Queues lanes for a replay, as they stood at the round's start.
-  ESCAPADE_INLINE void set_aside(int at, unsigned lanes, std::int64_t n) {
-    store_at(escaped_at_ + escaped_.size, V(static_cast<T>(n)));
-    escaped_.push(live_.z(at), live_.c(at), load(live_.index + at), lanes);
+  ESCAPADE_INLINE static C choose(Mask<V> mask, C a, C b) {
+    return {select(mask, a.x, b.x), select(mask, a.y, b.y)};
+  }
+
+  template <bool Cycles>
+  [[gnu::noinline]] void round(std::int64_t n, int steps) {
+    const Queue live = live_;
+    const V limit(limit_);
+    const V tolerance(static_cast<T>(job_.cycle_tolerance));
+    T* finished = finished_;
+    for (int first = 0; first < live.size; first += kFree * kBatch) {
+      C z[kFree];
+      run_free(live, first, steps, z);
+      ESCAPADE_UNROLL for (int k = 0; k < kFree; ++k) {
+        const int at = first + k * kBatch;
+        // A point that escaped stays as it was, for the replay.
+        const Mask<V> within = norm(z[k]) <= limit;
+        C next = choose(within, z[k], live.z(at));
+        unsigned leaving = bits(within) ^ kAllLanes<V>;
+        if constexpr (Cycles) {
+          const C moved = fold(z[k] - C{load(saved_x_ + at), load(saved_y_ + at)});
+          const Mask<V> periodic = within & (moved.x + moved.y <= tolerance);
+          next.x = select(periodic, V(kPeriodic), next.x);
+          leaving |= bits(periodic);
+        }
+        live.set_z(at, next);
+        compress_store(finished, places(at), leaving);
+        finished += count_lanes(leaving);
+      }
+    }
+    drop_finished<Cycles>(static_cast<int>(finished - finished_), n);
+  }
+
+  /// Fills each gap with the last point, which is cheaper than packing all the others.
+  template <bool Cycles>
+  ESCAPADE_INLINE void drop_finished(int count, std::int64_t n) {
+    Queue live = live_;
+    Queue escaped = escaped_;
+    while (count > 0 && finished_[count - 1] >= static_cast<T>(live.size)) --count;  // spare lanes
+    while (count > 0) {
+      const auto at = static_cast<int>(finished_[--count]);
+      if (Cycles && live.x[at] == kPeriodic) {
+        job_.out.count[static_cast<int>(live.index[at])] = kInterior;
+      } else {
+        escaped_at_[escaped.size] = static_cast<T>(n);
+        escaped.copy(escaped.size++, live, at);
+      }
+      live.copy(at, live, --live.size);
+      if constexpr (Cycles) {
+        saved_x_[at] = saved_x_[live.size];
+        saved_y_[at] = saved_y_[live.size];
+      }
+      if (escaped.size == kReplayBacklog) {
+        escaped_.size = kReplayBacklog;
+        replay();
+        escaped.size = 0;
+      }
+    }
+    live_.size = live.size;
+    escaped_.size = escaped.size;
   }
 
   [[gnu::noinline]] void replay() {
-    const int size = escaped_.size;
-    // Spare lanes start outside the bailout, so that they hold nobody up.
-    for (int k = 0; k < kTested; ++k)
-      store_at(escaped_.x + size + k * kBatch, V(T(__builtin_inf())));
-    for (int first = 0; first < size; first += kTested * kBatch) {
-      C z[kTested], c[kTested];
-      V count[kTested], norms[kTested];
-      ESCAPADE_UNROLL for (int k = 0; k < kTested; ++k) {
-        z[k] = escaped_.z(first + k * kBatch);
-        c[k] = escaped_.c(first + k * kBatch);
-        count[k] = load(escaped_at_ + first + k * kBatch);
-        norms[k] = norm(z[k]);
-      }
-      run_tested(z, c, count, norms, kLongestRound);
-      ESCAPADE_UNROLL for (int k = 0; k < kTested; ++k) {
-        store_at(escaped_at_ + first + k * kBatch, count[k]);
-        store_at(escaped_.x + first + k * kBatch, norms[k]);
+    const Queue queue = escaped_;
+    T* counts = escaped_at_;
+    const V limit(limit_);
+    C z[kFree];
+    for (int rest = longest_round_ - 1; rest > 0; rest /= 2) {
+      const int steps = (rest + 1) / 2;
+      for (int first = 0; first < queue.size; first += kFree * kBatch) {
+        run_free(queue, first, steps, z);
+        ESCAPADE_UNROLL for (int k = 0; k < kFree; ++k) {
+          const int at = first + k * kBatch;
+          const Mask<V> within = norm(z[k]) <= limit;
+          queue.set_z(at, choose(within, z[k], queue.z(at)));
+          store_at(counts + at, add_where(within, load(counts + at), V(static_cast<T>(steps))));
+        }
       }
     }
-    for (int k = 0; k < size; ++k) {
-      const auto index = static_cast<int>(escaped_.index[k]);
-      job_.out.count[index] = escaped_at_[k];
-      job_.out.norm[index] = escaped_.x[k];
+    for (int first = 0; first < queue.size; first += kFree * kBatch) {
+      run_free(queue, first, 1, z);
+      ESCAPADE_UNROLL for (int k = 0; k < kFree; ++k)
+          store_at(queue.x + first + k * kBatch, norm(z[k]));
+    }
+    for (int k = 0; k < queue.size; ++k) {
+      const auto index = static_cast<int>(queue.index[k]);
+      job_.out.count[index] = counts[k] + 1;
+      job_.out.norm[index] = queue.x[k];
     }
     escaped_.size = 0;
   }
@@ -354,6 +396,9 @@ class PolynomialKernel {
   T* escaped_at_;
   T* saved_x_;
   T* saved_y_;
+  T* finished_;  ///< places in `live_`, in rising order
+  T ramp_[kBatch]{};
+  int longest_round_ = 0;
 };
 
 template <class T, Family TheFamily>
