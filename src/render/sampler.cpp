@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <vector>
 
 #include "base/big_float.hpp"
 #include "deep/references.hpp"
@@ -132,25 +133,27 @@ bool Sampler::f32_agrees() const {
   const double finest = std::max(1.0, std::abs(center_)) * 0x1p-16 / contraction_;
   if (samples < 64.0 * kMaxPoints || FloatExp(frame_.pixel() / aa_, frame_.exponent) < finest)
     return false;
-  Samples single;
-  Samples twice;
-  scatter(frame_, kMaxPoints, single);
-  scatter(frame_, kMaxPoints, twice);
-  run(single, {Precision::f32, max_iter_, true, cancel_, false});
-  run(twice, {Precision::f64, max_iter_, true, cancel_, false});
+  // A view with 1 difference in 1,000 would show 16 here, and 4 or fewer once in 3,000 times. Most
+  // views show more than that in the first few batches.
+  constexpr int kBatch = 1024;
+  Samples probe;
   int differences = 0;
-  for (int k = 0; k < kMaxPoints; ++k) {
-    differences += std::max(single.count[k], -1.0) != std::max(twice.count[k], -1.0) ? 1 : 0;
+  for (int first = 0; first < 16 * kBatch && differences <= 4; first += kBatch) {
+    scatter(frame_, kBatch, probe, first);
+    run(probe, {Precision::f32, max_iter_, true, cancel_, false});
+    const std::vector<double> single(probe.count.data(), probe.count.data() + kBatch);
+    run(probe, {Precision::f64, max_iter_, true, cancel_, false});
+    for (int k = 0; k < kBatch; ++k)
+      differences += std::max(single[k], -1.0) != std::max(probe.count[k], -1.0) ? 1 : 0;
   }
-  // A view with 1 difference in 1,000 would show 16 here, and 4 or fewer once in 3,000 times.
   return differences <= 4;
 }
 
-void Sampler::scatter(const Frame& frame, int count, Samples& samples) const {
+void Sampler::scatter(const Frame& frame, int count, Samples& samples, int first) const {
   // Roberts's R2 sequence has no rows to fall on the real axis, or to beat with a pattern.
   for (int k = 0; k < count; ++k) {
-    const double across = 0.31 + k * 0.7548776662466927;
-    const double up = 0.73 + k * 0.5698402909980532;
+    const double across = 0.31 + (first + k) * 0.7548776662466927;
+    const double up = 0.73 + (first + k) * 0.5698402909980532;
     const double u = (across - std::floor(across) - 0.5) * static_cast<double>(frame.width);
     const double v = (up - std::floor(up) - 0.5) * static_cast<double>(frame.height);
     samples.x[k] = frame.x(u, v);

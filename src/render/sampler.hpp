@@ -33,7 +33,8 @@ class Sampler {
   void sample(Samples& samples, const std::atomic<bool>* cancel = nullptr) const;
 
   /// Sets `samples` to an even spread of points over a view, the same at every resolution.
-  void scatter(const Frame& frame, int count, Samples& samples) const;
+  /// `first` skips that many points of the sequence.
+  void scatter(const Frame& frame, int count, Samples& samples, int first = 0) const;
 
   [[nodiscard]] const Frame& frame() const { return frame_; }
   [[nodiscard]] Isa isa() const { return isa_; }

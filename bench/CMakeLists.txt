@@ -1,0 +1,6 @@
+add_executable(baselines baselines.cpp)
+target_link_libraries(baselines PRIVATE escapade escapade_internal)
+target_include_directories(baselines SYSTEM PRIVATE ${STB_INCLUDE_DIR})
+if(NOT ESCAPADE_TESTS)
+  set_target_properties(baselines PROPERTIES EXCLUDE_FROM_ALL ON)
+endif()
