@@ -71,17 +71,16 @@ Dynamics analyse(const std::vector<std::string>& formulas, double power, const s
   Dynamics dynamics;
   dynamics.julia = julia;
   double log_degree = 0;
-  bool transcendental = false;
   for (const std::string& text : formulas) {
     dynamics.steps.push_back(is_built_in(text) ? built_in_step(text, power)
                                                : parse_expression(text));
     const double degree = degree_of(*dynamics.steps.back());
-    transcendental = transcendental || std::isnan(degree);
     log_degree += std::log(degree) / static_cast<double>(formulas.size());
   }
   if (log_degree > 0.05) dynamics.degree = std::exp(log_degree);
-  // A large radius makes smooth colouring exact, but exp and sin overflow within a step of it.
-  dynamics.default_bailout = transcendental ? 50 : 256;
+  // A large radius makes smooth colouring exact. But exp and sin overflow within a step of it, and
+  // orbits that merely drift would take long to reach it.
+  dynamics.default_bailout = dynamics.degree > 0 ? 256 : 50;
 
   dynamics.start = start.empty() ? make_term(Operator::z) : parse_expression(start);
   const bool from_zero = start.empty() && !julia && is_built_in(formulas.front());

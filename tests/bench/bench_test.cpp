@@ -33,7 +33,7 @@ TEST_CASE("the checksums are a plain loop's", "[.][checksums]") {
 TEST_CASE("a wrong count fails instead of scoring") {
   bench::KernelScene scene = bench::kernel_scenes()[1];
   CHECK_NOTHROW(bench::kernel_workload(scene).prepare(resolve_isa(Isa::automatic))(0));
-  scene.max_iter = "4900";  // changes just a few pixels
+  scene.max_iter = "2000";  // changes just a few pixels
   CHECK_THROWS_AS(bench::kernel_workload(scene).prepare(resolve_isa(Isa::automatic)), RunError);
 }
 
