@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "image/pixel_format.hpp"
+#include "color/pixel_format.hpp"
 #include "scene/scene.hpp"
 
 namespace esc {

@@ -7,7 +7,7 @@
 #include <cstdint>
 #include <string>
 
-#include "image/pixel_format.hpp"
+#include "color/pixel_format.hpp"
 
 namespace esc {
 

@@ -6,7 +6,7 @@
 #include <memory>
 
 #include "base/control.hpp"
-#include "image/pixel_format.hpp"
+#include "color/pixel_format.hpp"
 #include "kernel/isa.hpp"
 #include "scene/scene.hpp"
 
