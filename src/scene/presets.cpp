@@ -38,15 +38,15 @@ constexpr std::array kPresets{
     Preset{"tricorn", "the Tricorn",
            "formula=tricorn center=-0.5,0 zoom=1.2 rotate=90 palette=orchid palette-density=1.2"},
     Preset{"multibrot", "the Mandelbrot set of z^5 + c",
-           "power=5 zoom=1.8 palette=lagoon palette-density=1.5 palette-offset=0.05"},
+           "power=5 zoom=1.8 palette=lagoon palette-density=1.15"},
     Preset{"plain", "a formula of z alone: exp(z) - 1",
            "formula=exp(z)-1 center=1.9,0 zoom=1.6 rotate=90 max-iter=100 bailout=1e10 "
-           "palette-density=3"},
+           "palette-density=1.5"},
     Preset{"sine", "another: (1.1 + 0.4i) sin(z)",
            "formula=(1.1+0.4i)*sin(z) zoom=1 bailout=1e10 max-iter=1000 palette=sunset"},
     Preset{"exponential", "a formula in the Mandelbrot style: exp(z) + c",
            "formula=exp(z)+c center=1.5,1.65 zoom=4.2 max-iter=300 bailout=1e10 palette=copper "
-           "palette-density=2 palette-offset=0.15"},
+           "palette-density=1.3"},
     Preset{"feedback", "a formula with feedback: the phoenix, z^2 + 0.5667 - 0.5 zprev",
            "formula=z^2+0.5667-0.5zprev rotate=-90 zoom=2.5 max-iter=500 palette=neon"},
     Preset{"alternating", "two formulas in turn: z^2 + c, then i z^2 + c",
