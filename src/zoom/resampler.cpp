@@ -261,7 +261,7 @@ void Resampler::filter(const ExponentialMap& map, Placement placement, Store sto
                      static_cast<int>(row_shift(placement, level) - first * (kOne << level)),
                      turn});
   }
-  tbb::parallel_for(std::size_t{0}, rings_.size(), [&](std::size_t index) {
+  const auto filter_ring = [&](std::size_t index) {
     // Local copies stay in registers, although the stores of bytes might alias anything.
     const Tables& weights = tables();
     const Store put = store;
@@ -291,7 +291,9 @@ void Resampler::filter(const ExponentialMap& map, Placement placement, Store sto
 #pragma GCC unroll 4
       for (std::size_t k = 0; k < kArc; ++k) put(pixels[k], add_halves(sums[k]));
     }
-  });
+  };
+  // One ring to a task, as the first tenth of them hold most of the pixels.
+  tbb::parallel_for(std::size_t{0}, rings_.size(), filter_ring, tbb::simple_partitioner());
 }
 
 void Resampler::draw(const ExponentialMap& map, Placement placement, std::byte* out) {
