@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cmath>
 #include <cstring>
 #include <numbers>
@@ -17,7 +18,9 @@ namespace {
 
 constexpr int kFractionBits = 6;
 constexpr int kOne = 1 << kFractionBits;
-/// The blend of two levels rises in this many steps, too fine to see.
+/// One level fades into the next over this share of a doubling; elsewhere a pixel reads just one.
+constexpr double kBlendWidth = 0.5;
+/// Each ring has its own blend, in steps too fine to see.
 constexpr int kRingsPerDoubling = 64;
 /// Truncating products lose about this much of a filtered value.
 constexpr int kRoundingLoss = 4;
@@ -149,8 +152,10 @@ struct StoreBytes {
     __builtin_prefetch(out + 3 * pixel, 1);
   }
   void operator()(std::size_t pixel, Pair light) const {
-    const Pair index = light >> 3;
-    for (int c = 0; c < 3; ++c) out[3 * pixel + c] = std::byte{srgb[index[c]]};
+    // One move to a general register is cheaper than three extractions.
+    static_assert(std::endian::native == std::endian::little);
+    const std::uint64_t index = std::bit_cast<std::array<std::uint64_t, 2>>(light >> 3)[0];
+    for (int c = 0; c < 3; ++c) out[3 * pixel + c] = std::byte{srgb[index >> 16 * c & 0xffff]};
   }
 };
 
@@ -207,8 +212,10 @@ Resampler::Resampler(const Scene& scene, const PolarGrid& grid)
     std::ranges::sort(spots, {}, &Spot::column);
     spots.resize((spots.size() + kArc - 1) / kArc * kArc, Spot(spots.back()));
     Ring& ring = rings_[index];
-    const double level = std::clamp<double>(
-        at_corner + (static_cast<double>(index) + 0.5) / kRingsPerDoubling, 0, grid.top_level);
+    const double ideal = at_corner + (static_cast<double>(index) + 0.5) / kRingsPerDoubling;
+    const double blend =
+        std::clamp((ideal - std::floor(ideal) - 0.5) / kBlendWidth + 0.5, 0.0, 1.0);
+    const double level = std::clamp<double>(std::floor(ideal) + blend, 0, grid.top_level);
     ring.level = static_cast<int>(level);
     ring.blend = static_cast<std::uint16_t>((level - ring.level) * 65535);
     const auto take = [&](std::vector<std::int32_t>& values, std::int32_t Spot::*member) {
