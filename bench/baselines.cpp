@@ -65,7 +65,8 @@ double serial_seconds(const std::string& path) {
   esc::with_threads(1, [&] {
     render_to_file(scene, path, {}, control);
     const esc::ImageSpec spec{scene.image.width, scene.image.height};
-    run_bands(spec, 0, spec.bands(), [](auto, auto&) {}, [](auto, auto&) {});
+    run_bands(
+        spec, 0, spec.bands(), [](auto, auto&) {}, [](auto, auto&) {});
   });
   return std::chrono::duration<double>(serial + (Clock::now() - start)).count();
 }

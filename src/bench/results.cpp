@@ -16,7 +16,7 @@ std::string cpu_model() {
   for (std::string line; std::getline(info, line) && !line.empty();) {
     const std::size_t colon = line.find(':');
     const std::string key(trim(line.substr(0, colon)));
-    const std::string value(trim(line.substr(colon + 1)));
+    std::string value(trim(line.substr(colon + 1)));
     if (key == "model name") return value;
     if (key == "CPU implementer") arm += "ARM implementer " + value;
     if (key == "CPU part") arm += " part " + value;

@@ -1,5 +1,6 @@
 #include "bench/suite.hpp"
 
+#include <algorithm>
 #include <array>
 
 #include "base/error.hpp"
@@ -51,8 +52,8 @@ Scene KernelScene::scene() const {
 std::span<const KernelScene> kernel_scenes() { return kKernelScenes; }
 
 std::vector<Workload> suite() {
-  std::vector<Workload> list;
-  for (const KernelScene& scene : kKernelScenes) list.push_back(kernel_workload(scene));
+  std::vector<Workload> list(kKernelScenes.size());
+  std::ranges::transform(kKernelScenes, list.begin(), kernel_workload);
   list.push_back(count_workload("formula", scene_of({{"formula", "sin(z)*c"},
                                                      {"center", "0,0"},
                                                      {"span", "8"},

@@ -34,19 +34,19 @@ struct ReferenceOrbit {
   };
 
   [[nodiscard]] const FinePoint* fine_point(std::int32_t index) const {
-  const auto found = std::ranges::lower_bound(fine, index, {}, &FinePoint::index);
-  return found != fine.end() && found->index == index ? &*found : nullptr;
-}
+    const auto found = std::ranges::lower_bound(fine, index, {}, &FinePoint::index);
+    return found != fine.end() && found->index == index ? &*found : nullptr;
+  }
 
-[[nodiscard]] WidePoint at(std::int32_t index) const {
-  const OrbitPoint point = points[index];
-  const FinePoint* more = point.x == 0 || point.y == 0 ? fine_point(index) : nullptr;
-  if (more == nullptr) return {point.x, point.y};
-  const auto part = [](WideReal value) {
-    return FloatExp(value.mantissa, static_cast<std::int64_t>(value.exponent));
-  };
-  return {part(more->x), part(more->y)};
-}
+  [[nodiscard]] WidePoint at(std::int32_t index) const {
+    const OrbitPoint point = points[index];
+    const FinePoint* more = point.x == 0 || point.y == 0 ? fine_point(index) : nullptr;
+    if (more == nullptr) return {point.x, point.y};
+    const auto part = [](WideReal value) {
+      return FloatExp(value.mantissa, static_cast<std::int64_t>(value.exponent));
+    };
+    return {part(more->x), part(more->y)};
+  }
   [[nodiscard]] std::int32_t last() const { return static_cast<std::int32_t>(points.size()) - 1; }
 
   std::vector<OrbitPoint> points;

@@ -16,7 +16,9 @@
 namespace esc::test {
 namespace {
 
-bool contains(const std::string& text, const std::string& part) { return text.find(part) != std::string::npos; }
+bool contains(const std::string& text, const std::string& part) {
+  return text.find(part) != std::string::npos;
+}
 
 TEST_CASE("the checksums are a plain loop's", "[.][checksums]") {
   for (const bench::KernelScene& scene : bench::kernel_scenes()) {
@@ -40,7 +42,9 @@ TEST_CASE("a wrong count fails instead of scoring") {
 TEST_CASE("uneven rounds are called noisy") {
   const auto prepare = [](Isa) -> bench::Unit {
     // Each round begins at another unit.
-    return [](std::int64_t number) { return bench::Work{0, std::pow(2.0, static_cast<double>(number))}; };
+    return [](std::int64_t number) {
+      return bench::Work{0, std::pow(2.0, static_cast<double>(number))};
+    };
   };
   const bench::Plan plan{{Isa::scalar}, 1, 5, 1e-12};
   CHECK(bench::measure({{"erratic", "", bench::Kind::serial, prepare}}, plan, {}).noisy);
@@ -48,7 +52,8 @@ TEST_CASE("uneven rounds are called noisy") {
 
 TEST_CASE("a quick run covers every workload and instruction set") {
   const TempDir dir;
-  const Outcome outcome = run_escapade(words("bench --quick --threads 2 --json r.json --csv r.csv"), {dir.path()});
+  const Outcome outcome =
+      run_escapade(words("bench --quick --threads 2 --json r.json --csv r.csv"), {dir.path()});
   INFO(outcome.err);
   REQUIRE(outcome.status == 0);
   const bench::Results results = bench::read_results(dir / "r.json");
@@ -66,7 +71,8 @@ TEST_CASE("a quick run covers every workload and instruction set") {
 
 TEST_CASE("version 1 results open whole") {
   const bench::Results results = bench::read_results(fixture("bench-v1.json"));
-  CHECK(nlohmann::json::parse(to_json(results)) == nlohmann::json::parse(read_file(fixture("bench-v1.json"))));
+  CHECK(nlohmann::json::parse(to_json(results)) ==
+        nlohmann::json::parse(read_file(fixture("bench-v1.json"))));
   const TempDir dir;
   write_file(dir / "windows.json", as_windows_text(to_json(results)));
   CHECK(bench::read_results(dir / "windows.json") == results);
@@ -94,9 +100,12 @@ TEST_CASE("comparisons give ratios and a chart, within one suite version") {
 TEST_CASE("other files are refused by name") {
   const TempDir dir;
   const std::string good = read_file(fixture("bench-v1.json"));
-  for (const std::string& text : {std::string(), std::string("[1]"), good.substr(0, 500), std::string(100000, '['), replace_all(good, "\"isa\"", "\"is\"")}) {
+  for (const std::string& text :
+       {std::string(), std::string("[1]"), good.substr(0, 500), std::string(100000, '['),
+        replace_all(good, "\"isa\"", "\"is\"")}) {
     write_file(dir / "x.json", text);
-    CHECK(contains(refusal([&] { bench::read_results(dir / "x.json"); }), "x.json is not a benchmark result"));
+    CHECK(contains(refusal([&] { bench::read_results(dir / "x.json"); }),
+                   "x.json is not a benchmark result"));
   }
   write_file(dir / "x.json", replace_all(good, "\"version\": 1", "\"version\": 2"));
   CHECK(contains(refusal([&] { bench::read_results(dir / "x.json"); }), "newer"));

@@ -132,7 +132,8 @@ TEST_CASE("no seam shows where doubles give way") {
          {"center=0,1", "julia=0,1 center=0,1", "formula=tricorn center=-2,0",
           "formula=burning-ship center=0,-1"}) {
       INFO(look << " " << view);
-      const Scene scene = scene_with(look + " " + view + " span=1e-9 size=40x30 max-iter=500");
+      const Scene scene =
+          scene_with(fmt::format("{} {} span=1e-9 size=40x30 max-iter=500", look, view));
       const auto doubles = pixels_of(scene_with("precision=f64", scene));
       const auto deep = pixels_of(scene_with("precision=deep", scene));
       int unlike = 0;

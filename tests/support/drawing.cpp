@@ -13,18 +13,25 @@ template <class T>
 std::vector<T> draw(const Scene& scene, Isa isa, PixelFormat format) {
   const std::size_t stride = scene.image.width * bytes_per_pixel(format);
   std::vector<T> values(stride * scene.image.height / sizeof(T));
-  Renderer(scene, isa, {}).render({0, 0, scene.image.width, scene.image.height}, format,
-                                  reinterpret_cast<std::byte*>(values.data()), stride);
+  Renderer(scene, isa, {})
+      .render({0, 0, scene.image.width, scene.image.height}, format,
+              reinterpret_cast<std::byte*>(values.data()), stride);
   return values;
 }
 
 }  // namespace
 
-Counts counts_of(const Scene& scene, Isa isa) { return draw<std::int64_t>(scene, isa, PixelFormat::int64); }
+Counts counts_of(const Scene& scene, Isa isa) {
+  return draw<std::int64_t>(scene, isa, PixelFormat::int64);
+}
 
-std::vector<double> field_of(const Scene& scene, Isa isa) { return draw<double>(scene, isa, PixelFormat::float64); }
+std::vector<double> field_of(const Scene& scene, Isa isa) {
+  return draw<double>(scene, isa, PixelFormat::float64);
+}
 
-std::vector<std::uint8_t> pixels_of(const Scene& scene, Isa isa) { return draw<std::uint8_t>(scene, isa, PixelFormat::rgb8); }
+std::vector<std::uint8_t> pixels_of(const Scene& scene, Isa isa) {
+  return draw<std::uint8_t>(scene, isa, PixelFormat::rgb8);
+}
 
 std::vector<std::complex<double>> points_of(const Scene& scene) {
   const Frame frame = frame_of(scene);

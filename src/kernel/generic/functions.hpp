@@ -43,7 +43,7 @@ ESCAPADE_INLINE EvenOdd cos_sin(Doubles x) {
   Doubles r = neg_mul_add(turns, Doubles(0x1.921fb544p0), x);
   r = neg_mul_add(turns, Doubles(0x1.0b4611a6p-34), r);
   r = neg_mul_add(turns, Doubles(0x1.3198a2e037073p-69), r);
-  r = select(Doubles(1.0) < abs(r), r - r, r);  // past 2^51 the angle is lost anyway
+  r = select(Doubles(1.0) < abs(r), r * Doubles(0.0), r);  // past 2^51 the angle is lost anyway
   const Doubles t = negate(r * r);
   constexpr Series<9> kCos(0, true);
   constexpr Series<8> kSin(1, true);

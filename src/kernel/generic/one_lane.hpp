@@ -7,7 +7,7 @@ namespace esc::ESCAPADE_ISA {
 
 struct OneLane {
   using value_type = double;
-  using batch_bool_type = bool;
+  using batch_bool_type = unsigned;       // not bool, for which compilers warn of `&`
   static constexpr std::size_t size = 1;  // NOLINT(readability-identifier-naming)
 
   OneLane() = default;
@@ -19,14 +19,14 @@ struct OneLane {
   friend OneLane operator-(OneLane a, OneLane b) { return a.data - b.data; }
   friend OneLane operator*(OneLane a, OneLane b) { return a.data * b.data; }
   friend OneLane operator/(OneLane a, OneLane b) { return a.data / b.data; }
-  friend bool operator<(OneLane a, OneLane b) { return a.data < b.data; }
-  friend bool operator<=(OneLane a, OneLane b) { return a.data <= b.data; }
-  friend bool operator==(OneLane a, OneLane b) { return a.data == b.data; }
-  friend OneLane select(bool condition, OneLane a, OneLane b) { return condition ? a : b; }
+  friend unsigned operator<(OneLane a, OneLane b) { return a.data < b.data ? 1 : 0; }
+  friend unsigned operator<=(OneLane a, OneLane b) { return a.data <= b.data ? 1 : 0; }
+  friend unsigned operator==(OneLane a, OneLane b) { return a.data == b.data ? 1 : 0; }
+  friend OneLane select(unsigned mask, OneLane a, OneLane b) { return mask != 0 ? a : b; }
   friend OneLane abs(OneLane a) { return __builtin_fabs(a.data); }
   friend OneLane sqrt(OneLane a) { return __builtin_sqrt(a.data); }
-  friend OneLane min(OneLane a, OneLane b) { return a < b ? a : b; }
-  friend OneLane max(OneLane a, OneLane b) { return b < a ? a : b; }
+  friend OneLane min(OneLane a, OneLane b) { return select(a < b, a, b); }
+  friend OneLane max(OneLane a, OneLane b) { return select(b < a, a, b); }
 
   double data;
 };

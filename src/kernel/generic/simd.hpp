@@ -120,7 +120,7 @@ ESCAPADE_INLINE V mul_sub(V a, V b, V c) {
 template <class M>
 ESCAPADE_INLINE unsigned bits(M mask) {
 #if defined(ESCAPADE_ISA_SCALAR)
-  return mask ? 1 : 0;
+  return mask;
 #elif defined(ESCAPADE_ISA_AVX512)
   return mask.data;
 #elif defined(ESCAPADE_ISA_AVX2)
