@@ -62,6 +62,7 @@ std::int64_t exact_count(const Scene& scene, double column, double row) {
   }
   BigFloat px(bits);
   BigFloat py(bits);
+  BigFloat s(bits);
   BigFloat t(bits);
   const double limit = std::pow(fractal.bailout.value_or(0), 2);
   for (std::int64_t n = 0; n <= fractal.max_iter.value_or(0); ++n) {
@@ -77,9 +78,10 @@ std::int64_t exact_count(const Scene& scene, double column, double row) {
     (mpfr_set)(px, x, MPFR_RNDN);
     (mpfr_set)(py, y, MPFR_RNDN);
     for (int k = 1; k < power; ++k) {
-      mpfr_fmms(t, px, x, py, y, MPFR_RNDN);
-      mpfr_fmma(py, px, y, py, x, MPFR_RNDN);
-      mpfr_swap(px, t);
+      mpfr_mul(s, px, y, MPFR_RNDN);
+      mpfr_mul(t, py, y, MPFR_RNDN);
+      mpfr_fms(px, px, x, t, MPFR_RNDN);
+      mpfr_fma(py, py, x, s, MPFR_RNDN);
     }
     mpfr_add(x, px, cx, MPFR_RNDN);
     mpfr_add(y, py, cy, MPFR_RNDN);

@@ -43,7 +43,10 @@ ESCAPADE_INLINE Complex<V> square(Complex<V> a) {
 
 template <class V>
 ESCAPADE_INLINE Complex<V> square_add(Complex<V> a, Complex<V> c) {
-  return {mul_add(a.x, a.x, neg_mul_add(a.y, a.y, c.x)), mul_add(a.x + a.x, a.y, c.y)};
+  // In this order each part is overwritten at its last use, and no register has to be copied.
+  const V t = neg_mul_add(a.y, a.y, c.x);
+  const V y = mul_add(a.x + a.x, a.y, c.y);
+  return {mul_add(a.x, a.x, t), y};
 }
 
 template <class V>

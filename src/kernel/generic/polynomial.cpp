@@ -4,8 +4,8 @@
 // - replays take those through their last round again, and find the very step by bisection.
 #ifndef ESCAPADE_ISA_SCALAR
 
-#include "kernel/generic/complex.hpp"
 #include "kernel/generic/entry_points.hpp"
+#include "kernel/generic/point_queue.hpp"
 #include "kernel/generic/schedule.hpp"
 
 namespace esc::ESCAPADE_ISA {
@@ -22,61 +22,38 @@ class PolynomialKernel {
   using C = Complex<V>;
   static constexpr int kBatch = kLanes<V>;
   /// Independent batches in flight: enough to hide the latency, few enough to stay in registers.
-  static constexpr int kFree = Power == 2 ? 6 : (kVectorRegisters == 32 ? 4 : 3);
+  static constexpr int kFree = Power == 2 ? 7 : 4;
   static constexpr int kTested = kVectorRegisters == 32 ? 4 : 3;
+  static constexpr int kGroup = kFree * kBatch;
+  /// Groups that go through a round before their finished points are dropped.
+  static constexpr int kChunk = 512 / kGroup;
 
-  /// In place of x, until the end of a round.
-  static constexpr T kPeriodic = __builtin_inf();
+  using Queue = PointQueue<T>;
+  static constexpr int kZ = Queue::kZ, kC = Queue::kC, kIndex = Queue::kIndex;
+  static constexpr int kCheckpoint = Queue::kMore;  ///< of a live point
+  static constexpr int kCount = Queue::kMore;       ///< of an escaped one
 
-  /// Points under way, as parallel arrays.
-  struct Queue {
-    T *x, *y, *cx, *cy, *index;
-    int size = 0;
-
-    explicit Queue(double* memory)
-        : x(row(memory, 0)),
-          y(row(memory, 1)),
-          cx(row(memory, 2)),
-          cy(row(memory, 3)),
-          index(row(memory, 4)) {}
-
-    ESCAPADE_INLINE void push(C z, C c, V place, unsigned lanes) {
-      compress_store(x + size, z.x, lanes);
-      compress_store(y + size, z.y, lanes);
-      compress_store(cx + size, c.x, lanes);
-      compress_store(cy + size, c.y, lanes);
-      compress_store(index + size, place, lanes);
-      size += count_lanes(lanes);
+  /// A bit for each point of a group.
+  struct GroupMask {
+    static constexpr int kWords = (kGroup + 63) / 64;
+    ESCAPADE_INLINE void add(int batch, unsigned lanes) {
+      words[batch * kBatch / 64] |= std::uint64_t{lanes} << (batch * kBatch % 64);
     }
-    ESCAPADE_INLINE void copy(int to, const Queue& other, int from) const {
-      x[to] = other.x[from];
-      y[to] = other.y[from];
-      cx[to] = other.cx[from];
-      cy[to] = other.cy[from];
-      index[to] = other.index[from];
-    }
-    ESCAPADE_INLINE void set_z(int at, C z) const {
-      store_at(x + at, z.x);
-      store_at(y + at, z.y);
-    }
-    [[nodiscard]] ESCAPADE_INLINE C z(int at) const { return {load(x + at), load(y + at)}; }
-    [[nodiscard]] ESCAPADE_INLINE C c(int at) const { return {load(cx + at), load(cy + at)}; }
+    std::uint64_t words[kWords];
   };
 
-  static T* row(double* memory, std::size_t k) {
-    return reinterpret_cast<T*>(memory + k * kScratchStride);
-  }
+  /// What a round leaves for dropping a chunk's finished points.
+  struct Outcome {
+    alignas(64) T x_before[kChunk * kGroup], y_before[kChunk * kGroup];
+    GroupMask finished[kChunk], periodic[kChunk];
+  };
 
  public:
   explicit PolynomialKernel(const PolynomialJob& job)
       : job_(job),
         limit_(static_cast<T>(job.bailout * job.bailout)),
-        live_(job.scratch),
-        escaped_(job.scratch + 5 * kScratchStride),
-        escaped_at_(row(job.scratch, 10)),
-        saved_x_(row(job.scratch, 11)),
-        saved_y_(row(job.scratch, 12)),
-        finished_(row(job.scratch, 13)) {
+        live_{reinterpret_cast<T*>(job.scratch)},
+        escaped_{live_[Queue::kColumns]} {
     for (int k = 0; k < kBatch; ++k) ramp_[k] = static_cast<T>(k);
   }
 
@@ -91,8 +68,8 @@ class PolynomialKernel {
     bool saved = false;
     while (live_.size > 0 && n < job_.max_iter && !cancelled(job_)) {
       if (job_.shortcuts && n >= checkpoint) {
-        __builtin_memcpy(saved_x_, live_.x, sizeof(T) * live_.size);
-        __builtin_memcpy(saved_y_, live_.y, sizeof(T) * live_.size);
+        __builtin_memcpy(live_[kCheckpoint], live_[kZ], sizeof(T) * live_.size);
+        __builtin_memcpy(live_[kCheckpoint + 1], live_[kZ + 1], sizeof(T) * live_.size);
         checkpoint = next_checkpoint(n);
         saved = true;
       }
@@ -208,57 +185,63 @@ class PolynomialKernel {
     return (q * (q + x) < V(T(0.25)) * yy) | (mul_add(left, left, yy) < V(T(0.0625)));
   }
 
-  void open(int steps) {
-    const bool bulbs =
-        TheFamily == Family::mandelbrot && Power == 2 && job_.shortcuts && !job_.julia;
-    Queue live = live_;
-    const int size = job_.size;
-    // Where neighbours all outlast the opening, the next ones likely do, and need no tests.
-    bool calm = false;
-    for (int first = 0; first < size; first += kTested * kBatch) {
-      C z[kTested], c[kTested];
-      V count[kTested], norms[kTested];
-      ESCAPADE_UNROLL for (int k = 0; k < kTested; ++k) {
-        const int at = first + k * kBatch;
-        z[k] = point(at);
-        c[k] = job_.julia ? constant() : z[k];
-        count[k] = V(static_cast<T>(job_.first_count));
-        norms[k] = norm(z[k]);
-        if (bulbs) {
-          const Mask<V> inside = in_main_bulbs(c[k]);
-          count[k] = select(inside, V(T(kInterior)), count[k]);
-          norms[k] = select(inside, V(T(__builtin_inf())), norms[k]);
-        }
-      }
-      if (!calm || !run_untested(z, c, norms, steps)) run_tested(z, c, count, norms, steps);
-      calm = true;
-      ESCAPADE_UNROLL for (int k = 0; k < kTested; ++k) {
-        const int at = first + k * kBatch;
-        const Mask<V> alive = norms[k] <= V(limit_);
-        store_wide(job_.out.count + at, select(alive, V(T(kUnresolved)), count[k]));
-        store_wide(job_.out.norm + at, norms[k]);
-        calm = calm && bits(alive) == kAllLanes<V>;
-        if (bits(alive) == 0) continue;
-        live.push(z[k], c[k], places(at), bits(alive) & first_lanes<V>(size - at));
-      }
-      // Likewise where they all escape at the same step.
-      const double common = job_.out.count[first];
-      if (common > static_cast<double>(job_.first_count) &&
-          common == job_.out.count[first + kTested * kBatch - 1]) {
-        while (first + kTested * kBatch < size && escape_together(first + kTested * kBatch, common))
-          first += kFree * kBatch;
+  [[nodiscard]] ESCAPADE_INLINE bool has_bulbs() const {
+    return TheFamily == Family::mandelbrot && Power == 2 && job_.shortcuts && !job_.julia;
+  }
+
+  /// Neighbours mostly share their fate, and one test of a group's last step can confirm it.
+  [[gnu::noinline]] void open(int steps) {
+    for (int first = 0; first < job_.size;) {
+      open_tested(first, steps);
+      const double count = job_.out.count[first];
+      first += kTested * kBatch;
+      if (count != job_.out.count[first - 1]) continue;
+      if (count == kUnresolved) {
+        while (first + kGroup <= job_.size && outlast_together(first, steps)) first += kGroup;
+      } else if (count > static_cast<double>(job_.first_count)) {
+        while (first < job_.size && escape_together(first, count)) first += kGroup;
       }
     }
-    live_ = live;
+  }
+
+  ESCAPADE_INLINE void open_tested(int first, int steps) {
+    C z[kTested], c[kTested];
+    V count[kTested], norms[kTested];
+    start(first, z, c);
+    ESCAPADE_UNROLL for (int k = 0; k < kTested; ++k) {
+      count[k] = V(static_cast<T>(job_.first_count));
+      norms[k] = norm(z[k]);
+      if (has_bulbs()) {
+        const Mask<V> inside = in_main_bulbs(c[k]);
+        count[k] = select(inside, V(T(kInterior)), count[k]);
+        norms[k] = select(inside, V(T(__builtin_inf())), norms[k]);
+      }
+    }
+    run_tested(z, c, count, norms, steps);
+    Queue live = live_;
+    ESCAPADE_UNROLL for (int k = 0; k < kTested; ++k) {
+      const int at = first + k * kBatch;
+      const Mask<V> alive = norms[k] <= V(limit_);
+      store_wide(job_.out.count + at, select(alive, V(T(kUnresolved)), count[k]));
+      store_wide(job_.out.norm + at, norms[k]);
+      if (bits(alive) != 0)
+        live.push(z[k], c[k], places(at), bits(alive) & first_lanes<V>(job_.size - at));
+    }
+    live_.size = live.size;
+  }
+
+  template <int N>
+  ESCAPADE_INLINE void start(int first, C (&z)[N], C (&c)[N]) const {
+    ESCAPADE_UNROLL for (int k = 0; k < N; ++k) {
+      z[k] = point(first + k * kBatch);
+      c[k] = job_.julia ? constant() : z[k];
+    }
   }
 
   /// Records the points from `first` on, and returns true, only if all of them have that count.
   ESCAPADE_INLINE bool escape_together(int first, double count) const {
     C z[kFree], c[kFree];
-    ESCAPADE_UNROLL for (int k = 0; k < kFree; ++k) {
-      z[k] = point(first + k * kBatch);
-      c[k] = job_.julia ? constant() : z[k];
-    }
+    start(first, z, c);
     for (auto n = static_cast<std::int64_t>(count) - 1; n > job_.first_count; --n) step(z, c);
     const V limit(limit_);
     Mask<V> together = norm(z[0]) <= limit;
@@ -272,119 +255,149 @@ class PolynomialKernel {
     return bits(together) == kAllLanes<V>;
   }
 
-  /// Advances z, and returns true, only if no lane escapes.
-  ESCAPADE_INLINE bool run_untested(C (&z)[kTested], const C (&c)[kTested],
-                                    const V (&norms)[kTested], int steps) const {
-    C ahead[kTested];
-    ESCAPADE_UNROLL for (int k = 0; k < kTested; ++k) ahead[k] = z[k];
-    for (int s = 0; s < steps; ++s) step(ahead, c);
-    unsigned alive = kAllLanes<V>;
-    ESCAPADE_UNROLL for (int k = 0; k < kTested; ++k) {
-      alive &= bits((norm(ahead[k]) <= V(limit_)) & (norms[k] <= V(limit_)));
-    }
-    if (alive != kAllLanes<V>) return false;
-    ESCAPADE_UNROLL for (int k = 0; k < kTested; ++k) z[k] = ahead[k];
-    return true;
-  }
-
-  /// Takes kFree batches of a queue on by some steps, with no tests.
-  ESCAPADE_INLINE void run_free(const Queue& queue, int first, int steps, C (&z)[kFree]) const {
-    C c[kFree];
+  /// Queues the points from `first` on, and returns true, only if all of them outlast the opening.
+  ESCAPADE_INLINE bool outlast_together(int first, int steps) {
+    const Queue live = live_;
+    double* counts = job_.out.count + first;
+    C z[kFree], c[kFree];
+    start(first, z, c);
+    unsigned settled = 0;
     ESCAPADE_UNROLL for (int k = 0; k < kFree; ++k) {
-      z[k] = queue.z(first + k * kBatch);
-      c[k] = queue.c(first + k * kBatch);
+      live.set(kC, live.size + k * kBatch, c[k]);
+      store_at(live[kIndex] + live.size + k * kBatch, places(first + k * kBatch));
+      store_wide(counts + k * kBatch, V(T(kUnresolved)));
+      if (has_bulbs()) settled |= bits(in_main_bulbs(c[k]));
     }
-    for (int s = 0; s < steps; ++s) step(z, c);
+    if (settled != 0) return false;
+    run_free(live, live.size, steps, z);
+    ESCAPADE_UNROLL for (int k = 0; k < kFree; ++k) {
+      live.set(kZ, live.size + k * kBatch, z[k]);
+      settled |= beyond(z[k]);
+    }
+    if (settled == 0) live_.size += kGroup;
+    return settled == 0;
   }
 
-  ESCAPADE_INLINE static C choose(Mask<V> mask, C a, C b) {
-    return {select(mask, a.x, b.x), select(mask, a.y, b.y)};
+  /// Takes the group at `first` in a queue on from `z`, with no tests.
+  ESCAPADE_INLINE void run_free(const Queue& queue, std::ptrdiff_t first, int steps,
+                                C (&z)[kFree]) const {
+    for (int s = 0; s < steps; ++s) {
+      // With no registers to spare, c is best read where it lies; compilers would copy it first.
+      if constexpr (kVectorRegisters < 32) asm volatile("" ::: "memory");
+      C c[kFree];
+      ESCAPADE_UNROLL for (int k = 0; k < kFree; ++k) c[k] = queue.get(kC, first + k * kBatch);
+      step(z, c);
+    }
   }
 
+  [[nodiscard]] ESCAPADE_INLINE unsigned beyond(C z) const {
+    return bits(norm(z) <= V(limit_)) ^ kAllLanes<V>;
+  }
+
+  /// From the queue's end backwards, so that the points which fill gaps have had their round.
   template <bool Cycles>
   [[gnu::noinline]] void round(std::int64_t n, int steps) {
     const Queue live = live_;
-    const V limit(limit_);
     const V tolerance(static_cast<T>(job_.cycle_tolerance));
-    T* finished = finished_;
-    for (int first = 0; first < live.size; first += kFree * kBatch) {
-      C z[kFree];
-      run_free(live, first, steps, z);
-      ESCAPADE_UNROLL for (int k = 0; k < kFree; ++k) {
-        const int at = first + k * kBatch;
-        // A point that escaped stays as it was, for the replay.
-        const Mask<V> within = norm(z[k]) <= limit;
-        C next = choose(within, z[k], live.z(at));
-        unsigned leaving = bits(within) ^ kAllLanes<V>;
-        if constexpr (Cycles) {
-          const C moved = fold(z[k] - C{load(saved_x_ + at), load(saved_y_ + at)});
-          const Mask<V> periodic = within & (moved.x + moved.y <= tolerance);
-          next.x = select(periodic, V(kPeriodic), next.x);
-          leaving |= bits(periodic);
+    Outcome outcome;
+    for (int end = (live.size + kGroup - 1) / kGroup; end > 0; end -= kChunk) {
+      const int groups = end < kChunk ? end : kChunk;
+      const std::ptrdiff_t chunk = std::ptrdiff_t{end - groups} * kGroup;
+      for (std::ptrdiff_t g = groups - 1; g >= 0; --g) {
+        const std::ptrdiff_t first = chunk + g * kGroup;
+        C z[kFree];
+        ESCAPADE_UNROLL for (int k = 0; k < kFree; ++k) {
+          z[k] = live.get(kZ, first + k * kBatch);
+          store_at(outcome.x_before + g * kGroup + k * kBatch, z[k].x);
+          store_at(outcome.y_before + g * kGroup + k * kBatch, z[k].y);
         }
-        live.set_z(at, next);
-        compress_store(finished, places(at), leaving);
-        finished += count_lanes(leaving);
+        run_free(live, first, steps, z);
+        GroupMask finished{};
+        GroupMask periodic{};
+        ESCAPADE_UNROLL for (int k = 0; k < kFree; ++k) {
+          live.set(kZ, first + k * kBatch, z[k]);
+          unsigned lanes = beyond(z[k]);
+          if constexpr (Cycles) {
+            const C moved = fold(z[k] - live.get(kCheckpoint, first + k * kBatch));
+            const unsigned returned = bits(moved.x + moved.y <= tolerance) & ~lanes;
+            periodic.add(k, returned);
+            lanes |= returned;
+          }
+          finished.add(k, lanes);
+        }
+        outcome.finished[g] = finished;
+        outcome.periodic[g] = periodic;
       }
+      drop_finished<Cycles>(outcome, chunk, groups, n);
+      if (escaped_.size >= kReplayBacklog) replay();
     }
-    drop_finished<Cycles>(static_cast<int>(finished - finished_), n);
   }
 
   /// Fills each gap with the last point, which is cheaper than packing all the others.
   template <bool Cycles>
-  ESCAPADE_INLINE void drop_finished(int count, std::int64_t n) {
-    Queue live = live_;
-    Queue escaped = escaped_;
-    while (count > 0 && finished_[count - 1] >= static_cast<T>(live.size)) --count;  // spare lanes
-    while (count > 0) {
-      const auto at = static_cast<int>(finished_[--count]);
-      if (Cycles && live.x[at] == kPeriodic) {
-        job_.out.count[static_cast<int>(live.index[at])] = kInterior;
-      } else {
-        escaped_at_[escaped.size] = static_cast<T>(n);
-        escaped.copy(escaped.size++, live, at);
-      }
-      live.copy(at, live, --live.size);
-      if constexpr (Cycles) {
-        saved_x_[at] = saved_x_[live.size];
-        saved_y_[at] = saved_y_[live.size];
-      }
-      if (escaped.size == kReplayBacklog) {
-        escaped_.size = kReplayBacklog;
-        replay();
-        escaped.size = 0;
+  ESCAPADE_INLINE void drop_finished(const Outcome& outcome, std::ptrdiff_t chunk, int groups,
+                                     std::int64_t n) {
+    const Queue live = live_;
+    const Queue escaped = escaped_;
+    std::ptrdiff_t size = live.size;
+    std::ptrdiff_t backlog = escaped.size;
+    for (int word = groups * GroupMask::kWords - 1; word >= 0; --word) {
+      const int g = word / GroupMask::kWords;
+      const int w = word % GroupMask::kWords;
+      for (std::uint64_t rest = outcome.finished[g].words[w]; rest != 0;) {
+        const int bit = 63 ^ __builtin_clzll(rest);
+        rest ^= std::uint64_t{1} << bit;
+        const std::ptrdiff_t place = g * kGroup + w * 64 + bit;
+        const std::ptrdiff_t at = chunk + place;
+        if (at >= size) continue;  // a spare lane
+        if (Cycles && ((outcome.periodic[g].words[w] >> bit) & 1) != 0) {
+          job_.out.count[static_cast<int>(live[kIndex][at])] = kInterior;
+        } else {
+          escaped[kZ][backlog] = outcome.x_before[place];
+          escaped[kZ + 1][backlog] = outcome.y_before[place];
+          escaped[kCount][backlog] = static_cast<T>(n);
+          escaped.template copy<kC, Queue::kMore>(backlog++, live, at);
+        }
+        live.template copy<0, Cycles ? Queue::kColumns : Queue::kMore>(at, live, --size);
       }
     }
-    live_.size = live.size;
-    escaped_.size = escaped.size;
+    live_.size = static_cast<int>(size);
+    escaped_.size = static_cast<int>(backlog);
   }
 
   [[gnu::noinline]] void replay() {
     const Queue queue = escaped_;
-    T* counts = escaped_at_;
     const V limit(limit_);
-    C z[kFree];
+    const auto advance = [&](std::ptrdiff_t first, int steps, C(&z)[kFree])
+        __attribute__((always_inline)) {
+      ESCAPADE_UNROLL for (int k = 0; k < kFree; ++k) z[k] = queue.get(kZ, first + k * kBatch);
+      run_free(queue, first, steps, z);
+    };
     for (int rest = longest_round_ - 1; rest > 0; rest /= 2) {
       const int steps = (rest + 1) / 2;
-      for (int first = 0; first < queue.size; first += kFree * kBatch) {
-        run_free(queue, first, steps, z);
+      for (std::ptrdiff_t first = 0; first < queue.size; first += kGroup) {
+        C z[kFree];
+        advance(first, steps, z);
         ESCAPADE_UNROLL for (int k = 0; k < kFree; ++k) {
-          const int at = first + k * kBatch;
+          const std::ptrdiff_t at = first + k * kBatch;
           const Mask<V> within = norm(z[k]) <= limit;
-          queue.set_z(at, choose(within, z[k], queue.z(at)));
-          store_at(counts + at, add_where(within, load(counts + at), V(static_cast<T>(steps))));
+          const C before = queue.get(kZ, at);
+          queue.set(kZ, at, {select(within, z[k].x, before.x), select(within, z[k].y, before.y)});
+          store_at(queue[kCount] + at,
+                   add_where(within, load(queue[kCount] + at), V(static_cast<T>(steps))));
         }
       }
     }
-    for (int first = 0; first < queue.size; first += kFree * kBatch) {
-      run_free(queue, first, 1, z);
+    for (std::ptrdiff_t first = 0; first < queue.size; first += kGroup) {
+      C z[kFree];
+      advance(first, 1, z);
       ESCAPADE_UNROLL for (int k = 0; k < kFree; ++k)
-          store_at(queue.x + first + k * kBatch, norm(z[k]));
+          store_at(queue[kZ] + first + k * kBatch, norm(z[k]));
     }
     for (int k = 0; k < queue.size; ++k) {
-      const auto index = static_cast<int>(queue.index[k]);
-      job_.out.count[index] = counts[k] + 1;
-      job_.out.norm[index] = queue.x[k];
+      const auto index = static_cast<int>(queue[kIndex][k]);
+      job_.out.count[index] = queue[kCount][k] + 1;
+      job_.out.norm[index] = queue[kZ][k];
     }
     escaped_.size = 0;
   }
@@ -393,10 +406,6 @@ class PolynomialKernel {
   const T limit_;
   Queue live_;
   Queue escaped_;
-  T* escaped_at_;
-  T* saved_x_;
-  T* saved_y_;
-  T* finished_;  ///< places in `live_`, in rising order
   T ramp_[kBatch]{};
   int longest_round_ = 0;
 };
