@@ -18,6 +18,8 @@ median() { sort -g | awk '{ v[NR] = $1 } END { print (v[int((NR + 1) / 2)] + v[i
 # timed COMMAND...: sets cpu and wall, in seconds.
 timed() {
   local TIMEFORMAT='%3U %3S %3R' user system
+  # Freeing a file that is replaced can keep the disk busy for longer than a small render takes.
+  rm -f "$work"/out.*
   { time "$@" >/dev/null 2>"$work/log"; } 2>"$work/time" || { cat "$work/log" >&2 && exit 1; }
   read -r user system wall <"$work/time"
   cpu=$(calculate "$user + $system" 3)
@@ -50,7 +52,7 @@ paired() {
 fractalnow_render() {
   printf '%s\n' c075 mandelbrot "$1" "256 $2" 1 0x0 iterationcount smooth identity '0.025 0' \
     '0 0xff 0.25 0xffffff 0.5 0xffff00 0.75 0xff0000 1 0xff' >"$work/peer.config"
-  "$fractalnow" -q -j2 -c "$work/peer.config" "${@:3}" -o "$work/peer.ppm"
+  "$fractalnow" -q -j2 -c "$work/peer.config" "${@:3}" -o "$work/out.ppm"
 }
 
 need_baselines() {

@@ -9,8 +9,9 @@ namespace esc {
 /// What a built-in formula does to z before it raises it to the power.
 enum class Family { mandelbrot, burning_ship, tricorn };
 
+/// Each is out = f(a), unless it says otherwise.
 enum class Opcode : std::uint8_t {
-  // out = f(a)
+  // The light ones, which take less time than storing their result.
   copy,
   negate,
   square,
@@ -18,6 +19,16 @@ enum class Opcode : std::uint8_t {
   fold,
   re,
   im,
+  add,              ///< a + b
+  subtract,         ///< a - b
+  subtract_from,    ///< b - a
+  multiply,         ///< a·b
+  scale,            ///< a·b, for a real b
+  square_add,       ///< a² + b
+  multiply_add,     ///< a·b + c
+  square_subtract,  ///< a² - b
+  fold_like,        ///< a with the sign changes that folding makes to b
+  // The heavy ones.
   abs,
   exp,
   log,
@@ -28,23 +39,20 @@ enum class Opcode : std::uint8_t {
   sinh,
   cosh,
   tanh,
-  // out = f(a, b)
-  add,
-  subtract,
-  multiply,
-  divide,
-  power,
-  square_add,  ///< a² + b
-  fold_like,   ///< a with the sign changes that folding makes to b
-  stripe,      ///< the stripe statistic a, after a step to b
-  trap,        ///< the trap statistic a, after a step to b
-  // out = a·b + c
-  multiply_add,
+  divide,  ///< a / b
+  power,   ///< a^b
+  stripe,  ///< the stripe statistic a, after a step to b
+  trap,    ///< the trap statistic a, after a step to b
 };
+
+constexpr Opcode kLastLightOpcode = Opcode::fold_like;
 
 struct Instruction {
   Opcode op = Opcode::copy;
   std::uint16_t out = 0, a = 0, b = 0, c = 0;
+  // In a run of light instructions, a result can stay in the CPU's registers.
+  bool loads = true;   ///< false if `a` is the result of the instruction before
+  bool stores = true;  ///< false if nothing but the next instruction's `a` needs the result
 };
 
 /// The registers that mean the same in every program. Constants and temporaries follow.

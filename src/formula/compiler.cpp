@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <span>
 #include <tuple>
 #include <utility>
 
@@ -39,6 +40,14 @@ class Graph {
 
   Value apply(Opcode op, Value a, Value b = kNone, Value c = kNone) {
     if (op == Opcode::multiply && a == b) return apply(Opcode::square, a);
+    // The later value goes first, where it can stay in registers.
+    if (op == Opcode::multiply && nodes[a].home >= 0 && nodes[b].home < 0) return apply(op, b, a);
+    if (op == Opcode::multiply && is_real_number(a)) return apply(Opcode::scale, b, a);
+    if (op == Opcode::multiply && is_real_number(b)) return apply(Opcode::scale, a, b);
+    if (op == Opcode::subtract && nodes[b].home >= kFixedRegisters)
+      return apply(Opcode::add, a, number(-program_.constants[nodes[b].home - kFixedRegisters]));
+    if (op == Opcode::subtract && nodes[a].op == Opcode::square)
+      return apply(Opcode::square_subtract, nodes[a].a, b);
     if (op == Opcode::add) {
       // Fusing halves the passes over the block, and gives the built-in kernels' very arithmetic.
       for (const auto& [product, addend] : {std::pair(a, b), std::pair(b, a)}) {
@@ -61,6 +70,11 @@ class Graph {
 
  private:
   using Key = std::tuple<Opcode, Value, Value, Value>;
+
+  [[nodiscard]] bool is_real_number(Value v) const {
+    const int home = nodes[v].home;
+    return home >= kFixedRegisters && program_.constants[home - kFixedRegisters].imag() == 0;
+  }
 
   Value intern(const Key& key, const Node& node) {
     const auto [entry, added] = known_.try_emplace(key, static_cast<Value>(nodes.size()));
@@ -198,6 +212,27 @@ std::map<Value, Value> last_readers(const Graph& graph, const Assignments& assig
   return readers;
 }
 
+/// Lets each light instruction take over the result of a light one before it.
+void chain(std::span<Instruction> code, int first_temporary) {
+  for (auto next = code.begin(); next != code.end() && ++next != code.end();) {
+    Instruction& before = next[-1];
+    if (before.op > kLastLightOpcode || next->op > kLastLightOpcode) continue;
+    // Only sums: a product's rounding depends on the order of its factors.
+    if (next->b == before.out && (next->op == Opcode::add || next->op == Opcode::subtract)) {
+      std::swap(next->a, next->b);
+      if (next->op == Opcode::subtract) next->op = Opcode::subtract_from;
+    }
+    if (next->a != before.out) continue;
+    next->loads = false;
+    before.stores = before.out < first_temporary;
+    for (auto later = next; later != code.end() && !before.stores; ++later) {
+      before.stores = (later != next && later->a == before.out) || later->b == before.out ||
+                      later->c == before.out;
+      if (later->out == before.out) break;
+    }
+  }
+}
+
 /// Appends a routine, giving each temporary a register that is free at the time.
 void emit(const Graph& graph, const Assignments& assignments, Program& program) {
   const std::map<Value, Value> readers = last_readers(graph, assignments);
@@ -233,6 +268,7 @@ void emit(const Graph& graph, const Assignments& assignments, Program& program) 
     if (place[v] != target) append(Opcode::copy, target, v, kNone, kNone);
     program.state |= 1U << target;
   }
+  chain(std::span(program.code).subspan(program.routine_begin.back()), first_temporary);
   program.registers = std::max(program.registers, fresh);
   program.routine_begin.push_back(static_cast<int>(program.code.size()));
 }

@@ -19,20 +19,34 @@ Expression built_in_step(const std::string& name, double power) {
                    make_term(Operator::c));
 }
 
-std::optional<Polynomial> as_polynomial(const Term& step) {
-  if (step.op != Operator::add || step.right->op != Operator::c) return std::nullopt;
-  const Term& raised = *step.left;
-  if (raised.op != Operator::power || raised.right->op != Operator::constant) return std::nullopt;
-  const double power = raised.right->value.real();
-  if (raised.right->value != std::round(power) || power < 2 || power > 1024) return std::nullopt;
+/// Of a term that is a product of whole powers of z, of fold(z) or of conj(z).
+std::optional<Polynomial> as_monomial(const Term& term) {
+  if (term.op == Operator::z) return Polynomial{Family::mandelbrot, 1};
+  if (!term.left) return std::nullopt;
+  if (term.left->op == Operator::z && term.op == Operator::fold)
+    return Polynomial{Family::burning_ship, 1};
+  if (term.left->op == Operator::z && term.op == Operator::conj)
+    return Polynomial{Family::tricorn, 1};
+  const auto left = as_monomial(*term.left);
+  if (!left) return std::nullopt;
+  std::complex<double> power = 0;
+  if (term.op == Operator::power && term.right->op == Operator::constant) {
+    power = term.right->value * static_cast<double>(left->power);
+    if (term.right->value != std::round(term.right->value.real())) return std::nullopt;
+  } else if (term.op == Operator::multiply) {
+    const auto right = as_monomial(*term.right);
+    if (right && right->family == left->family) power = left->power + right->power;
+  }
+  if (power.real() < 1 || power.real() > 1024) return std::nullopt;
+  return Polynomial{left->family, static_cast<int>(power.real())};
+}
 
-  const Term* base = raised.left.get();
-  Family family = Family::mandelbrot;
-  if (base->op == Operator::fold) family = Family::burning_ship;
-  if (base->op == Operator::conj) family = Family::tricorn;
-  if (family != Family::mandelbrot) base = base->left.get();
-  if (base->op != Operator::z) return std::nullopt;
-  return Polynomial{family, static_cast<int>(power)};
+std::optional<Polynomial> as_polynomial(const Term& step) {
+  if (step.op != Operator::add) return std::nullopt;
+  const bool c_first = step.left->op == Operator::c;
+  if (!c_first && step.right->op != Operator::c) return std::nullopt;
+  const auto monomial = as_monomial(c_first ? *step.right : *step.left);
+  return monomial && monomial->power >= 2 ? monomial : std::nullopt;
 }
 
 /// The exponent of the term's growth with |z|, or kTranscendental.

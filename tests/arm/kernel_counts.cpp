@@ -40,7 +40,7 @@ class Trial {
 
   /// z = op(z, c, c) + c, for each operation.
   void programs() {
-    for (int op = 0; op <= static_cast<int>(Opcode::multiply_add); ++op) {
+    for (int op = 0; op <= static_cast<int>(Opcode::trap); ++op) {
       const std::vector<Instruction> code{{static_cast<Opcode>(op), kFixedRegisters, kZ, kC, kC},
                                           {Opcode::add, kZ, kFixedRegisters, kC}};
       const std::vector<int> routines{0, 0, 2};

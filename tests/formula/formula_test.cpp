@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <functional>
 #include <numbers>
@@ -25,7 +26,7 @@ C fold(C z) { return {std::abs(z.real()), std::abs(z.imag())}; }
 std::vector<C> evaluate(const std::string& f, const std::vector<C>& points, Isa isa) {
   const auto norms_about = [&](const std::string& place) {
     Scene scene = scene_with("formula=z center=0,0 span=4 max-iter=1 bailout=1e-30");
-    scene.fractal.start = "(" + f + ")-" + place;
+    scene.fractal.start = "(" + f + ")+0.123-" + place;  // 0 would not escape
     Samples samples;
     for (const C point : points) {
       samples.x[samples.size] = point.real();
@@ -39,7 +40,7 @@ std::vector<C> evaluate(const std::string& f, const std::vector<C>& points, Isa 
   const auto above = norms_about("16i");
   std::vector<C> values(points.size());
   for (std::size_t k = 0; k < points.size(); ++k)
-    values[k] = C(origin[k] - right[k] + 256, origin[k] - above[k] + 256) / 32.0;
+    values[k] = C(origin[k] - right[k] + 256, origin[k] - above[k] + 256) / 32.0 - 0.123;
   return values;
 }
 
@@ -67,6 +68,9 @@ TEST_CASE("every function and operator agrees with std::complex") {
       {"2^z", [](C z) { return pow(2.0, z); }},
       {"-z^2", [](C z) { return -(z * z); }},
       {"z^2^0.5", [](C z) { return pow(z, std::sqrt(2)); }},
+      {"z^2-z", [](C z) { return z * z - z; }},
+      {"(z^2+1)*(z^2+1-z)+conj(z^2+1)",
+       [](C z) { return (z * z + 1.0) * (z * z + 1.0 - z) + conj(z * z + 1.0); }},
       {"1-z-i", [](C z) { return 1.0 - z - kI; }},
       {"8/z/(z+1)", [](C z) { return 8.0 / z / (z + 1.0); }},
       {"2z(z-1)+0.5i", [](C z) { return 2.0 * z * (z - 1.0) + 0.5 * kI; }},
@@ -167,6 +171,20 @@ TEST_CASE("shortcuts leave typed formulas' counts alone") {
   }
 }
 
+TEST_CASE("a built-in formula is recognised however it is typed") {
+  const auto power_of = [](const std::string& text) {
+    return analyse({text}, 2, "", false)
+        .polynomial.value_or(Polynomial{Family::mandelbrot, 0})
+        .power;
+  };
+  CHECK(power_of("z*z+c") == 2);
+  CHECK(power_of("c+z*z^2") == 3);
+  CHECK(power_of("(conj(z)^2)^3+c") == 6);
+  for (const char* other : {"z+c", "z*conj(z)+c", "(z^2)^1.5+c", "z^2-c", "2z^2+c", "z^-2+c",
+                            "sin(z)^2+c", "z^(2+i)+c"})
+    CHECK(power_of(other) == 0);
+}
+
 TEST_CASE("poles and overflow count as escape") {
   for (const std::string formula :
        {"1/z", "log(z)", "z/z", "z^-2.5", "exp(exp(z+9))", "tan(z)/0"}) {
@@ -191,6 +209,37 @@ TEST_CASE("a mistake has a caret under it") {
   CHECK(caret_of("z+*c") == 2);
   CHECK(caret_of("z+c)") == 3);
   CHECK(refusal([] { parse_expression(std::string(100000, '(') + "z"); }) != "accepted");
+}
+
+TEST_CASE("random expressions agree with std::complex") {
+  std::mt19937 random(5);
+  const std::vector<C> points{{0.3, -0.7}, {-1.1, 0.4}};
+  using Term = std::pair<std::string, std::array<C, 2>>;
+  for (int trial = 0; trial < 200; ++trial) {
+    // Terms are used again and again, which tries the compiler's choice of what to store.
+    std::vector<Term> terms{{"z", {points[0], points[1]}}, {"(0.5i)", {0.5 * kI, 0.5 * kI}}};
+    for (int step = 0; step < 6; ++step) {
+      const Term a = terms[terms.size() - 1 - random() % 2];
+      const Term b = terms[random() % terms.size()];
+      const auto op = random() % 7;
+      const std::array texts{a.first + "+" + b.first,        b.first + "-" + a.first,
+                             a.first + "*" + b.first,        a.first + "^2",
+                             "conj" + ("(" + a.first + ")"), "-" + a.first,
+                             "tanh(re(" + a.first + "))"};
+      Term& term = terms.emplace_back("(" + texts.at(op) + ")", a.second);
+      for (int k = 0; k < 2; ++k) {
+        const C x = a.second.at(k);
+        const C y = b.second.at(k);
+        term.second.at(k) =
+            std::array{x + y, y - x, x * y, x * x, conj(x), -x, C(tanh(x.real()))}.at(op);
+      }
+    }
+    const auto& [text, expected] = terms.back();
+    const std::vector<C> values = evaluate(text, points, Isa::automatic);
+    INFO(text);
+    for (int k = 0; k < 2; ++k)
+      REQUIRE(abs(values[k] - expected.at(k)) < 1e-11 * (1 + norm(expected.at(k))));
+  }
 }
 
 TEST_CASE("any text is either refused or drawn") {

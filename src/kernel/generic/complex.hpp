@@ -55,6 +55,11 @@ ESCAPADE_INLINE V norm(Complex<V> a) {
 }
 
 template <class V>
+ESCAPADE_INLINE Complex<V> negate(Complex<V> a) {
+  return {negate(a.x), negate(a.y)};
+}
+
+template <class V>
 ESCAPADE_INLINE Complex<V> conj(Complex<V> a) {
   return {a.x, negate(a.y)};
 }

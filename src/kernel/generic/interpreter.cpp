@@ -1,29 +1,15 @@
 // Runs bytecode. A block of points goes through a round of steps in registers that fit the L1
-// cache, one instruction over the whole block at a time, which hides the cost of decoding it.
-// Between rounds the survivors of all blocks are packed together, so that blocks stay full.
+// cache. Between rounds the survivors of all blocks are packed together, so that blocks stay full.
 #include "kernel/generic/entry_points.hpp"
-#include "kernel/generic/functions.hpp"
+#include "kernel/generic/instructions.hpp"
 #include "kernel/generic/schedule.hpp"
-#include "kernel/generic/tracking.hpp"
 
 namespace esc::ESCAPADE_ISA {
 namespace {
 
-constexpr int kBlock = 192;
-/// A register is kBlock real parts and then kBlock imaginary ones.
-constexpr std::size_t kRegisterStride = 2 * kBlock + 8;
 /// Beside the state registers, a point carries its checkpoint and its place in the job.
 constexpr int kMaxColumns = 2 * kStateRegisters + 5;
 static_assert(kMaxColumns * kScratchStride + (kMaxRegisters + 3) * kRegisterStride <= kScratchSize);
-
-ESCAPADE_INLINE Complexes read(const double* reg, int at) {
-  return {load(reg + at), load(reg + kBlock + at)};
-}
-
-ESCAPADE_INLINE void write(double* reg, int at, Complexes value) {
-  store_at(reg + at, value.x);
-  store_at(reg + kBlock + at, value.y);
-}
 
 class Interpreter {
  public:
@@ -34,7 +20,8 @@ class Interpreter {
         saved_zprev_(reg(kMaxRegisters + 1)),
         index_(reg(kMaxRegisters + 2)),
         // Where the step depends on n, a repeated z is no cycle.
-        cycles_(job.shortcuts && !job.uses_n) {
+        cycles_(job.shortcuts && !job.uses_n),
+        repeatable_(job.steps == 1 && !job.uses_n) {
     const double bailout = job.bailout * job.norm_scale;
     limit_ = bailout < kInfinity ? bailout * bailout : __DBL_MAX__;
     for (int r = 0; r < kStateRegisters; ++r) {
@@ -106,7 +93,7 @@ class Interpreter {
       store_at(job_.out.count + first + at, Doubles(kUnresolved));
     }
     for (int k = 0; k < size_; ++k) index_[k] = first + k;
-    run_routine(0, 0, job_.first_count);
+    run_routine(0, 0, job_.first_count, 1);
   }
 
   void fetch_block(int first, int waiting) {
@@ -130,47 +117,67 @@ class Interpreter {
 
   void run_block(std::int64_t n, int steps) {
     auto formula = static_cast<int>(n % job_.steps);
-    for (const std::int64_t end = n + steps; n < end && size_ > 0; ++n) {
-      run_routine(1 + formula, n, n + 1);
+    for (const std::int64_t end = n + steps; n < end && size_ > 0;) {
+      n += run_routine(1 + formula, n, n + 1, repeatable_ ? static_cast<int>(end - n) : 1);
       if (++formula == job_.steps) formula = 0;
     }
   }
 
-  /// Runs a routine at step `n`, and retires the points that it took outside with `count`.
-  ESCAPADE_INLINE void run_routine(int routine, std::int64_t n, std::int64_t count) {
+  /// Runs a routine at step `n`, and retires the points that it took outside with `count`. A
+  /// routine that is all light may go on for up to `steps`, while no point escapes; returns how
+  /// many it ran.
+  ESCAPADE_INLINE int run_routine(int routine, std::int64_t n, std::int64_t count, int steps) {
     if (job_.uses_n) fill(reg(kN), static_cast<double>(n), 0);
     const Instruction* instruction = job_.code + job_.routine_begin[routine];
     const Instruction* end = job_.code + job_.routine_begin[routine + 1];
-    // A polynomial's last instruction tests its own results, which saves a pass over the block.
-    const bool fused =
-        instruction != end && end[-1].out == kZ && job_.norm_scale == 1 && is_sum(end[-1].op);
-    for (; instruction != end - (fused ? 1 : 0); ++instruction) execute(*instruction);
-    if (fused && execute_last(*instruction)) return;
-    const Doubles scale(job_.norm_scale);
     const Doubles limit(limit_);
-    retire([&](int at) { return ~bits(norm(read(reg(kZ), at) * scale) <= limit); },
-           [&](int lane) { record(lane, count); });
-  }
-
-  static bool is_sum(Opcode op) {
-    return op == Opcode::add || op == Opcode::square_add || op == Opcode::multiply_add;
-  }
-
-  /// Removes the lanes that `choose` picks from each batch, filling each gap with the last point.
-  template <class Choose, class Report>
-  ESCAPADE_INLINE void retire(Choose choose, Report report) {
-    std::uint64_t chosen[kBlock / 64] = {};
-    for (int at = 0; at < size_; at += kWidth) {
-      chosen[at / 64] |= std::uint64_t{choose(at) & first_lanes<Doubles>(size_ - at)} << (at % 64);
+    BlockMask outside{};
+    bool tested = false;
+    int done = 1;
+    while (instruction != end) {
+      const Instruction* run_end = instruction;
+      while (run_end != end && run_end->op <= kLastLightOpcode) ++run_end;
+      if (run_end == instruction) {
+        run_heavy(*instruction++, registers_, size_);
+        continue;
+      }
+      // Most routines end by making z, which is then tested while it is at hand.
+      tested = run_end == end && end[-1].out == kZ && job_.norm_scale == 1;
+      const bool whole = tested && instruction == job_.code + job_.routine_begin[routine];
+      done = repeat_light(instruction, run_end, registers_, size_, limit_,
+                          tested ? &outside : nullptr, whole ? steps : 1);
+      instruction = run_end;
     }
-    for (int word = kBlock / 64 - 1; word >= 0; --word) {
-      for (std::uint64_t rest = chosen[word]; rest != 0;) {
+    const Doubles scale(job_.norm_scale);
+    if (!tested)
+      outside = mark([&](int at) {
+        return bits(norm(read(reg(kZ), at) * scale) <= limit) ^ kAllLanes<Doubles>;
+      });
+    retire(outside, [&](int lane) { record(lane, count + done - 1); });
+    return done;
+  }
+
+  /// The lanes that `choose` picks from each batch.
+  template <class Choose>
+  [[nodiscard]] ESCAPADE_INLINE BlockMask mark(Choose choose) const {
+    BlockMask mask{};
+    for (int group = 0; group * kGroupLanes < size_; ++group)
+      mask.groups[group] = mark_group([&](int at) { return choose(group * kGroupLanes + at); });
+    return mask;
+  }
+
+  /// Removes lanes, filling each gap with the last point.
+  template <class Report>
+  ESCAPADE_INLINE void retire(const BlockMask& mask, Report report) {
+    for (int group = (size_ - 1) / kGroupLanes; group >= 0; --group) {
+      for (std::uint64_t rest = mask.groups[group]; rest != 0;) {
         const int bit = 63 - __builtin_clzll(rest);
         rest ^= std::uint64_t{1} << bit;
-        const int lane = word * 64 + bit;
+        const int lane = group * kGroupLanes + bit;
+        if (lane >= size_) continue;  // a spare lane
         report(lane);
-        if (lane == --size_) continue;
-        for (int c = 0; c < column_count_; ++c) columns_[c][lane] = columns_[c][size_];
+        const int last = --size_;
+        for (int c = 0; c < column_count_; ++c) columns_[c][lane] = columns_[c][last];
       }
     }
   }
@@ -212,86 +219,11 @@ class Interpreter {
       // Relative to small values: an orbit may linger near a repelling point at 0, and then leave.
       return bits(moved.x + moved.y <= tolerance * min(magnitude(now), Doubles(1.0)));
     };
-    retire(
-        [&](int at) {
-          return returned(kZ, saved_z_, at) &
-                 (has(kZPrev) ? returned(kZPrev, saved_zprev_, at) : ~0U);
-        },
-        [&](int lane) { job_.out.count[static_cast<int>(index_[lane])] = kInterior; });
-  }
-
-  /// Applies `f` over the block. When `Tested`, returns whether every result is within the bailout.
-  template <bool Tested = false, class Function>
-  ESCAPADE_INLINE bool map(const Instruction& instruction, Function f) const {
-    double* out = reg(instruction.out);
-    const double* a = reg(instruction.a);
-    const double* b = reg(instruction.b);
-    const double* c = reg(instruction.c);
-    const auto apply = [&](int at) __attribute__((always_inline)) {
-      const Complexes result = f(read(a, at), read(b, at), read(c, at));
-      write(out, at, result);
-      return result;
-    };
-    const int size = size_;
-    if constexpr (Tested) {
-      const Doubles limit(limit_);
-      unsigned within = kAllLanes<Doubles>;
-      int at = 0;
-      for (; at + kWidth < size; at += kWidth) within &= bits(norm(apply(at)) <= limit);
-      within &= bits(norm(apply(at)) <= limit) | ~first_lanes<Doubles>(size - at);
-      return within == kAllLanes<Doubles>;
-    } else {
-      for (int at = 0; at < size; at += kWidth) apply(at);
-      return false;
-    }
-  }
-
-// The operands that an expression does not mention are never loaded.
-#define ESCAPADE_OPERATION(result)                                            \
-  [](Complexes a, [[maybe_unused]] Complexes b, [[maybe_unused]] Complexes c) \
-      __attribute__((always_inline)) {                                        \
-    return result;                                                            \
-  }
-
-  [[nodiscard]] ESCAPADE_INLINE bool execute_last(const Instruction& i) const {
-    switch (i.op) {
-      case Opcode::add: return map<true>(i, ESCAPADE_OPERATION((a + b)));
-      case Opcode::square_add: return map<true>(i, ESCAPADE_OPERATION((square_add(a, b))));
-      default: return map<true>(i, ESCAPADE_OPERATION((multiply_add(a, b, c))));
-    }
-  }
-
-  [[gnu::noinline]] bool execute(const Instruction& i) const {
-    switch (i.op) {
-      case Opcode::copy: return map(i, ESCAPADE_OPERATION((a)));
-      case Opcode::negate: return map(i, ESCAPADE_OPERATION((Complexes{negate(a.x), negate(a.y)})));
-      case Opcode::square: return map(i, ESCAPADE_OPERATION((square(a))));
-      case Opcode::conj: return map(i, ESCAPADE_OPERATION((conj(a))));
-      case Opcode::fold: return map(i, ESCAPADE_OPERATION((fold(a))));
-      case Opcode::re: return map(i, ESCAPADE_OPERATION((Complexes{a.x, Doubles(0.0)})));
-      case Opcode::im: return map(i, ESCAPADE_OPERATION((Complexes{a.y, Doubles(0.0)})));
-      case Opcode::abs: return map(i, ESCAPADE_OPERATION((Complexes{modulus(a), Doubles(0.0)})));
-      case Opcode::exp: return map(i, ESCAPADE_OPERATION((complex_exp(a))));
-      case Opcode::log: return map(i, ESCAPADE_OPERATION((complex_log(a))));
-      case Opcode::sqrt: return map(i, ESCAPADE_OPERATION((complex_sqrt(a))));
-      case Opcode::sin: return map(i, ESCAPADE_OPERATION((mirror(complex_sinh(mirror(a))))));
-      case Opcode::cos: return map(i, ESCAPADE_OPERATION((conj(complex_cosh(mirror(a))))));
-      case Opcode::tan: return map(i, ESCAPADE_OPERATION((mirror(complex_tanh(mirror(a))))));
-      case Opcode::sinh: return map(i, ESCAPADE_OPERATION((complex_sinh(a))));
-      case Opcode::cosh: return map(i, ESCAPADE_OPERATION((complex_cosh(a))));
-      case Opcode::tanh: return map(i, ESCAPADE_OPERATION((complex_tanh(a))));
-      case Opcode::add: return map(i, ESCAPADE_OPERATION((a + b)));
-      case Opcode::subtract: return map(i, ESCAPADE_OPERATION((a - b)));
-      case Opcode::multiply: return map(i, ESCAPADE_OPERATION((a * b)));
-      case Opcode::divide: return map(i, ESCAPADE_OPERATION((complex_divide(a, b))));
-      case Opcode::power: return map(i, ESCAPADE_OPERATION((complex_power(a, b))));
-      case Opcode::square_add: return map(i, ESCAPADE_OPERATION((square_add(a, b))));
-      case Opcode::fold_like: return map(i, ESCAPADE_OPERATION((fold_like(a, b))));
-      case Opcode::stripe: return map(i, ESCAPADE_OPERATION((update_stripe(a, b))));
-      case Opcode::trap: return map(i, ESCAPADE_OPERATION((update_trap(a, b))));
-      case Opcode::multiply_add: return map(i, ESCAPADE_OPERATION((multiply_add(a, b, c))));
-    }
-    return false;
+    retire(mark([&](int at) {
+             return returned(kZ, saved_z_, at) &
+                    (has(kZPrev) ? returned(kZPrev, saved_zprev_, at) : ~0U);
+           }),
+           [&](int lane) { job_.out.count[static_cast<int>(index_[lane])] = kInterior; });
   }
 
   const ProgramJob job_;
@@ -300,6 +232,7 @@ class Interpreter {
   double* saved_zprev_;
   double* index_;
   bool cycles_;
+  bool repeatable_;  ///< every step is the same
   double limit_ = 0;
   double* columns_[kMaxColumns] = {};
   int column_count_ = 0;
