@@ -28,6 +28,14 @@ ESCAPADE_INLINE void write(double* reg, int at, Complexes value) {
   store_at(reg + kBlock + at, value.y);
 }
 
+/// Makes the compiler finish one batch before it begins the next; it would run out of registers.
+ESCAPADE_INLINE Complexes in_register(Complexes a) {
+#if defined(__x86_64__) && !defined(ESCAPADE_ISA_SCALAR)
+  asm volatile("" : "+v"(a.x.data), "+v"(a.y.data));
+#endif
+  return a;
+}
+
 /// The lanes that `choose` picks from each batch of a group.
 template <class Choose>
 ESCAPADE_INLINE std::uint64_t mark_group(Choose choose) {
@@ -52,8 +60,9 @@ ESCAPADE_INLINE bool run_light(const Instruction* begin, const Instruction* end,
       const auto operand = [&](std::size_t r, int at) {
         return read(registers + r * kRegisterStride, at);
       };
-#define ESCAPADE_SET(value) \
-  each([&](Complexes & a, [[maybe_unused]] int at) __attribute__((always_inline)) { a = value; })
+#define ESCAPADE_SET(value)                        \
+  each([&](Complexes & a, [[maybe_unused]] int at) \
+           __attribute__((always_inline)) { a = in_register(value); })
       if (i->loads) ESCAPADE_SET((operand(i->a, at)));
       switch (i->op) {
         case Opcode::negate: ESCAPADE_SET((negate(a))); break;
