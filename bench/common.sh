@@ -15,7 +15,7 @@ header() { row "$@" && row "${@/*/---}"; }
 render() { "$escapade" render --quiet "$@"; }
 median() { sort -g | awk '{ v[NR] = $1 } END { print (v[int((NR + 1) / 2)] + v[int(NR / 2) + 1]) / 2 }'; }
 
-# timed COMMAND...: sets cpu and wall, in seconds.
+# timed COMMAND...: sets cpu and wall, in seconds. Files named out.* in $work last until the next call.
 timed() {
   local TIMEFORMAT='%3U %3S %3R' user system
   # Freeing a file that is replaced can keep the disk busy for longer than a small render takes.

@@ -7,7 +7,7 @@ import { Browser } from "../tests/explore/browser.mjs";
 const [escapade, deepScene] = process.argv.slice(2);
 const TRIALS = 11;
 
-const report = (measure, target, measured) => console.log(measure.padEnd(57) + target.padEnd(13) + measured);
+const report = (...cells) => console.log(`| ${cells.join(" | ")} |`);
 
 /** In the page: promises the delay from the next `input` to a pass of at most that stride. */
 function startClock(input, stride) {
@@ -44,13 +44,14 @@ async function measure(name, target, scene, { prepare, input, stride, act }) {
 }
 
 report("measure", "target", "measured");
-await measure("sharp home view, after the Home key", "<= 100 ms", [], {
+report("---", "---", "---");
+await measure("sharp home view, after the Home key", "within 100 ms", [], {
   prepare: (browser) => browser.press("+"),
   input: "keydown",
   stride: 1,
   act: (browser) => browser.press("Home"),
 });
-await measure("first coarse picture, after a pan in the deep scene", "<= 200 ms", [deepScene], {
+await measure("first coarse picture, after a pan in the deep scene", "within 200 ms", [deepScene], {
   input: "keydown",
   stride: Number.MAX_SAFE_INTEGER,
   act: (browser, trial) => browser.press(trial % 2 === 0 ? "ArrowLeft" : "ArrowRight"),

@@ -68,7 +68,7 @@ std::vector<Workload> suite() {
            {"span", "1e-24"},
            {"max-iter", "100000"},
            {"bailout", "256"},
-           {"size", "320x180"}})));
+           {"size", "320x48"}})));
   const Scene poster = scene_of({{"center", "-0.75,0"},
                                  {"span", "3.5"},
                                  {"max-iter", "1000"},

@@ -86,7 +86,7 @@ void run_bench(const Arguments& arguments, const Control& control) {
 
   bench::Plan plan{supported_isas(), tbb::this_task_arena::max_concurrency()};
   if (arguments.isa() != Isa::automatic) plan.isas = {arguments.isa()};
-  if (arguments.has("quick")) plan = {plan.isas, plan.threads, 3, 0.015, true};
+  if (arguments.has("quick")) plan = {plan.isas, plan.threads, 3, 0.01, true};
   std::vector<bench::Workload> workloads = bench::suite();
   const std::vector<std::string> only = arguments.values("only");
   std::erase_if(workloads, [&](const bench::Workload& workload) {

@@ -16,8 +16,8 @@ constexpr int kAdaptiveAa = 4;
 constexpr std::array<int, 16> kAdaptiveOrder{1, 7, 8, 14, 0, 2, 3, 4, 5, 6, 9, 10, 11, 12, 13, 15};
 constexpr std::size_t kScouts = 4;
 // In levels of 8-bit sRGB.
-constexpr int kEdgeContrast = 4;
-constexpr float kBusyContrast = 24;
+constexpr int kEdgeContrast = 8;
+constexpr float kBusyContrast = 56;
 
 bool is_color(PixelFormat format) {
   return format == PixelFormat::rgb8 || format == PixelFormat::rgb16;
