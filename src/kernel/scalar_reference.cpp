@@ -26,7 +26,8 @@ template <class T>
 }
 
 template <class T>
-[[gnu::always_inline]] inline void iterate(const PolynomialJob& job, unsigned power) {
+[[gnu::always_inline]] inline void iterate(const PolynomialJob& job, Family family,
+                                           unsigned power) {
   const auto limit = static_cast<T>(job.bailout * job.bailout);
   for (int k = 0; k < job.size; ++k) {
     auto x = static_cast<T>(job.center_x + job.x[k] * job.scale);
@@ -34,18 +35,18 @@ template <class T>
     const T cx = job.julia ? static_cast<T>(job.julia_x) : x;
     const T cy = job.julia ? static_cast<T>(job.julia_y) : y;
     job.out.count[k] = kUnresolved;
-    for (std::int64_t n = job.first_count; n <= job.max_iter; ++n) {
+    for (std::int64_t n = job.first_count, last = job.max_iter; n <= last; ++n) {
       const T norm = std::fma(x, x, y * y);
       if (!(norm <= limit)) {
         job.out.count[k] = static_cast<double>(n);
         job.out.norm[k] = norm;
         break;
       }
-      if (n % 65536 == 1 && __atomic_load_n(job.cancel, __ATOMIC_RELAXED)) return;
-      if (job.family == Family::burning_ship) {
+      if ((n & 0xffff) == 1 && __atomic_load_n(job.cancel, __ATOMIC_RELAXED)) return;
+      if (family == Family::burning_ship) {
         x = std::abs(x);
         y = std::abs(y);
-      } else if (job.family == Family::tricorn) {
+      } else if (family == Family::tricorn) {
         y = -y;
       }
       step(x, y, cx, cy, power);
@@ -55,11 +56,11 @@ template <class T>
 
 template <class T>
 [[gnu::always_inline]] inline void iterate(const PolynomialJob& job) {
-  // A constant power lets the compiler flatten the commonest step.
-  if (job.power == 2) {
-    iterate<T>(job, 2);
+  // Constants let the compiler flatten the commonest step.
+  if (job.family == Family::mandelbrot && job.power == 2) {
+    iterate<T>(job, Family::mandelbrot, 2);
   } else {
-    iterate<T>(job, static_cast<unsigned>(job.power));
+    iterate<T>(job, job.family, static_cast<unsigned>(job.power));
   }
 }
 
