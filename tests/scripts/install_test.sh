@@ -44,7 +44,7 @@ if command -v dpkg-shlibdeps >/dev/null; then
   echo "== .deb"
   cpack --config "$build/CPackConfig.cmake" -B deb >/dev/null
   depends=$(dpkg-deb --field deb/escapade_*.deb Depends)
-  for library in libc6 libtbb libmpfr libtiff; do
+  for library in libc6 libtbb libmpfr libtiff httplib; do
     [[ $depends == *$library* ]] || fail "the package does not depend on $library: $depends"
   done
   [[ $depends != *-dev* && $depends != *slurm* ]] || fail "needless dependencies: $depends"
