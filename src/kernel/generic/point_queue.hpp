@@ -13,7 +13,7 @@ struct PointQueue {
   using C = Complex<V>;
   /// A complex column has its imaginary part in the next. kMore is the user's to fill.
   enum Column { kZ = 0, kC = 2, kIndex = 4, kMore = 5, kColumns = 7 };
-  static constexpr std::size_t kStride = kScratchStride * (sizeof(double) / sizeof(T));
+  static constexpr std::size_t kStride = kScratchStride * (kIsDouble<V> ? 1 : 2);
 
   T* memory;
   int size = 0;
