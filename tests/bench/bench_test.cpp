@@ -50,7 +50,15 @@ TEST_CASE("uneven rounds are called noisy") {
   CHECK(bench::measure({{"erratic", "", bench::Kind::serial, prepare}}, plan, {}).noisy);
 }
 
-TEST_CASE("a quick run covers every workload and instruction set") {
+TEST_CASE("some workloads alone give no score") {
+  const Outcome outcome =
+      run_escapade(words("bench --quick --isa scalar --only formula color png"));
+  CHECK(outcome.status == 0);
+  CHECK(contains(outcome.out, "formula f64   scalar"));
+  CHECK(!contains(outcome.out, "score"));
+}
+
+TEST_CASE("a quick run covers every workload and instruction set", "[minutes-if-sanitized]") {
   const TempDir dir;
   const Outcome outcome =
       run_escapade(words("bench --quick --threads 2 --json r.json --csv r.csv"), {dir.path()});

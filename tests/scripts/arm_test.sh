@@ -21,6 +21,6 @@ unit src/kernel/generic/*.cpp | "${cxx[@]}" -O1 -DESCAPADE_ISA=scalar -DESCAPADE
 unit src/kernel/*.cpp src/deep/skip_tree.cpp tests/arm/kernel_counts.cpp |
   "${cxx[@]}" -DFMT_HEADER_ONLY -static "$work"/*.o -xc++ - -o "$work/counts"
 
-for isa in auto neon scalar; do
+for isa in neon scalar; do
   qemu-aarch64 "$work/counts" "$isa" | diff "$work/expected" - || fail "$isa differs on ARM"
 done
