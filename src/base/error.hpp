@@ -1,7 +1,7 @@
 // Throwing the public exceptions with formatted messages.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <escapade/error.hpp>
 #include <utility>
