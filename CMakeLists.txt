@@ -8,6 +8,7 @@ project(
 option(ESCAPADE_TESTS "Build the tests (needs Catch2 and libpng)" OFF)
 option(ESCAPADE_WERROR "Treat compiler warnings as errors" OFF)
 option(ESCAPADE_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(ESCAPADE_CHECKS "Check bounds and invariants, at some cost in speed" ${ESCAPADE_SANITIZE})
 # Large units halve a fresh build; whoever has a compiler cache gains more from small ones.
 string(COMPARE EQUAL "${CMAKE_CXX_COMPILER_LAUNCHER}" "" uncached)
 option(ESCAPADE_UNITY "Compile each folder as one translation unit" ${uncached})
@@ -36,6 +37,9 @@ endif()
 if(ESCAPADE_SANITIZE)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all)
   add_link_options(-fsanitize=address,undefined)
+endif()
+if(ESCAPADE_CHECKS)
+  add_compile_definitions(ESCAPADE_CHECKS _GLIBCXX_ASSERTIONS)
 endif()
 
 include(src/dependencies.cmake)

@@ -22,7 +22,8 @@ if(ESCAPADE_SANITIZE)
   set_source_files_properties(support/main.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=all)
 endif()
 # These loops are what the kernels are compared with, at many pixels.
-set_source_files_properties(support/plain_loops.cpp PROPERTIES COMPILE_OPTIONS -O2)
+set_source_files_properties(support/plain_loops.cpp support/exact_orbit.cpp
+                            differential/boundary_walk.cpp PROPERTIES COMPILE_OPTIONS -O2)
 if(ESCAPADE_SANITIZE)
   set(chosen "~[.]~[minutes-if-sanitized]")
 endif()

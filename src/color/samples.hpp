@@ -44,8 +44,15 @@ struct Samples {
       statistic_before;  ///< see EscapeData; only if tracked
 
   // The kernels' own.
-  AlignedArray<double> norm, norm_before;
+  AlignedArray<double> norm, norm_before, z_x, z_y;
   AlignedArray<double> scratch{kScratchSize};
+
+  /// Where a kernel writes.
+  [[nodiscard]] EscapeData escape_data() {
+    return {count.data(),   norm.data(),      norm_before.data(),      slope_x.data(),
+            slope_y.data(), statistic.data(), statistic_before.data(), z_x.data(),
+            z_y.data()};
+  }
 };
 
 }  // namespace esc

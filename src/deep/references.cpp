@@ -22,9 +22,12 @@ References::References(const DeepView& view, const Control& control)
     from_center.start = view.center;
     from_center.start_spacing = spacing;
     add(from_center, control);
-    // Samples that rebase are at least their spacing from 0, and the next step raises that to the
-    // power.
-    request.first_step_spacing = view.polynomial.power * references_.front().orbit.least_spacing;
+    // Samples that rebase are about their spacing from 0 or more, and the next step raises that to
+    // the power. One of them may be a thousand times nearer; the guard bits cover that for low
+    // powers.
+    const int power = view.polynomial.power;
+    request.first_step_spacing =
+        power * references_.front().orbit.least_spacing - 10 * std::max(power - 4, 0);
   } else {
     request.c_spacing = spacing;
   }

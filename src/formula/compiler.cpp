@@ -279,7 +279,9 @@ class Compiler {
       : dynamics_(dynamics),
         tracking_(tracking),
         graph_(program),
-        feedback_(mentions(dynamics, {Operator::zprev})) {
+        // Without a degree, smoothing interpolates between the last two values.
+        keeps_previous_(tracking.previous || dynamics.degree == 0 ||
+                        mentions(dynamics, {Operator::zprev})) {
     // One derivative gives the other where the formula is holomorphic.
     const bool holomorphic = !mentions(
         dynamics, {Operator::conj, Operator::re, Operator::im, Operator::abs, Operator::fold});
@@ -290,12 +292,10 @@ class Compiler {
     const Value zero = graph_.number(0);
     const Value z = translate(term, is_start, 0).value;
     Assignments assignments;
-    // Without a degree, smoothing interpolates between the last two values.
-    if (feedback_ || dynamics_.degree == 0)
-      assignments.emplace_back(kZPrev, keep(is_start ? zero : kZ));
+    if (keeps_previous_) assignments.emplace_back(kZPrev, keep(is_start ? zero : kZ));
     assignments.emplace_back(kZ, keep(z));
     for (int axis = 0; axis < tangents_; ++axis) {
-      if (feedback_) {
+      if (keeps_previous_) {
         assignments.emplace_back(kPrevTangentX + axis, keep(is_start ? zero : kTangentX + axis));
       }
       const Value slope = translate(term, is_start, axis).slope;
@@ -337,7 +337,7 @@ class Compiler {
   const Dynamics& dynamics_;
   Tracking tracking_;
   Graph graph_;
-  bool feedback_;
+  bool keeps_previous_;
   int tangents_ = 0;
 };
 

@@ -13,6 +13,7 @@ namespace esc {
 struct Tracking {
   bool derivative = false;  ///< for distance estimates and lighting
   Statistic statistic = Statistic::none;
+  bool previous = false;  ///< z and its derivatives a step earlier, in case the last step overflows
 };
 
 struct Program {

@@ -89,6 +89,7 @@ Dynamics analyse(const std::vector<std::string>& formulas, double power, const s
     dynamics.steps.push_back(is_built_in(text) ? built_in_step(text, power)
                                                : parse_expression(text));
     const double degree = degree_of(*dynamics.steps.back());
+    dynamics.highest_degree = std::max(dynamics.highest_degree, degree);
     log_degree += std::log(degree) / static_cast<double>(formulas.size());
   }
   if (log_degree > 0.05) dynamics.degree = std::exp(log_degree);

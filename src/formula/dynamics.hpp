@@ -26,6 +26,7 @@ struct Dynamics {
   std::optional<Polynomial> polynomial;
   /// |z| grows as |z|^degree in a step, once large; 0 where it follows no such law.
   double degree = 0;
+  double highest_degree = 0;  ///< of any one of the steps, whose geometric mean is `degree`
   double default_bailout = 0;
 };
 

@@ -2,6 +2,7 @@
 // instruction sets, so it holds plain data and no functions.
 #pragma once
 
+#include <atomic>
 #include <cstddef>
 #include <cstdint>
 
@@ -18,6 +19,9 @@ constexpr std::size_t kScratchStride = kMaxPoints + kPadding + 8;
 /// In doubles, aligned to 64 bytes. Only what a kernel uses is ever touched.
 constexpr std::size_t kScratchSize = 56 * kScratchStride;
 
+/// Up to this modulus, |z|² is well within the range of doubles.
+constexpr double kLargestModulus = 0x1p500;
+
 /// Counts of points that do not escape.
 constexpr double kUnresolved = -1;  ///< reached the limit
 constexpr double kInterior = -2;    ///< shown never to escape
@@ -26,11 +30,13 @@ constexpr double kInterior = -2;    ///< shown never to escape
 struct EscapeData {
   double* count;
   double* norm;         ///< |z|² at escape
-  double* norm_before;  ///< and a step earlier, for formulas without a degree
+  double* norm_before;  ///< and a step earlier, from a program that keeps zprev
   float* slope_x;       ///< the gradient of ln ln |z|, per pixel: its length is 1 / distance
   float* slope_y;
   float* statistic;
   float* statistic_before;
+  double* z_x;  ///< z at escape, where there is a statistic
+  double* z_y;
 };
 
 /// What all iteration kernels share. Point k is the centre plus (x[k] + y[k]·i) · 2^exponent.
@@ -47,7 +53,7 @@ struct Job {
   bool shortcuts;
   EscapeData out;
   double* scratch;
-  const bool* cancel;  ///< polled atomically; when set, the kernel returns with `out` undefined
+  const std::atomic<bool>* cancel;  ///< when it is set, the kernel returns with `out` undefined
 };
 
 /// A job that is iterated directly, in f32 or f64.
@@ -58,7 +64,7 @@ struct DirectJob : Job {
   double cycle_tolerance;  ///< an orbit that returns this near to itself is periodic
 };
 
-/// Needs a bailout that no orbit comes back from, and whose square is finite.
+/// Needs a bailout that no orbit comes back from, and from which no step overflows the norm.
 struct PolynomialJob : DirectJob {
   Family family;
   int power;
@@ -72,7 +78,7 @@ struct ProgramJob : DirectJob {
   int constant_count;
   unsigned state;
   bool uses_n;
-  double norm_scale;  ///< z is multiplied by this power of two before it is squared for `norm`
+  bool root_norms;  ///< where |z|² may overflow, the norms given are √|z|
 };
 
 /// mantissa · 2^exponent
@@ -140,11 +146,24 @@ struct RowJob {
 /// Finds the part, from about -1 to 0, that makes a count continuous.
 struct SmoothingJob {
   const double* norm;
-  const double* norm_before;
+  const double* norm_before;  ///< with a degree, it stands in for a norm that overflowed; or null
   int size;
   double bailout_norm;
   double degree;  ///< 0: interpolate from `norm_before`
   float* fraction;
+};
+
+/// Takes a named formula's orbits from a smaller radius on to the bailout, and smooths their
+/// counts.
+struct FarStepsJob {
+  EscapeData data;
+  float* fraction;
+  int size;
+  Family family;
+  int power;
+  double reached_radius, bailout;
+  std::int64_t max_iter;
+  Statistic statistic;
 };
 
 constexpr int kPaletteSize = 4096;
@@ -169,6 +188,7 @@ struct KernelTable {
   void (*perturbation)(const PerturbationJob&);
   void (*lay_row)(const RowJob&);
   void (*smooth)(const SmoothingJob&);
+  void (*far_steps)(const FarStepsJob&);
   /// Returns whether any count is kLargeCount or more.
   bool (*place)(const PlacingJob&);
   /// Runs nothing but independent FMAs for `rounds`, and returns how many lane-FMAs that was.

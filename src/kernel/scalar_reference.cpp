@@ -42,7 +42,7 @@ template <class T>
         job.out.norm[k] = norm;
         break;
       }
-      if ((n & 0xffff) == 1 && __atomic_load_n(job.cancel, __ATOMIC_RELAXED)) return;
+      if ((n & 0xffff) == 1 && job.cancel->load(std::memory_order_relaxed)) return;
       if (family == Family::burning_ship) {
         x = std::abs(x);
         y = std::abs(y);

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cmath>
 #include <complex>
-#include <vector>
 
 #include "base/big_float.hpp"
 #include "base/error.hpp"
+#include "render/contraction.hpp"
 
 namespace esc {
 namespace {
@@ -20,39 +20,22 @@ constexpr double kExactInDoubles = 0x1p-40;
 constexpr double kDrawableInDoubles = 0x1p-49;
 constexpr double kDrawableInFloats = 0x1p-23;
 
-/// The least derivative along a Julia set's orbit, and whether the orbit escapes.
-std::pair<double, bool> least_derivative(const Polynomial& polynomial, Complex z, Complex c,
-                                         int steps) {
-  double derivative = 1;
-  double least = 1;
-  for (int n = 0; n < steps; ++n) {
-    if (std::norm(z) > std::max(4.0, std::norm(c))) return {least, true};
-    if (polynomial.family == Family::burning_ship) z = {std::abs(z.real()), std::abs(z.imag())};
-    if (polynomial.family == Family::tricorn) z = std::conj(z);
-    const Complex lower = polynomial.power == 2 ? z : std::pow(z, polynomial.power - 1);
-    derivative = std::min(derivative * polynomial.power * std::sqrt(std::norm(lower)), 1e100);
-    least = std::min(least, derivative);
-    z = lower * z + c;
+/// Widens a Julia set's view until doubles will do.
+void plan_for_julia_set(PrecisionPlan& plan, const JuliaContraction& contraction, FloatExp spacing,
+                        double pixels, double magnitude) {
+  double trial = std::max(spacing, plan.deep_below).to_double();
+  for (; trial * pixels < 1; trial *= 2) {
+    plan.contraction = contraction.typical(trial * pixels);
+    if (trial * plan.contraction >= magnitude * kExactInDoubles) break;
   }
-  return {least, false};
-}
-
-/// In a Julia set, orbits that pass near 0 are squeezed together, and then need more digits than
-/// the pixels themselves. Returns the typical factor for a view of this radius.
-double contraction(const Polynomial& polynomial, Complex center, Complex c, double radius) {
-  std::vector<double> escaping;
-  std::vector<double> early;
-  for (int k = 1; k <= 15; ++k) {
-    const Complex z = center + std::polar(radius * k / 15, 2.4 * k);
-    const auto [least, escapes] = least_derivative(polynomial, z, c, 2000);
-    if (escapes) escaping.push_back(least);
-    early.push_back(least_derivative(polynomial, z, c, 8).first);
+  // At a high power, no view may be wide enough. The doubling then ends where a pixel holds the
+  // set.
+  for (; trial < 4; trial *= 2) {
+    const double worst = contraction.worst(trial * pixels, trial);
+    plan.worst_contraction = std::min(plan.contraction, worst);
+    if (trial * worst >= kExactInDoubles) break;
   }
-  // Inside the set orbits converge anyway. If none escapes, doubles may have lost them early on.
-  if (escaping.empty() && radius > 1e-3) return 1;
-  std::vector<double>& factors = escaping.empty() ? early : escaping;
-  std::ranges::sort(factors);
-  return std::max(factors[factors.size() / 2], 1e-30);
+  plan.deep_below = trial;
 }
 
 [[noreturn]] void refuse_as_too_fine(const Frame& frame, FloatExp shortfall,
@@ -78,7 +61,7 @@ PrecisionPlan plan_precision(const Scene& scene, const Frame& frame, const Dynam
           "--precision deep needs mandelbrot, burning-ship or tricorn, at a whole power of 2 or "
           "more and with the usual start; use --precision auto");
     }
-    return {Precision::deep, FloatExp(1, 4096), 1};
+    return {Precision::deep, FloatExp(1, 4096)};
   }
   if (scene.precision != Precision::automatic || !dynamics.polynomial) {
     const bool f32 = scene.precision == Precision::f32;
@@ -98,15 +81,8 @@ PrecisionPlan plan_precision(const Scene& scene, const Frame& frame, const Dynam
 
   plan.deep_below = magnitude * kExactInDoubles;
   if (scene.fractal.julia) {
-    // Widen the view until doubles will do.
-    const Complex c = to_complex(*scene.fractal.julia);
-    const double pixels = (frame.radius() / spacing).to_double();
-    double trial = std::max(spacing, plan.deep_below).to_double();
-    for (; trial * pixels < 1; trial *= 2) {
-      plan.contraction = contraction(*dynamics.polynomial, center, c, trial * pixels);
-      if (trial * plan.contraction >= magnitude * kExactInDoubles) break;
-    }
-    plan.deep_below = trial;
+    plan_for_julia_set(plan, {*dynamics.polynomial, to_complex(*scene.fractal.julia), center},
+                       spacing, (frame.radius() / spacing).to_double(), magnitude);
   }
   if (spacing < plan.deep_below) plan.precision = Precision::deep;
   return plan;

@@ -15,8 +15,9 @@ struct PrecisionPlan {
   Precision precision = Precision::f64;  ///< for the scene's own view; f32 only if it was asked for
   /// Of wider views about the same centre, those with a finer spacing than this are deep too.
   FloatExp deep_below;
-  /// How much closer than at the start neighbouring orbits come, in views that are not deep.
-  double contraction = 1;
+  /// How much closer than at the start neighbouring orbits come, in views that are not deep: in
+  /// most of the view, and at worst.
+  double contraction = 1, worst_contraction = 1;
 };
 
 /// Throws InputError, naming the deepest span that works, if no number type will do.

@@ -6,41 +6,39 @@
 #include <vector>
 
 #include "base/big_float.hpp"
+#include "base/check.hpp"
 #include "deep/references.hpp"
 #include "kernel/dispatch.hpp"
 #include "render/iteration_limit.hpp"
-#include "render/precision.hpp"
 
 namespace esc {
 namespace {
 
 constexpr int kLimitProbes = 4096;
-/// Beyond this a bailout's square overflows.
-constexpr double kLargestPlainBailout = 0x1p500;
+constexpr double kLargestDouble = std::numeric_limits<double>::max();
+/// The largest value that a step in floats may reach, and the largest coordinate that is negligible
+/// beside it.
+constexpr double kLargestFloatModulus = 0x1p60;
+constexpr double kLargestFloatCoordinate = 0x1p30;
 
-/// The kernels poll the flag as a plain bool, having no standard library.
-const bool* raw_flag(const std::atomic<bool>* flag) {
-  static_assert(sizeof(std::atomic<bool>) == sizeof(bool) &&
-                std::atomic<bool>::is_always_lock_free);
-  static const bool never = false;
-  return flag != nullptr ? reinterpret_cast<const bool*>(flag) : &never;
+constinit const std::atomic<bool> kNeverCancelled{false};
+
+/// Whether the step that leaves the bailout circle may overflow |z|².
+bool may_overflow(const Dynamics& dynamics, double bailout) {
+  return std::pow(bailout, dynamics.degree > 0 ? dynamics.highest_degree : 1) > kLargestModulus;
 }
 
-/// The deep kernel stops at a radius that it can raise to the power without overflow.
-double deep_bailout(double bailout, int power) {
-  return bailout <= kLargestPlainBailout ? bailout : std::max(std::exp2(500.0 / power), 4.0);
-}
-
-/// Far out a step just raises |z| to the power, so the rest of the way to a huge bailout is known.
-void finish_far_steps(Samples& samples, double bailout, int power, std::int64_t max_iter) {
-  const double goal = std::log2(std::min(bailout, std::numeric_limits<double>::max()));
+/// What every result must be like, whichever kernel gave it.
+bool is_sound(const Samples& samples, const Job& job) {
   for (int k = 0; k < samples.size; ++k) {
-    if (samples.count[k] < 0) continue;
-    double height = std::isfinite(samples.norm[k]) ? std::log2(samples.norm[k]) / 2 : 1024;
-    for (; height <= goal; height *= power) ++samples.count[k];
-    samples.fraction[k] = static_cast<float>(-std::log(height / goal) / std::log(power));
-    if (samples.count[k] > static_cast<double>(max_iter)) samples.count[k] = kUnresolved;
+    const double count = samples.count[k];
+    if (count == kUnresolved || (count == kInterior && job.shortcuts)) continue;
+    const bool whole = count == std::floor(count) &&
+                       count >= static_cast<double>(job.first_count) &&
+                       count <= static_cast<double>(job.max_iter);
+    if (!whole || !(samples.fraction[k] >= -2 && samples.fraction[k] <= 0)) return false;
   }
+  return true;
 }
 
 }  // namespace
@@ -63,15 +61,15 @@ Sampler::Sampler(const Scene& scene, Isa isa, const Control& control)
       dynamics_(analyse(scene.fractal.formulas, scene.fractal.power, scene.fractal.start,
                         scene.fractal.julia.has_value())),
       tracking_(tracking_for(scene)),
-      program_(compile(dynamics_, tracking_)),
       center_(to_complex(frame_.center)),
       julia_(to_complex(scene.fractal.julia.value_or(DecimalComplex{}))),
       bailout_(scene.fractal.bailout.value_or(dynamics_.default_bailout)),
-      shortcuts_(scene.shortcuts) {
-  const PrecisionPlan plan = plan_precision(scene, frame_, dynamics_);
-  precision_ = plan.precision;
-  deep_below_ = plan.deep_below;
-  contraction_ = plan.contraction;
+      shortcuts_(scene.shortcuts),
+      plan_(plan_precision(scene, frame_, dynamics_)),
+      precision_(plan_.precision) {
+  overflows_ = dynamics_.polynomial ? std::isinf(working_bailout(Precision::f64))
+                                    : may_overflow(dynamics_, bailout_);
+  program_ = compile(dynamics_, {tracking_.derivative, tracking_.statistic, overflows_});
 
   if (scene.fractal.max_iter) {
     max_iter_ = *scene.fractal.max_iter;
@@ -95,7 +93,9 @@ Sampler::Sampler(const Scene& scene, Isa isa, const Control& control)
   prepare_references(scene, max_iter_, control);
 
   // Floats count exactly only up to 2^24.
-  const bool f32_possible = has_tuned_kernel(tracking_) && max_iter_ < (1 << 24) && bailout_ < 1e18;
+  const double extent = std::abs(center_) + std::abs(julia_) + frame_.radius().to_double();
+  const bool f32_possible = has_tuned_kernel(tracking_) && max_iter_ < (1 << 24) &&
+                            bailout_ < kLargestFloatModulus && extent < kLargestFloatCoordinate;
   if (precision_ == Precision::f32 && !f32_possible) {
     control.warn("f32 serves only the built-in formulas' counts, up to a limit of 2^24; using f64");
     precision_ = Precision::f64;
@@ -116,21 +116,21 @@ void Sampler::prepare_references(const Scene& scene, std::int64_t max_iter,
   references_ = std::make_unique<References>(
       DeepView{polynomial, frame_.center, scene.fractal.julia,
                FloatExp(frame_.pixel() / aa_, frame_.exponent), frame_.radius(),
-               deep_bailout(bailout_, polynomial.power), max_iter},
+               working_bailout(Precision::deep), max_iter},
       control);
 }
 
 bool Sampler::has_tuned_kernel(Tracking tracking) const {
   // It tests late, which is sound only if no orbit comes back from beyond the bailout.
   return dynamics_.polynomial && !tracking.derivative && tracking.statistic == Statistic::none &&
-         bailout_ >= std::max(2.0, std::abs(julia_)) && bailout_ <= kLargestPlainBailout;
+         bailout_ >= std::max(2.0, std::abs(julia_)) && !overflows_;
 }
 
 bool Sampler::f32_agrees() const {
   // The trial has to be small beside the render, and the samples far coarser than floats.
   const double samples =
       static_cast<double>(frame_.width) * static_cast<double>(frame_.height) * aa_ * aa_;
-  const double finest = std::max(1.0, std::abs(center_)) * 0x1p-16 / contraction_;
+  const double finest = std::max(1.0, std::abs(center_)) * 0x1p-16 / plan_.contraction;
   if (samples < 64.0 * kMaxPoints || FloatExp(frame_.pixel() / aa_, frame_.exponent) < finest)
     return false;
   // A view with 1 difference in 1,000 would show 16 here, and 4 or fewer once in 3,000 times. Most
@@ -167,12 +167,23 @@ void Sampler::scatter(const Frame& frame, int count, Samples& samples, int first
 
 void Sampler::sample(Samples& samples, const std::atomic<bool>* cancel) const {
   Precision precision = precision_;
-  if (precision == Precision::deep && !(FloatExp(samples.spacing, samples.exponent) < deep_below_))
+  if (precision == Precision::deep &&
+      !(FloatExp(samples.spacing, samples.exponent) < plan_.deep_below))
     precision = Precision::f64;
   run(samples, {precision, max_iter_, shortcuts_, cancel != nullptr ? cancel : cancel_, true});
 }
 
+double Sampler::working_bailout(Precision precision) const {
+  // With no bailout, a count is that of the step at which doubles overflow, so they must take it.
+  const bool to_overflow = std::isinf(bailout_) && precision != Precision::deep &&
+                           tracking_.statistic == Statistic::none;
+  if (!dynamics_.polynomial || to_overflow) return bailout_;
+  const double largest = precision == Precision::f32 ? kLargestFloatModulus : kLargestModulus;
+  return std::min(bailout_, std::pow(largest, 1.0 / dynamics_.polynomial->power));
+}
+
 void Sampler::run(Samples& samples, const Settings& settings) const {
+  ESCAPADE_CHECK(samples.size >= 0 && samples.size <= kMaxPoints);
   if (samples.size == 0) return;
   // Kernels work on whole batches, so the points past the end must be harmless.
   std::fill_n(samples.x.data() + samples.size, kPadding, samples.x[samples.size - 1]);
@@ -184,34 +195,40 @@ void Sampler::run(Samples& samples, const Settings& settings) const {
                 .pixel = samples.pixel,
                 .first_count = dynamics_.first_count,
                 .max_iter = settings.max_iter,
-                .bailout = bailout_,
+                .bailout = working_bailout(settings.precision),
                 .julia = dynamics_.julia,
                 .shortcuts = settings.shortcuts,
-                .out = {samples.count.data(), samples.norm.data(), samples.norm_before.data(),
-                        samples.slope_x.data(), samples.slope_y.data(), samples.statistic.data(),
-                        samples.statistic_before.data()},
+                .out = samples.escape_data(),
                 .scratch = samples.scratch.data(),
-                .cancel = raw_flag(settings.cancel)};
+                .cancel = settings.cancel != nullptr ? settings.cancel : &kNeverCancelled};
   const Tracking tracking = settings.tracked ? tracking_ : Tracking{};
+  const auto [family, power] = dynamics_.polynomial.value_or(Polynomial{});
   const FlushSubnormals flush;
   if (job.max_iter < job.first_count) {
     std::fill_n(samples.count.data(), samples.size, kUnresolved);
   } else if (settings.precision == Precision::deep) {
-    run_deep(job, tracking, samples);
+    kernels_.perturbation({job, family, power, references_->center(), references_->critical(),
+                           tracking.derivative, tracking.statistic});
   } else {
-    run_direct(job, tracking, settings.precision, samples);
+    run_direct(job, tracking, settings.precision, samples.spacing);
   }
-  if (settings.cancel != nullptr && settings.cancel->load()) throw Cancelled();
+  if (job.cancel->load()) throw Cancelled();
+  if (job.bailout < bailout_) {
+    kernels_.far_steps({job.out, samples.fraction.data(), job.size, family, power, job.bailout,
+                        std::min(bailout_, kLargestDouble), job.max_iter, tracking.statistic});
+  } else {
+    smooth(samples);
+  }
+  ESCAPADE_CHECK(is_sound(samples, job));
 }
 
 void Sampler::run_direct(const Job& job, Tracking tracking, Precision precision,
-                         Samples& samples) const {
+                         double spacing) const {
   const double scale = pow2(job.exponent);
   // Far enough below the samples' spacing that hardly one is this near to a cycle and not drawn in.
-  const double tolerance = std::min(samples.spacing * scale * contraction_ * 0x1p-10, 0x1p-20);
+  const double tolerance = std::min(spacing * scale * plan_.worst_contraction * 0x1p-10, 0x1p-20);
   const DirectJob direct{job,           center_.real(), center_.imag(), scale,
                          julia_.real(), julia_.imag(),  tolerance};
-  const double norm_scale = bailout_ <= kLargestPlainBailout ? 1 : 0x1p-600;
   if (dynamics_.polynomial && has_tuned_kernel(tracking)) {
     const auto kernel =
         precision == Precision::f32 ? kernels_.polynomial_f32 : kernels_.polynomial_f64;
@@ -221,37 +238,17 @@ void Sampler::run_direct(const Job& job, Tracking tracking, Precision precision,
                       static_cast<int>(dynamics_.steps.size()),
                       reinterpret_cast<const double*>(program_.constants.data()),
                       static_cast<int>(program_.constants.size()), program_.state, program_.uses_n,
-                      norm_scale});
-  }
-  if (norm_scale == 1) {
-    smooth(samples);
-  } else {
-    std::fill_n(samples.fraction.data(), samples.size, 0.0F);  // overflow leaves nothing to go by
-  }
-}
-
-void Sampler::run_deep(const Job& job, Tracking tracking, Samples& samples) const {
-  const auto [family, power] = dynamics_.polynomial.value_or(Polynomial{});
-  PerturbationJob deep{job,
-                       family,
-                       power,
-                       references_->center(),
-                       references_->critical(),
-                       tracking.derivative,
-                       tracking.statistic};
-  deep.bailout = deep_bailout(bailout_, power);
-  kernels_.perturbation(deep);
-  if (deep.bailout == bailout_) {
-    smooth(samples);
-  } else if (!*job.cancel) {
-    finish_far_steps(samples, bailout_, power, job.max_iter);
+                      overflows_});
   }
 }
 
 void Sampler::smooth(Samples& samples) const {
   // The logarithm of a logarithm needs a radius clear of 1.
   const double radius = dynamics_.degree > 0 ? std::max(bailout_, 1.25) : bailout_;
-  kernels_.smooth({samples.norm.data(), samples.norm_before.data(), samples.size, radius * radius,
+  const bool needs_before = overflows_ || dynamics_.degree == 0;
+  kernels_.smooth({samples.norm.data(), needs_before ? samples.norm_before.data() : nullptr,
+                   samples.size,
+                   overflows_ ? std::sqrt(std::min(radius, kLargestDouble)) : radius * radius,
                    dynamics_.degree, samples.fraction.data()});
 }
 

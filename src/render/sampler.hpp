@@ -8,6 +8,7 @@
 #include "color/samples.hpp"
 #include "formula/compiler.hpp"
 #include "kernel/isa.hpp"
+#include "render/precision.hpp"
 #include "scene/frame.hpp"
 
 namespace esc {
@@ -52,10 +53,12 @@ class Sampler {
   };
 
   void run(Samples& samples, const Settings& settings) const;
-  void run_direct(const Job& job, Tracking tracking, Precision precision, Samples& samples) const;
-  void run_deep(const Job& job, Tracking tracking, Samples& samples) const;
+  void run_direct(const Job& job, Tracking tracking, Precision precision, double spacing) const;
   void smooth(Samples& samples) const;
   void prepare_references(const Scene& scene, std::int64_t max_iter, const Control& control);
+  /// The radius at which the kernel stops. For a named formula it may be short of the bailout, so
+  /// that nothing overflows; the far steps take the orbits on from there.
+  [[nodiscard]] double working_bailout(Precision precision) const;
   [[nodiscard]] bool has_tuned_kernel(Tracking tracking) const;
   [[nodiscard]] bool f32_agrees() const;
 
@@ -70,10 +73,10 @@ class Sampler {
   std::complex<double> center_, julia_;
   double bailout_;
   bool shortcuts_;
+  bool overflows_ = false;  ///< the interpreter's last step may overflow |z|², or even z
   std::int64_t max_iter_ = 0;
-  Precision precision_;
-  FloatExp deep_below_;  ///< the spacing at which doubles give way to perturbation
-  double contraction_ = 1;
+  PrecisionPlan plan_;
+  Precision precision_;  ///< the plan's, or f32 where that serves as well
   std::unique_ptr<References> references_;
 };
 

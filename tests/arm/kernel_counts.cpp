@@ -13,7 +13,7 @@ namespace {
 
 constexpr int kWidth = 61;
 constexpr int kPoints = kWidth * 37;
-constexpr bool kNever = false;
+const std::atomic<bool> kNever{false};
 
 class Trial {
  public:
@@ -45,7 +45,7 @@ class Trial {
                                           {Opcode::add, kZ, kFixedRegisters, kC}};
       const std::vector<int> routines{0, 0, 2};
       kernels_.program({direct(false), code.data(), routines.data(), 1, nullptr, 0,
-                        1U << kZ | 1U << kC, false, 1});
+                        1U << kZ | 1U << kC, false, false});
       report("program");
     }
   }
@@ -75,11 +75,9 @@ class Trial {
  private:
   Job job(bool julia, int exponent, int max_iter) {
     Samples& s = samples_;
-    const EscapeData out{s.count.data(),   s.norm.data(),    s.norm_before.data(),
-                         s.slope_x.data(), s.slope_y.data(), nullptr,
-                         nullptr};
-    return {s.x.data(), s.y.data(), kPoints, exponent, 1.0 / 16,         julia ? 0 : 1, max_iter,
-            16,         julia,      false,   out,      s.scratch.data(), &kNever};
+    return {s.x.data(),      s.y.data(),       kPoints, exponent, 1.0 / 16,
+            julia ? 0 : 1,   max_iter,         16,      julia,    false,
+            s.escape_data(), s.scratch.data(), &kNever};
   }
 
   DirectJob direct(bool julia) { return {job(julia, 0, 150), -0.25, 0, 1, -0.8, 0.156, 0}; }

@@ -7,8 +7,9 @@
 #include "base/big_float.hpp"
 #include "render/sampler.hpp"
 #include "support/catch.hpp"
+#include "support/drawing.hpp"
+#include "support/exact_orbit.hpp"
 #include "support/files.hpp"
-#include "support/plain_loops.hpp"
 #include "support/process.hpp"
 #include "support/scenes.hpp"
 
@@ -36,8 +37,8 @@ TEST_CASE("the scene of a minibrot frames it") {
     const Scene scene =
         scene_with(fmt::format("bailout=256 max-iter={}", 60 * found.nucleus.period), found.scene);
     CHECK(found.nucleus.period > 1);
-    CHECK(exact_count(scene, 16, 16) == -1);
-    CHECK(exact_count(scene, 0, 0) > 0);
+    CHECK(exact_sample(scene, 16, 16).count == -1);
+    CHECK(exact_sample(scene, 0, 0).count > 0);
     const auto inside = std::ranges::count(counts_of(scene), -1);
     CHECK(inside > 20);
     CHECK(inside < 330);

@@ -8,8 +8,9 @@
 #include "deep/minibrot.hpp"
 #include "render/renderer.hpp"
 #include "support/catch.hpp"
+#include "support/drawing.hpp"
+#include "support/exact_orbit.hpp"
 #include "support/files.hpp"
-#include "support/plain_loops.hpp"
 #include "support/scenes.hpp"
 
 namespace esc::test {
@@ -25,7 +26,7 @@ void check_exact(const std::string& view) {
   const Scene scene = scene_with(view, scene_with("size=6x5 max-iter=20000 bailout=256"));
   const auto exact = [&](int k, double shift) {
     const int row = k / 6;
-    return exact_count(scene, k % 6 + shift, row);
+    return exact_sample(scene, k % 6 + shift, row).count;
   };
   Counts expected;
   for (int k = 0; k < 30; ++k) expected.push_back(exact(k, 0));

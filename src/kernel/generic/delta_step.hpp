@@ -2,13 +2,16 @@
 // nothing cancels.
 #pragma once
 
+#include "base/check.hpp"
 #include "kernel/generic/wide.hpp"
 
 namespace esc::ESCAPADE_ISA {
 
-/// A point that comes this much nearer to 0 than the reference, in |z|², must leave it: what tells
-/// it from its neighbours is about to drown in the rounding of dz (Pauldelbrot's criterion).
-constexpr double kGlitchRatio = 0x1p-20;
+/// A point that comes this much nearer to 0 than the reference, in |z|², must leave it
+/// (Pauldelbrot's criterion). Its next dz is z^power - Z^power, and only the first term tells it
+/// from its neighbours. That term may lose 20 bits to the second, so the higher the power, the
+/// nearer to 1 the ratio: 2^-20 for squares, and 0.65 at a power of 64.
+inline double glitch_ratio(int power) { return __builtin_exp2(-40.0 / power); }
 
 /// A value of the reference orbit, prepared for one kind of number.
 struct Anchor {
@@ -41,7 +44,9 @@ inline const FinePoint* find_fine_point(const ReferenceView& orbit, int index) {
 }
 
 template <class Number>
-ESCAPADE_INLINE void set_anchor(Anchor& anchor, const ReferenceView& orbit, int index) {
+ESCAPADE_INLINE void set_anchor(Anchor& anchor, const ReferenceView& orbit, int index,
+                                double ratio) {
+  ESCAPADE_CHECK(index >= 0 && index <= orbit.last);
   const OrbitPoint point = orbit.points[index];
   if constexpr (kIsWide<Number>) {
     const auto widen = [](double v) {
@@ -59,7 +64,7 @@ ESCAPADE_INLINE void set_anchor(Anchor& anchor, const ReferenceView& orbit, int 
     anchor.x = point.x;
     anchor.y = point.y;
   }
-  anchor.glitch_norm = (anchor.x * anchor.x + anchor.y * anchor.y) * kGlitchRatio;
+  anchor.glitch_norm = (anchor.x * anchor.x + anchor.y * anchor.y) * ratio;
 }
 
 /// |z|² in the units of the anchor's glitch_norm.

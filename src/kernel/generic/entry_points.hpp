@@ -1,6 +1,7 @@
 // The kernels of one instruction set. This folder is compiled once for each, into a namespace of
 // its own. The linker keeps one copy of an inline function, perhaps the AVX-512 one, so code here
-// uses nothing from the standard library or from the rest of the project but plain data.
+// uses nothing from the standard library or from the rest of the project but plain data,
+// the cancel flag and ESCAPADE_CHECK.
 #pragma once
 
 #include "kernel/jobs.hpp"
@@ -13,10 +14,14 @@ void program(const ProgramJob& job);
 void perturbation(const PerturbationJob& job);
 void lay_row(const RowJob& job);
 void smooth(const SmoothingJob& job);
+void far_steps(const FarStepsJob& job);
 bool place(const PlacingJob& job);
 double fma_peak_f32(std::int64_t rounds);
 double fma_peak_f64(std::int64_t rounds);
 
-inline bool cancelled(const Job& job) { return __atomic_load_n(job.cancel, __ATOMIC_RELAXED); }
+/// Flattened, so that no copy of the standard library's `load` is left for the linker.
+[[gnu::flatten]] inline bool cancelled(const Job& job) {
+  return job.cancel->load(std::memory_order_relaxed);
+}
 
 }  // namespace esc::ESCAPADE_ISA

@@ -2,6 +2,7 @@
 // or once a group of batches.
 #pragma once
 
+#include "base/check.hpp"
 #include "kernel/generic/functions.hpp"
 #include "kernel/generic/tracking.hpp"
 
@@ -13,6 +14,7 @@ constexpr std::size_t kRegisterStride = 2 * kBlock + 8;
 /// Batches whose values fit the CPU's registers together.
 constexpr int kGroupBatches = kVectorRegisters == 32 ? 8 : 6;
 constexpr int kGroupLanes = kGroupBatches * kWidth;
+static_assert(kBlock % kGroupLanes == 0);
 
 /// A bit for each point of a block.
 struct BlockMask {
@@ -20,10 +22,12 @@ struct BlockMask {
 };
 
 ESCAPADE_INLINE Complexes read(const double* reg, int at) {
+  ESCAPADE_CHECK(at >= 0 && at + kWidth <= kBlock);
   return {load(reg + at), load(reg + kBlock + at)};
 }
 
 ESCAPADE_INLINE void write(double* reg, int at, Complexes value) {
+  ESCAPADE_CHECK(at >= 0 && at + kWidth <= kBlock);
   store_at(reg + at, value.x);
   store_at(reg + kBlock + at, value.y);
 }
@@ -50,6 +54,7 @@ ESCAPADE_INLINE std::uint64_t mark_group(Choose choose) {
 /// result is whether it marked any.
 ESCAPADE_INLINE bool run_light(const Instruction* begin, const Instruction* end, double* registers,
                                int size, double limit, BlockMask* outside) {
+  ESCAPADE_CHECK(size <= kBlock);
   bool marked = false;
   Complexes accumulator[kGroupBatches]{};
   for (int group = 0; group * kGroupLanes < size; ++group, registers += kGroupLanes) {
@@ -140,7 +145,7 @@ ESCAPADE_INLINE bool run_light(const Instruction* begin, const Instruction* end,
     case Opcode::tanh: return ESCAPADE_MAP((complex_tanh(a)));
     case Opcode::divide: return ESCAPADE_MAP((complex_divide(a, b)));
     case Opcode::power: return ESCAPADE_MAP((complex_power(a, b)));
-    case Opcode::stripe: return ESCAPADE_MAP((update_stripe(a, b)));
+    case Opcode::stripe: return ESCAPADE_MAP((update_stripe_safely(a, b)));
     case Opcode::trap: return ESCAPADE_MAP((update_trap(a, b)));
     default: return;
   }

@@ -1,5 +1,6 @@
 // Runs bytecode. A block of points goes through a round of steps in registers that fit the L1
 // cache. Between rounds the survivors of all blocks are packed together, so that blocks stay full.
+#include "kernel/generic/column.hpp"
 #include "kernel/generic/entry_points.hpp"
 #include "kernel/generic/instructions.hpp"
 #include "kernel/generic/schedule.hpp"
@@ -11,6 +12,11 @@ namespace {
 constexpr int kMaxColumns = 2 * kStateRegisters + 5;
 static_assert(kMaxColumns * kScratchStride + (kMaxRegisters + 3) * kRegisterStride <= kScratchSize);
 
+/// Brings the square of any finite z within range.
+constexpr double kShrink = 0x1p-600;
+/// Derivatives outgrow z. Where z may come near to overflow, they are kept this much smaller.
+constexpr double kTangentShrink = 0x1p-100;
+
 class Interpreter {
  public:
   explicit Interpreter(const ProgramJob& job)
@@ -21,8 +27,11 @@ class Interpreter {
         index_(reg(kMaxRegisters + 2)),
         // Where the step depends on n, a repeated z is no cycle.
         cycles_(job.shortcuts && !job.uses_n),
-        repeatable_(job.steps == 1 && !job.uses_n) {
-    const double bailout = job.bailout * job.norm_scale;
+        repeatable_(job.steps == 1 && !job.uses_n),
+        test_scale_(job.bailout <= kLargestModulus ? 1 : kShrink),
+        tangent_scale_(job.root_norms ? kTangentShrink : 1) {
+    ESCAPADE_CHECK(job.size <= kMaxPoints && has_registers_in_range());
+    const double bailout = job.bailout * test_scale_;
     limit_ = bailout < kInfinity ? bailout * bailout : __DBL_MAX__;
     for (int r = 0; r < kStateRegisters; ++r) {
       if (has(r)) carry(reg(r));
@@ -33,7 +42,7 @@ class Interpreter {
     for (int k = 0; k < job.constant_count; ++k) {
       fill(reg(kFixedRegisters + k), job.constants[2 * k], job.constants[2 * k + 1]);
     }
-    fill(reg(kPixel), job.pixel * job.scale, 0);
+    fill(reg(kPixel), job.pixel * job.scale * tangent_scale_, 0);
   }
 
   void run() {
@@ -70,7 +79,24 @@ class Interpreter {
  private:
   [[nodiscard]] double* reg(int r) const { return registers_ + r * kRegisterStride; }
   [[nodiscard]] bool has(int r) const { return ((job_.state >> r) & 1) != 0; }
-  [[nodiscard]] double* parking(int column) const { return job_.scratch + column * kScratchStride; }
+  [[nodiscard]] ColumnPointer<double> parking(int column) const {
+    ESCAPADE_CHECK(column < kMaxColumns);
+    return ColumnPointer<double>(job_.scratch + column * kScratchStride);
+  }
+
+  [[nodiscard]] bool has_registers_in_range() const {
+    for (int k = 0; k < job_.routine_begin[job_.steps + 1]; ++k) {
+      const Instruction& i = job_.code[k];
+      if ((i.out | i.a | i.b | i.c) >= kMaxRegisters) return false;
+    }
+    return kFixedRegisters + job_.constant_count <= kMaxRegisters;
+  }
+
+  [[nodiscard]] int point_at(int lane) const {
+    const auto point = static_cast<int>(index_[lane]);
+    ESCAPADE_CHECK(point >= 0 && point < job_.size && job_.out.count[point] == kUnresolved);
+    return point;
+  }
 
   void carry(double* complex_register) {
     columns_[column_count_++] = complex_register;
@@ -98,16 +124,12 @@ class Interpreter {
 
   void fetch_block(int first, int waiting) {
     size_ = waiting - first < kBlock ? waiting - first : kBlock;
-    for (int c = 0; c < column_count_; ++c) copy(columns_[c], parking(c) + first);
+    for (int c = 0; c < column_count_; ++c) copy_values(columns_[c], parking(c) + first, size_);
   }
 
   void park_block() {
-    for (int c = 0; c < column_count_; ++c) copy(parking(c) + parked_, columns_[c]);
+    for (int c = 0; c < column_count_; ++c) copy_values(parking(c) + parked_, columns_[c], size_);
     parked_ += size_;
-  }
-
-  void copy(double* to, const double* from) const {
-    __builtin_memcpy(to, from, sizeof(double) * size_);
   }
 
   void save_checkpoint() const {
@@ -142,13 +164,13 @@ class Interpreter {
         continue;
       }
       // Most routines end by making z, which is then tested while it is at hand.
-      tested = run_end == end && end[-1].out == kZ && job_.norm_scale == 1;
+      tested = run_end == end && end[-1].out == kZ && test_scale_ == 1;
       const bool whole = tested && instruction == job_.code + job_.routine_begin[routine];
       done = repeat_light(instruction, run_end, registers_, size_, limit_,
                           tested ? &outside : nullptr, whole ? steps : 1);
       instruction = run_end;
     }
-    const Doubles scale(job_.norm_scale);
+    const Doubles scale(test_scale_);
     if (!tested)
       outside = mark([&](int at) {
         return bits(norm(read(reg(kZ), at) * scale) <= limit) ^ kAllLanes<Doubles>;
@@ -186,29 +208,41 @@ class Interpreter {
     return {reg(r)[lane], reg(r)[kBlock + lane]};
   }
 
-  [[nodiscard]] double scaled_norm(Complex<double> z) const {
-    const Complexes scaled = Complexes{Doubles(z.x), Doubles(z.y)} * Doubles(job_.norm_scale);
+  [[nodiscard]] ESCAPADE_INLINE double norm_of(int r, int lane) const {
+    const Complexes z{Doubles(reg(r)[lane]), Doubles(reg(r)[kBlock + lane])};
     double lanes[kWidth];
-    store_at(lanes, norm(scaled));
+    store_at(lanes, job_.root_norms ? sqrt(modulus(z)) : norm(z));
     return lanes[0];
   }
 
+  /// Whether z and its derivatives are clear of overflow.
+  [[nodiscard]] bool has_sound_slope(int lane) const {
+    const auto is_sound = [&](int r) {
+      const Complex<double> value = lane_of(r, lane);
+      return __builtin_fabs(value.x) + __builtin_fabs(value.y) < 0x1p1000;
+    };
+    return is_sound(kZ) && is_sound(kTangentX) && (!has(kTangentY) || is_sound(kTangentY));
+  }
+
+  void record_slope_of(int lane, int point) const {
+    // Far out, a step leaves the slope of ln ln |z| nearly as it was.
+    const bool earlier = has(kPrevTangentX) && !has_sound_slope(lane);
+    const int tangent = earlier ? kPrevTangentX : kTangentX;
+    const Complex<double> along_x = lane_of(tangent, lane);
+    const Complex<double> turned{-along_x.y, along_x.x};
+    record_slope(job_.out, point, lane_of(earlier ? kZPrev : kZ, lane) * tangent_scale_, along_x,
+                 has(kTangentY) ? lane_of(tangent + 1, lane) : turned,
+                 job_.root_norms ? -__builtin_log(kTangentShrink) : 0);
+  }
+
   ESCAPADE_INLINE void record(int lane, std::int64_t count) const {
-    const auto point = static_cast<int>(index_[lane]);
+    const int point = point_at(lane);
     const EscapeData& out = job_.out;
     out.count[point] = static_cast<double>(count);
-    out.norm[point] = scaled_norm(lane_of(kZ, lane));
-    if (has(kZPrev)) out.norm_before[point] = scaled_norm(lane_of(kZPrev, lane));
-    if (has(kTangentX)) {
-      const Complex<double> along_x = lane_of(kTangentX, lane);
-      const Complex<double> turned{-along_x.y, along_x.x};
-      record_slope(out, point, lane_of(kZ, lane), along_x,
-                   has(kTangentY) ? lane_of(kTangentY, lane) : turned);
-    }
-    if (has(kStatistic)) {
-      out.statistic[point] = static_cast<float>(lane_of(kStatistic, lane).x);
-      out.statistic_before[point] = static_cast<float>(lane_of(kStatistic, lane).y);
-    }
+    out.norm[point] = norm_of(kZ, lane);
+    if (has(kZPrev)) out.norm_before[point] = norm_of(kZPrev, lane);
+    if (has(kTangentX)) record_slope_of(lane, point);
+    if (has(kStatistic)) record_statistic(out, point, lane_of(kZ, lane), lane_of(kStatistic, lane));
   }
 
   void drop_periodic() {
@@ -223,7 +257,7 @@ class Interpreter {
              return returned(kZ, saved_z_, at) &
                     (has(kZPrev) ? returned(kZPrev, saved_zprev_, at) : ~0U);
            }),
-           [&](int lane) { job_.out.count[static_cast<int>(index_[lane])] = kInterior; });
+           [&](int lane) { job_.out.count[point_at(lane)] = kInterior; });
   }
 
   const ProgramJob job_;
@@ -232,7 +266,9 @@ class Interpreter {
   double* saved_zprev_;
   double* index_;
   bool cycles_;
-  bool repeatable_;  ///< every step is the same
+  bool repeatable_;    ///< every step is the same
+  double test_scale_;  ///< of z and the bailout, when they are compared
+  double tangent_scale_;
   double limit_ = 0;
   double* columns_[kMaxColumns] = {};
   int column_count_ = 0;

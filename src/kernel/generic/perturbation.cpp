@@ -19,6 +19,8 @@ constexpr double kPlainFloor = -560;
 /// A point that rebases to where it did before, within this ratio, is periodic.
 constexpr double kCycleTolerance = 0x1p-40;
 
+static_assert((3 * kColumns + 3) * kScratchStride + kCohort <= kScratchSize);
+
 template <class Step>
 class Sweeper {
   /// What is held in registers for one batch of points.
@@ -34,12 +36,13 @@ class Sweeper {
       : job_(job),
         step_(job),
         work_{job.scratch},
-        waiting_{work_[kColumns]},
-        rebased_{waiting_[kColumns]},
-        saved_{rebased_[kColumns]},
-        valid_(reinterpret_cast<unsigned char*>(saved_[3])),
+        waiting_{work_.end()},
+        rebased_{waiting_.end()},
+        saved_{rebased_.end()},
+        valid_(reinterpret_cast<unsigned char*>(saved_.end(3))),
         dc_exponent_(job.julia ? kZeroExponent : static_cast<double>(job.exponent)),
         limit_(job.bailout * job.bailout),
+        glitch_ratio_(glitch_ratio(job.power)),
         plain_floor_(kPlainFloor / job.power),
         tangents_(job.derivative ? (job.family == Family::mandelbrot ? 1 : 2) : 0),
         skipping_(job.shortcuts && job.statistic == Statistic::none),
@@ -79,6 +82,7 @@ class Sweeper {
     std::int64_t checkpoint = 8;
     for (std::int64_t sweep = 1;; ++sweep) {
       if (work_.size > 0) advance<Number>(orbit_.root, kZeroExponent);
+      ESCAPADE_CHECK(work_.size == 0 && waiting_.size == 0 && rebased_.size <= size);
       if (rebased_.size == 0 || cancelled(job_)) return;
       const Population emptied{work_.memory};
       work_ = rebased_;
@@ -97,7 +101,7 @@ class Sweeper {
     const Complexes zero{Doubles(0.0), Doubles(0.0)};
     const auto scale = static_cast<double>(job_.exponent);
     Anchor anchor{};
-    set_anchor<Number>(anchor, orbit_, 0);
+    set_anchor<Number>(anchor, orbit_, 0, glitch_ratio_);
     for (int k = 0; k < size; ++k) work_[kIndex][k] = first + k;
     Population kept{work_.memory};
     for (int at = 0; at < size; at += kWidth) {
@@ -117,7 +121,9 @@ class Sweeper {
         const Complexes initial{Doubles(job_.statistic == Statistic::trap ? 1.0 : 0.0),
                                 Doubles(0.0)};
         work_.set(kStatisticPair, at,
-                  job_.julia ? update(initial, narrow(anchor.value<Number>() + dz)) : initial);
+                  job_.julia ? update_statistic(job_.statistic, initial,
+                                                narrow(anchor.value<Number>() + dz))
+                             : initial);
       }
       const unsigned present = first_lanes<Doubles>(size - at);
       kept.keep(at, job_.julia ? sift<true>(at, present, dz, anchor, 0) : present,
@@ -129,6 +135,7 @@ class Sweeper {
   /// Takes the working points from a node's beginning to its end. No dz is below 2^least.
   template <class Number>
   void advance(int index, double least) {
+    ESCAPADE_CHECK(index >= 0 && index <= orbit_.root && work_.size > 0);
     const SkipNode& node = orbit_.nodes[index];
     const int already_waiting = waiting_.size;
     // Plain doubles could not hold the coefficients of a node that is valid only far below them.
@@ -229,8 +236,8 @@ class Sweeper {
   void skip(const SkipNode& node, int first) {
     Anchor from{};
     Anchor to{};
-    set_anchor<Number>(from, orbit_, node.begin);
-    set_anchor<Number>(to, orbit_, node.end);
+    set_anchor<Number>(from, orbit_, node.begin, glitch_ratio_);
+    set_anchor<Number>(to, orbit_, node.end, glitch_ratio_);
     const Transform<Number> a(node.a);
     const Transform<Number> b(node.b, dc_exponent_);
     const int size = work_.size;
@@ -256,18 +263,15 @@ class Sweeper {
     return tangent;
   }
 
-  [[nodiscard]] ESCAPADE_INLINE Complexes update(Complexes statistic, Complexes z) const {
-    return job_.statistic == Statistic::stripe ? update_stripe(statistic, z)
-                                               : update_trap(statistic, z);
-  }
-
   /// Takes the working points through a leaf, step by step.
   template <class Number>
   void iterate(const SkipNode& leaf) {
     constexpr int kGroup =
         kIsWide<Number> ? 1 : (Step::kGeneral ? 2 : (kVectorRegisters == 32 ? 4 : 3));
     const int steps = leaf.end - leaf.begin;
-    for (int k = 0; k <= steps; ++k) set_anchor<Number>(anchors_[k], orbit_, leaf.begin + k);
+    ESCAPADE_CHECK(steps > 0 && steps <= kLongestLeaf);
+    for (int k = 0; k <= steps; ++k)
+      set_anchor<Number>(anchors_[k], orbit_, leaf.begin + k, glitch_ratio_);
     const int size = work_.size;
     Population kept{work_.memory};
     for (int first = 0; first < size; first += kGroup * kWidth) {
@@ -334,7 +338,8 @@ class Sweeper {
         }
         l.dz = normalise(step_.next(from, l.dz, l.z, dc[g]));
         l.z = to.value<Number>() + l.dz;
-        if (has_statistic()) l.statistic = update(l.statistic, narrow(l.z));
+        if (has_statistic())
+          l.statistic = update_statistic(job_.statistic, l.statistic, narrow(l.z));
         const auto fine =
             (norm(narrow(l.z)) <= near_limit) & (Doubles(to.glitch_norm) <= anchored_norm(l.z, to));
         calm = g == 0 ? fine : calm & fine;
@@ -361,11 +366,13 @@ class Sweeper {
     const Doubles count = load(work_[kBase] + at) + Doubles(static_cast<double>(k));
     alive &= bits(count < Doubles(static_cast<double>(job_.max_iter)));
 
-    unsigned leaving = bits(AtNodeEnd ? is_smaller(z, dz)
-                                      : anchored_norm(z, anchor) < Doubles(anchor.glitch_norm));
+    unsigned leaving = AtNodeEnd ? bits(is_smaller(z, dz)) : 0;
+    // For squares, that rule is the stricter one.
+    if (!AtNodeEnd || Step::kGeneral)
+      leaving |= bits(anchored_norm(z, anchor) < Doubles(anchor.glitch_norm));
     if (AtNodeEnd && k == orbit_.last) {
       leaving = kAllLanes<Doubles>;
-      if (orbit_.attracted) alive &= ~drop_attracted(at, alive, dz, z);
+      if (orbit_.attracted && job_.shortcuts) alive &= ~drop_attracted(at, alive, dz, z);
     }
     leaving &= alive;
     if (leaving != 0) rebase(at, leaving, z, count);
@@ -396,7 +403,11 @@ class Sweeper {
     return attracted;
   }
 
-  [[nodiscard]] int point_at(int at) const { return static_cast<int>(work_[kIndex][at]); }
+  [[nodiscard]] int point_at(int at) const {
+    const auto point = static_cast<int>(work_[kIndex][at]);
+    ESCAPADE_CHECK(point >= 0 && point < job_.size && job_.out.count[point] == kUnresolved);
+    return point;
+  }
 
   template <class Number>
   [[nodiscard]] double exponent_at(int column, int at) const {
@@ -434,8 +445,8 @@ class Sweeper {
                      tangents() > 1 ? value_at<Number>(kTangent + 2, at) : turned);
       }
       if (has_statistic()) {
-        job_.out.statistic[point] = static_cast<float>(work_[kStatisticPair][at]);
-        job_.out.statistic_before[point] = static_cast<float>(work_[kStatisticPair + 1][at]);
+        record_statistic(job_.out, point, {x[lane], y[lane]},
+                         {work_[kStatisticPair][at], work_[kStatisticPair + 1][at]});
       }
     });
     return escaped;
@@ -502,6 +513,7 @@ class Sweeper {
   unsigned char* valid_;
   const double dc_exponent_;
   const double limit_;
+  const double glitch_ratio_;
   const double plain_floor_;
   const int tangents_;
   const bool skipping_;

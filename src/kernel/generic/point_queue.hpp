@@ -1,8 +1,8 @@
 // The points that the kernel of the built-in formulas has under way.
 #pragma once
 
+#include "kernel/generic/column.hpp"
 #include "kernel/generic/complex.hpp"
-#include "kernel/jobs.hpp"
 
 namespace esc::ESCAPADE_ISA {
 
@@ -18,9 +18,13 @@ struct PointQueue {
   T* memory;
   int size = 0;
 
-  [[nodiscard]] ESCAPADE_INLINE T* operator[](int column) const {
-    return memory + column * kStride;
+  [[nodiscard]] ESCAPADE_INLINE ColumnPointer<T> operator[](int column) const {
+    ESCAPADE_CHECK(column >= 0 && column < kColumns);
+    return ColumnPointer<T>(memory + column * kStride);
   }
+
+  /// The memory that follows the columns.
+  [[nodiscard]] T* end() const { return memory + kColumns * kStride; }
 
   [[nodiscard]] ESCAPADE_INLINE C get(int column, std::ptrdiff_t at) const {
     return {load((*this)[column] + at), load((*this)[column + 1] + at)};
@@ -45,6 +49,7 @@ struct PointQueue {
   /// Copies the columns from `First` up to `End` of one point.
   template <int First, int End>
   ESCAPADE_INLINE void copy(std::ptrdiff_t to, const PointQueue& other, std::ptrdiff_t from) const {
+    ESCAPADE_CHECK(from < other.size);
     ESCAPADE_UNROLL for (int k = First; k < End; ++k)(*this)[k][to] = other[k][from];
   }
 };

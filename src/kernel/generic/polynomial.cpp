@@ -29,6 +29,7 @@ class PolynomialKernel {
   static constexpr int kChunk = 512 / kGroup;
 
   using Queue = PointQueue<T>;
+  static_assert(kGroup <= kPadding && 2 * Queue::kColumns * kScratchStride <= kScratchSize);
   static constexpr int kZ = Queue::kZ, kC = Queue::kC, kIndex = Queue::kIndex;
   static constexpr int kCheckpoint = Queue::kMore;  ///< of a live point
   static constexpr int kCount = Queue::kMore;       ///< of an escaped one
@@ -53,7 +54,8 @@ class PolynomialKernel {
       : job_(job),
         limit_(static_cast<T>(job.bailout * job.bailout)),
         live_{reinterpret_cast<T*>(job.scratch)},
-        escaped_{live_[Queue::kColumns]} {
+        escaped_{live_.end()} {
+    ESCAPADE_CHECK(job.size <= kMaxPoints && job.power >= 2);
     for (int k = 0; k < kBatch; ++k) ramp_[k] = static_cast<T>(k);
   }
 
@@ -68,8 +70,8 @@ class PolynomialKernel {
     bool saved = false;
     while (live_.size > 0 && n < job_.max_iter && !cancelled(job_)) {
       if (job_.shortcuts && n >= checkpoint) {
-        __builtin_memcpy(live_[kCheckpoint], live_[kZ], sizeof(T) * live_.size);
-        __builtin_memcpy(live_[kCheckpoint + 1], live_[kZ + 1], sizeof(T) * live_.size);
+        copy_values(live_[kCheckpoint], live_[kZ], live_.size);
+        copy_values(live_[kCheckpoint + 1], live_[kZ + 1], live_.size);
         checkpoint = next_checkpoint(n);
         saved = true;
       }
@@ -160,6 +162,12 @@ class PolynomialKernel {
 
   [[nodiscard]] ESCAPADE_INLINE V places(int at) const {
     return load(ramp_) + V(static_cast<T>(at));
+  }
+
+  [[nodiscard]] ESCAPADE_INLINE int point_at(const Queue& queue, std::ptrdiff_t at) const {
+    const auto index = static_cast<int>(queue[kIndex][at]);
+    ESCAPADE_CHECK(index >= 0 && index < job_.size && job_.out.count[index] == kUnresolved);
+    return index;
   }
 
   [[nodiscard]] ESCAPADE_INLINE C constant() const {
@@ -351,7 +359,7 @@ class PolynomialKernel {
         const std::ptrdiff_t at = chunk + place;
         if (at >= size) continue;  // a spare lane
         if (Cycles && ((outcome.periodic[g].words[w] >> bit) & 1) != 0) {
-          job_.out.count[static_cast<int>(live[kIndex][at])] = kInterior;
+          job_.out.count[point_at(live, at)] = kInterior;
         } else {
           escaped[kZ][backlog] = outcome.x_before[place];
           escaped[kZ + 1][backlog] = outcome.y_before[place];
@@ -395,7 +403,7 @@ class PolynomialKernel {
           store_at(queue[kZ] + first + k * kBatch, norm(z[k]));
     }
     for (int k = 0; k < queue.size; ++k) {
-      const auto index = static_cast<int>(queue[kIndex][k]);
+      const int index = point_at(queue, k);
       job_.out.count[index] = queue[kCount][k] + 1;
       job_.out.norm[index] = queue[kZ][k];
     }

@@ -1,6 +1,7 @@
 // The points of a deep view that stand at the same place in the reference orbit.
 #pragma once
 
+#include "kernel/generic/column.hpp"
 #include "kernel/generic/wide.hpp"
 
 namespace esc::ESCAPADE_ISA {
@@ -29,8 +30,14 @@ struct Population {
   double* memory;
   int size = 0;
 
-  [[nodiscard]] ESCAPADE_INLINE double* operator[](int column) const {
-    return memory + column * kScratchStride;
+  [[nodiscard]] ESCAPADE_INLINE ColumnPointer<double> operator[](int column) const {
+    ESCAPADE_CHECK(column >= 0 && column < kColumns);
+    return ColumnPointer<double>(memory + column * kScratchStride);
+  }
+
+  /// The memory that follows the first `columns`.
+  [[nodiscard]] double* end(int columns = kColumns) const {
+    return memory + columns * kScratchStride;
   }
 
   template <class Number>
@@ -62,6 +69,7 @@ struct Population {
 
   /// Keeps only `lanes` of the batch at `at`, in a pass that packs the population as it goes.
   ESCAPADE_INLINE void keep(int at, unsigned lanes, unsigned columns) {
+    ESCAPADE_CHECK(size <= at);
     if (size == at && lanes == kAllLanes<Doubles>) {
       size += kWidth;
     } else if (lanes != 0) {
@@ -73,8 +81,7 @@ struct Population {
   void take(Population& from, int rest, unsigned columns) {
     const int moved = from.size - rest;
     for (int c = 0; c < kColumns; ++c) {
-      if (((columns >> c) & 1) != 0)
-        __builtin_memcpy((*this)[c] + size, from[c] + rest, sizeof(double) * moved);
+      if (((columns >> c) & 1) != 0) copy_values((*this)[c] + size, from[c] + rest, moved);
     }
     size += moved;
     from.size = rest;

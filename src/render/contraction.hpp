@@ -1,0 +1,42 @@
+// In a Julia set, orbits that pass near 0 are squeezed together, and then need more digits than the
+// pixels themselves. These measure by how much, for views that doubles can at least place.
+#pragma once
+
+#include <complex>
+
+#include "formula/dynamics.hpp"
+
+namespace esc {
+
+class JuliaContraction {
+ public:
+  JuliaContraction(Polynomial polynomial, std::complex<double> c, std::complex<double> center);
+
+  /// The least distance between neighbouring orbits, over their distance at the start, in most of
+  /// a view of this radius.
+  [[nodiscard]] double typical(double radius) const;
+  /// The same for the part of the view that comes nearest to 0, if there is detail to lose there.
+  [[nodiscard]] double worst(double radius, double spacing) const;
+
+ private:
+  struct Step {
+    std::complex<double> z;
+    double derivative;  ///< its modulus
+  };
+  struct Passage {
+    double least_derivative;
+    bool escapes;
+  };
+
+  [[nodiscard]] Step step(std::complex<double> z) const;
+  [[nodiscard]] bool has_escaped(std::complex<double> z) const;
+  [[nodiscard]] Passage follow(std::complex<double> z, int steps) const;
+  void follow_critical_orbit();
+
+  Polynomial polynomial_;
+  std::complex<double> c_, center_;
+  double flat_radius_ = 1;    ///< all points this near to 0 share its fate
+  double critical_gain_ = 1;  ///< of a difference over a rounding error, along the orbit of 0
+};
+
+}  // namespace esc

@@ -1,0 +1,21 @@
+// Draws a random scene, and compares it with the plain loop in MPFR.
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <string>
+#include <vector>
+
+namespace esc::test {
+
+struct Findings {
+  std::vector<std::string> faults;  ///< each with the command that draws its scene
+  /// How many scenes and samples there were of each kind, to show that the test is not idle.
+  std::map<std::string, std::int64_t> tally;
+
+  void add(const Findings& more);
+};
+
+Findings compare_scene(std::uint64_t seed);
+
+}  // namespace esc::test
