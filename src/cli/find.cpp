@@ -1,6 +1,6 @@
 #include "base/big_float.hpp"
 #include "cli/command.hpp"
-#include "deep/minibrot.hpp"
+#include "find/minibrot.hpp"
 #include "image/output_file.hpp"
 #include "scene/scene_file.hpp"
 

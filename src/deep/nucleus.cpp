@@ -153,6 +153,7 @@ std::optional<Nucleus> find_nucleus(Polynomial polynomial, const DecimalComplex&
     return Nucleus{{part_to_decimal(c.x, size - kAccuracy), part_to_decimal(c.y, size - kAccuracy)},
                    period,
                    FloatExp::exp2(size),
+                   newton.derivatives.by_c,
                    step.value(),
                    is_bulb};
   }

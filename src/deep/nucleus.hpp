@@ -29,6 +29,7 @@ struct Nucleus {
   DecimalComplex c;
   std::int64_t period = 0;
   FloatExp size;         ///< the whole set has size 1
+  WideMatrix by_c;       ///< the derivative of z by c, over one period
   WidePoint offset;      ///< from where the search began
   bool is_bulb = false;  ///< a disc attached to a larger part; told apart in Mandelbrot sets only
 };

@@ -51,6 +51,28 @@ class CycleWatch {
   std::int64_t returns_ = 0;
 };
 
+/// On its way to an escape, an orbit pulls its neighbours apart exponentially. At the edge of a
+/// cardioid or a bulb it does so only as a power of n, and may go on for 1e15 steps. This tells the
+/// two apart by the growth over the last twelve doublings of n, which is long enough to reach back
+/// before the first period of any minibrot whose valleys the orbit could still leave.
+class StallWatch {
+ public:
+  explicit StallWatch(std::int64_t steps) : steps_(steps) {}
+
+  /// Takes log2 of the samples' spacing at step n.
+  void note(std::int64_t n, double spacing) {
+    widest_ = std::max(widest_, spacing);
+    if (n <= steps_ >> 12) widest_early_ = widest_;
+  }
+  [[nodiscard]] bool has_stalled() const {
+    return steps_ >= (1 << 22) && widest_ - widest_early_ < 40;
+  }
+
+ private:
+  std::int64_t steps_;
+  double widest_ = kNoSize, widest_early_ = kNoSize;
+};
+
 WideReal to_wide_real(FloatExp value) {
   return {value.mantissa, static_cast<double>(value.exponent)};
 }
@@ -87,6 +109,7 @@ ReferenceOrbit compute_orbit(const OrbitRequest& request, const Control& control
   BigOrbit exact(request.polynomial, request.start, request.c, most_bits);
   ReferenceOrbit orbit;
   CycleWatch watch;
+  StallWatch stall(request.max_steps);
   WideMatrix spacing = spacing_matrix(request.start_spacing);
   WideMatrix derivative = kIdentity;
   double stretch = request.start_spacing;
@@ -108,7 +131,7 @@ ReferenceOrbit compute_orbit(const OrbitRequest& request, const Control& control
     }
     if (n > 0 && watch.has_settled(n, z, derivative) && n >= kShortestClosedOrbit)
       return end(Ending::attracted);
-    if (n == request.max_steps) return end(Ending::limit);
+    if (n == request.max_steps) return end(stall.has_stalled() ? Ending::stalled : Ending::limit);
     if (n == kLongestReference) {
       refuse(
           "the orbit of this view's centre neither escapes nor repeats within {} steps; lower "
@@ -126,6 +149,7 @@ ReferenceOrbit compute_orbit(const OrbitRequest& request, const Control& control
     spacing = derivative * spacing + (n == 0 && !from_samples ? spacing_matrix(finest) : c_spacing);
     stretch = std::max(least_stretch(spacing), finest);
     orbit.least_spacing = std::min(orbit.least_spacing, stretch);
+    stall.note(n, spacing.exponent);
     exact.step(bits_for(stretch));
   }
 }

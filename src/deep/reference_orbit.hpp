@@ -31,6 +31,7 @@ struct ReferenceOrbit {
     closed,     ///< it came back to 0, as nearly as the samples can tell
     attracted,  ///< it settled on a cycle
     limit,      ///< it could go on
+    stalled,    ///< it could go on, but it has long stopped pulling the samples apart
   };
 
   [[nodiscard]] const FinePoint* fine_point(std::int32_t index) const {
@@ -48,6 +49,8 @@ struct ReferenceOrbit {
     return {part(more->x), part(more->y)};
   }
   [[nodiscard]] std::int32_t last() const { return static_cast<std::int32_t>(points.size()) - 1; }
+
+  [[nodiscard]] bool is_cut_short() const { return ending >= Ending::limit; }
 
   std::vector<OrbitPoint> points;
   std::vector<FinePoint> fine;

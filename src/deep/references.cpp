@@ -43,8 +43,13 @@ void References::add(const OrbitRequest& request, const Control& control) {
 
 bool References::serve(std::int64_t max_iter) const {
   return std::ranges::all_of(references_, [&](const Reference& reference) {
-    return reference.orbit.ending != ReferenceOrbit::Ending::limit ||
-           reference.orbit.last() > max_iter;
+    return !reference.orbit.is_cut_short() || reference.orbit.last() > max_iter;
+  });
+}
+
+bool References::have_stalled() const {
+  return std::ranges::any_of(references_, [](const Reference& reference) {
+    return reference.orbit.ending == ReferenceOrbit::Ending::stalled;
   });
 }
 

@@ -29,6 +29,8 @@ class References {
   [[nodiscard]] ReferenceView critical() const { return references_.back().view(); }
   /// Whether the orbits are long enough for that iteration limit.
   [[nodiscard]] bool serve(std::int64_t max_iter) const;
+  /// Whether one was cut short with no end in sight.
+  [[nodiscard]] bool have_stalled() const;
 
  private:
   struct Reference {

@@ -5,7 +5,7 @@
 
 #include "base/big_float.hpp"
 #include "base/cpu.hpp"
-#include "deep/minibrot.hpp"
+#include "find/minibrot.hpp"
 #include "image/file.hpp"
 #include "image/png.hpp"
 #include "render/renderer.hpp"

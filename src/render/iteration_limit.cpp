@@ -7,13 +7,14 @@
 namespace esc {
 
 std::int64_t find_iteration_limit(Samples& probe, const LimitSearch& search,
-                                  const std::function<void(std::int64_t)>& run) {
+                                  const std::function<Outlook(std::int64_t)>& run,
+                                  const Control& control) {
   const int total = probe.size;
   int negligible = 0;
   std::vector<double> counts;
   int quiet_rounds = 0;
   for (std::int64_t limit = search.least * 4; probe.size > 0; limit *= 4) {
-    run(limit);
+    const Outlook outlook = run(limit);
     int undecided = 0;
     int late = 0;
     for (int k = 0; k < probe.size; ++k) {
@@ -31,7 +32,17 @@ std::int64_t find_iteration_limit(Samples& probe, const LimitSearch& search,
     quiet_rounds = late <= negligible ? quiet_rounds + 1 : 0;
     const bool settled =
         quiet_rounds >= (undecided * 100 <= total ? 1 : 3) || undecided <= negligible;
-    if ((counts.empty() ? limit >= search.patience : settled) || limit >= search.most) break;
+    if (settled && !counts.empty()) break;
+    const bool stalled = outlook.stalled && quiet_rounds > 0;
+    if (!stalled && limit < (counts.empty() ? outlook.patience : search.most)) continue;
+    if (undecided > (stalled ? negligible : total / 2)) {
+      control.warn(
+          fmt::format("{:.3g}% of the view had neither escaped nor settled after {} iterations, "
+                      "and is drawn as "
+                      "inside; to look further, give a higher --max-iter",
+                      100.0 * undecided / total, limit));
+    }
+    break;
   }
   if (counts.empty()) return search.least;
   std::ranges::sort(counts);

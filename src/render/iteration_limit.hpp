@@ -4,19 +4,26 @@
 #include <cstdint>
 #include <functional>
 
+#include "base/control.hpp"
 #include "color/samples.hpp"
 
 namespace esc {
 
 struct LimitSearch {
-  std::int64_t least;     ///< the lowest limit worth having
-  std::int64_t patience;  ///< how far to go while no point at all has escaped
+  std::int64_t least;  ///< the lowest limit worth having
   std::int64_t most;
 };
 
+/// What a round of the search tells about going further.
+struct Outlook {
+  std::int64_t patience;  ///< how far to go while no point at all has escaped
+  bool stalled = false;   ///< going on costs memory, and nothing suggests that points will escape
+};
+
 /// Finds a limit that leaves about one of the `probe` points in 2,000 falsely inside, or fewer.
-/// `run` fills in their counts for a given limit.
+/// `run` fills in their counts for a given limit. Warns if it gives up on much of the view.
 std::int64_t find_iteration_limit(Samples& probe, const LimitSearch& search,
-                                  const std::function<void(std::int64_t)>& run);
+                                  const std::function<Outlook(std::int64_t)>& run,
+                                  const Control& control);
 
 }  // namespace esc

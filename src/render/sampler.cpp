@@ -1,8 +1,10 @@
 #include "render/sampler.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <limits>
+#include <optional>
 #include <vector>
 
 #include "base/big_float.hpp"
@@ -71,25 +73,7 @@ Sampler::Sampler(const Scene& scene, Isa isa, const Control& control)
                                     : may_overflow(dynamics_, bailout_);
   program_ = compile(dynamics_, {tracking_.derivative, tracking_.statistic, overflows_});
 
-  if (scene.fractal.max_iter) {
-    max_iter_ = *scene.fractal.max_iter;
-  } else {
-    // The dearer a step, the sooner the search gives up on points that may never be decided.
-    LimitSearch search{1024, 1 << 20, 1 << 24};
-    if (precision_ == Precision::deep)
-      search = {1024, std::int64_t{1} << 36, std::int64_t{1} << 40};
-    if (!dynamics_.polynomial)
-      search = dynamics_.degree > 0 ? LimitSearch{512, 1 << 16, 1 << 18}
-                                    : LimitSearch{128, 1 << 12, 1 << 12};
-    Samples probe;
-    scatter(frame_, kLimitProbes, probe);
-    max_iter_ = find_iteration_limit(probe, search, [&](std::int64_t limit) {
-      // Most reference orbits end by themselves before a million steps, and are then made but once.
-      prepare_references(scene, std::max<std::int64_t>(limit, 1 << 20), control);
-      run(probe, {precision_ == Precision::deep ? precision_ : Precision::f64, limit, true, cancel_,
-                  false});
-    });
-  }
+  max_iter_ = scene.fractal.max_iter ? *scene.fractal.max_iter : choose_limit(scene, control);
   prepare_references(scene, max_iter_, control);
 
   // Floats count exactly only up to 2^24.
@@ -107,6 +91,43 @@ Sampler::Sampler(const Scene& scene, Isa isa, const Control& control)
 }
 
 Sampler::~Sampler() = default;
+
+std::int64_t Sampler::choose_limit(const Scene& scene, const Control& control) {
+  // The dearer a step, the sooner the search gives up on points that may never be decided.
+  const bool deep = precision_ == Precision::deep;
+  LimitSearch search{1024, std::int64_t{1} << (deep ? 40 : 24)};
+  std::int64_t patience = 1 << 20;
+  if (!dynamics_.polynomial) {
+    search = dynamics_.degree > 0 ? LimitSearch{512, 1 << 18} : LimitSearch{128, 1 << 12};
+    patience = std::min<std::int64_t>(search.most, 1 << 16);
+  }
+  Samples probe;
+  scatter(frame_, kLimitProbes, probe);
+  std::optional<double> rough_count;
+  const auto round = [&](std::int64_t limit) -> Outlook {
+    // Most reference orbits end by themselves before a million steps, and are then made but once.
+    prepare_references(scene, std::max<std::int64_t>(limit, 1 << 20), control);
+    run(probe, {deep ? precision_ : Precision::f64, limit, true, cancel_, false});
+    if (!deep) return {patience};
+    // Points that escape at all begin to within a few hundred turns of the reference.
+    const std::int64_t turns = std::max(patience, std::int64_t{256} * references_->center().last);
+    if (!references_->have_stalled()) return {turns};
+    if (!rough_count) rough_count = count_center_in_doubles();
+    return {turns, *rough_count < static_cast<double>(limit)};
+  };
+  return find_iteration_limit(probe, search, round, control);
+}
+
+// Far down a valley of the set, an orbit stalls and then escapes after all. Doubles are quick
+// enough to look ahead for that, as far as a reference could go.
+double Sampler::count_center_in_doubles() const {
+  Samples center;
+  center.size = 1;
+  center.x[0] = center.y[0] = center.spacing = 0;
+  const auto products = std::bit_width(static_cast<unsigned>(dynamics_.polynomial->power) / 2);
+  run(center, {Precision::f64, kLongestReference / products, true, cancel_, false});
+  return center.count[0];
+}
 
 void Sampler::prepare_references(const Scene& scene, std::int64_t max_iter,
                                  const Control& control) {

@@ -55,6 +55,8 @@ class Sampler {
   void run(Samples& samples, const Settings& settings) const;
   void run_direct(const Job& job, Tracking tracking, Precision precision, double spacing) const;
   void smooth(Samples& samples) const;
+  std::int64_t choose_limit(const Scene& scene, const Control& control);
+  [[nodiscard]] double count_center_in_doubles() const;
   void prepare_references(const Scene& scene, std::int64_t max_iter, const Control& control);
   /// The radius at which the kernel stops. For a named formula it may be short of the bailout, so
   /// that nothing overflows; the far steps take the orbits on from there.

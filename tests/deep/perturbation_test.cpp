@@ -5,7 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include "base/big_float.hpp"
-#include "deep/minibrot.hpp"
+#include "find/minibrot.hpp"
 #include "render/renderer.hpp"
 #include "support/catch.hpp"
 #include "support/drawing.hpp"

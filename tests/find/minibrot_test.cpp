@@ -1,4 +1,4 @@
-#include "deep/minibrot.hpp"
+#include "find/minibrot.hpp"
 
 #include <algorithm>
 #include <cmath>

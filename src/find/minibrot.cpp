@@ -1,4 +1,4 @@
-#include "deep/minibrot.hpp"
+#include "find/minibrot.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "deep/big_complex.hpp"
+#include "find/framing.hpp"
 #include "scene/frame.hpp"
 
 namespace esc {
@@ -129,14 +130,7 @@ Minibrot find_minibrot(const Scene& scene, const Control& control) {
   if (!nucleus) fail("found no minibrot; centre the view nearer to the set");
 
   Minibrot minibrot{*nucleus, scene};
-  View& view = minibrot.scene.view;
-  view.center = nucleus->c;
-  view.span.reset();
-  view.bounds.reset();
-  // The set reaches 2 from its nucleus, whichever way it is turned.
-  const double aspect = std::min(
-      1.0, static_cast<double>(scene.image.width) / static_cast<double>(scene.image.height));
-  view.zoom = to_decimal(FloatExp(0.9 * aspect) / nucleus->size, 4);
+  minibrot.scene.view = view_of_minibrot(*dynamics.polynomial, *nucleus, scene, control);
   minibrot.scene.fractal.max_iter.reset();
   if (scene.precision != Precision::deep) minibrot.scene.precision = Precision::automatic;
   return minibrot;
