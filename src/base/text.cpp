@@ -9,21 +9,12 @@
 #include <system_error>
 
 #include "base/error.hpp"
+#include "base/typography.hpp"
 
 namespace esc {
 namespace {
 
 using namespace std::string_view_literals;
-
-void append_utf8(std::string& text, char32_t code) {
-  if (code < 0x80) {
-    text += static_cast<char>(code);
-    return;
-  }
-  const int tail = 1 + static_cast<int>(code >= 0x800) + static_cast<int>(code >= 0x10000);
-  text += static_cast<char>((0xFF80U >> tail) | (code >> (6 * tail)));
-  for (int k = tail - 1; k >= 0; --k) text += static_cast<char>(0x80 | ((code >> (6 * k)) & 0x3F));
-}
 
 /// From Latin-1, UTF-16 or UTF-32, whose units are 1, 2 or 4 bytes wide.
 std::string from_units(std::string_view bytes, std::size_t width, bool big_endian) {
@@ -93,17 +84,8 @@ std::string decode_text(std::string_view bytes, const std::string& name) {
   if (bytes.size() > kMaxTextBytes) {
     refuse("{} is over {} MB, the limit for a text file", name, kMaxTextBytes >> 20);
   }
-  std::string text = to_utf8(bytes);
-  constexpr std::array<std::pair<std::string_view, std::string_view>, 7> kPlain{{
-      {"\r\r\n", "\n"},
-      {"\r\n", "\n"},
-      {"\r", "\n"},
-      {"\uFEFF", ""},
-      {"\u200B", ""},
-      {"\u00A0", " "},
-      {"\u2212", "-"},
-  }};
-  for (const auto& [from, to] : kPlain) text = replace_all(text, from, to);
+  std::string text = plain_text(to_utf8(bytes));
+  for (const char* line_end : {"\r\r\n", "\r\n", "\r"}) text = replace_all(text, line_end, "\n");
   // DOS editors end a file with Ctrl-Z, and C programs a chunk with a zero.
   while (!text.empty() && (text.back() == '\x1A' || text.back() == '\0')) text.pop_back();
   if (text.find('\0') != std::string::npos) refuse("{} holds binary data, not text", name);
@@ -142,10 +124,18 @@ std::vector<TextLine> lines_of(std::string_view text) {
 }
 
 std::string_view trim(std::string_view text) {
-  constexpr std::string_view kSpace = " \t\r\n\f\v";
-  const std::size_t first = text.find_first_not_of(kSpace);
+  const std::size_t first = text.find_first_not_of(kBlanks);
   if (first == std::string_view::npos) return {};
-  return text.substr(first, text.find_last_not_of(kSpace) - first + 1);
+  return text.substr(first, text.find_last_not_of(kBlanks) - first + 1);
+}
+
+std::string_view leading_digits(std::string_view text) {
+  return text.substr(0, text.find_first_not_of(kDigits));
+}
+
+bool is_one_of(std::string_view word, std::string_view names) {
+  const auto list = words_of(names);
+  return std::find(list.begin(), list.end(), word) != list.end();
 }
 
 std::string lower(std::string_view text) {

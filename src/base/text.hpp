@@ -10,8 +10,12 @@ namespace esc {
 
 inline constexpr std::size_t kMaxTextBytes = std::size_t{16} << 20;
 
-/// UTF-8 with "\n" line ends, from UTF-8, UTF-16 or UTF-32 (marked or not) or Latin-1. No-break
-/// spaces and typographic minus signs become plain ones. Throws InputError for binary data.
+inline constexpr std::string_view kBlanks = " \t\r\n\f\v";
+inline constexpr std::string_view kDigits = "0123456789";
+inline constexpr std::string_view kLetters = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ";
+
+/// UTF-8 with "\n" line ends, from UTF-8, UTF-16 or UTF-32 (marked or not) or Latin-1, and
+/// passed through plain_text. Throws InputError for binary data.
 std::string decode_text(std::string_view bytes, const std::string& name);
 
 /// At most `limit` bytes from the start of a file or pipe. Throws InputError.
@@ -27,6 +31,9 @@ struct TextLine {
 std::vector<TextLine> lines_of(std::string_view text);
 
 std::string_view trim(std::string_view text);
+std::string_view leading_digits(std::string_view text);
+/// `names` are parted by spaces.
+bool is_one_of(std::string_view word, std::string_view names);
 std::string lower(std::string_view text);
 std::string replace_all(std::string_view text, std::string_view from, std::string_view to);
 /// Trimmed pieces, empty ones included.
