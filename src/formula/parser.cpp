@@ -8,6 +8,8 @@
 #include <string_view>
 
 #include "base/error.hpp"
+#include "base/typography.hpp"
+#include "formula/notation.hpp"
 
 namespace esc {
 namespace {
@@ -35,6 +37,7 @@ constexpr std::array kNames{Name{"zprev", Operator::zprev},
                             Name{"cos", Operator::cos},
                             Name{"tan", Operator::tan},
                             Name{"abs", Operator::abs},
+                            Name{"ln", Operator::log},
                             Name{"re", Operator::re},
                             Name{"im", Operator::im},
                             Name{"pi", Operator::constant, std::numbers::pi},
@@ -76,8 +79,13 @@ class Parser {
 
   [[noreturn]] void unexpected(std::string_view wanted) {
     if (peek() == ',') mistake(at_, "',' has no meaning; write decimals with a point, as in 0.5");
+    if (peek() == '|') mistake(at_, "write abs(z) for the modulus, or fold(z) for each part's");
+    if (peek() == '=') mistake(at_, "only a name for the next value, such as z, may precede '='");
+    if (peek() == '_') mistake(at_, "a step knows only z and the value before it, zprev");
     if (static_cast<unsigned char>(peek()) >= 128) {
-      mistake(at_, "this character is not ASCII; write operators as + - * / ^, as in z^2 - c");
+      mistake(at_, fmt::format("the character {} has no sure meaning; write decimals with a point, "
+                               "and operators as + - * / ^",
+                               first_non_ascii(original_.substr(at_))));
     }
     mistake(at_, fmt::format("{} is expected here", wanted));
   }
@@ -137,7 +145,6 @@ class Parser {
     if (c == '(') return group();
     if (is_digit(c) || c == '.') return number();
     if (is_letter(c)) return name();
-    if (c == '*' && at_ > 0 && text_[at_ - 1] == '*') mistake(at_, "write powers with ^, not **");
     unexpected("a number, a variable or '('");
   }
 
@@ -176,11 +183,12 @@ class Parser {
       // A function ends its word: "sine" is no product.
       if (name == nullptr || (is_function(name->op) && position + name->text.size() < end &&
                               end < text_.size() && text_[end] == '(')) {
-        mistake(at_, fmt::format("'{}' is unknown. The built-in formulas are mandelbrot, "
-                                 "burning-ship and tricorn; an expression may use z, c, zprev, n, "
-                                 "i, pi, e, exp, log, sqrt, sin, cos, tan, sinh, cosh, tanh, conj, "
-                                 "re, im, abs and fold",
-                                 original_.substr(at_, end - at_)));
+        mistake(at_,
+                fmt::format("'{}' is unknown. The built-in formulas are mandelbrot, "
+                            "burning-ship and tricorn; an expression may use z, c, zprev, n, "
+                            "i, pi, e, exp, log, ln, sqrt, sin, cos, tan, sinh, cosh, tanh, conj, "
+                            "re, im, abs and fold",
+                            original_.substr(at_, end - at_)));
       }
       position += name->text.size();
     }
@@ -208,7 +216,8 @@ bool is_built_in(const std::string& formula) {
   return formula == "mandelbrot" || formula == "burning-ship" || formula == "tricorn";
 }
 
-Expression parse_expression(const std::string& text) {
+Expression parse_expression(const std::string& typed) {
+  const std::string text = plain_formula(typed);
   if (text.size() > kMaxLength) {
     refuse("the formula has {} characters, and the limit is {}; shorten it", text.size(),
            kMaxLength);
