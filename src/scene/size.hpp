@@ -16,7 +16,7 @@ struct Size {
   double dpi = 0;           ///< 0 if the text has none and names no paper
 };
 
-/// "1920x1080", "1920", "4k", "A0@300dpi", "A3-landscape", "24x36in@300dpi", "50x70cm". Paper
+/// "1920x1080", "1920", "4k", "A0@300dpi", "A3 landscape", "24x36in@300dpi", "50x70cm". Paper
 /// without a resolution of its own gets `paper_dpi`.
 Size parse_size(std::string_view text, double paper_dpi);
 

@@ -7,24 +7,13 @@
 
 #include "base/error.hpp"
 #include "base/text.hpp"
+#include "base/typography.hpp"
 
 namespace esc {
 namespace {
 
-constexpr std::size_t kNone = std::string_view::npos;
-
-bool all_digits(std::string_view text) { return text.find_first_not_of("0123456789") == kNone; }
-
-std::string_view without_sign(std::string_view text) {
-  if (text.starts_with('-') || text.starts_with('+')) text.remove_prefix(1);
-  return text;
-}
-
-/// Text copied from a web page or a paper has a typographic minus.
-std::string plain(std::string_view text) { return replace_all(trim(text), "\u2212", "-"); }
-
 std::optional<Rgb8> color_of(std::string_view text) {
-  std::string hex = lower(trim(text));
+  std::string hex = plain_word(text);
   if (hex == "black") return rgb(0);
   if (hex == "white") return rgb(0xFFFFFF);
   if (hex.size() == 4 && hex[0] == '#') hex = {hex[1], hex[1], hex[2], hex[2], hex[3], hex[3]};
@@ -39,68 +28,22 @@ std::optional<Rgb8> color_of(std::string_view text) {
   return rgb(value);
 }
 
-/// `text` is "a+bi" or "bi" without its last letter.
-DecimalComplex parse_algebraic(std::string text) {
-  std::erase(text, ' ');
-  if (text.ends_with('*')) text.pop_back();
-  std::size_t sign = text.find_last_of("+-");
-  while (sign != kNone && sign > 0 && (text[sign - 1] == 'e' || text[sign - 1] == 'E')) {
-    sign = text.find_last_of("+-", sign - 1);
-  }
-  if (sign == kNone) sign = 0;
-  std::string imaginary = text.substr(sign);
-  if (without_sign(imaginary).empty()) imaginary += '1';
-  return {sign == 0 ? "0" : parse_decimal(text.substr(0, sign)), parse_decimal(imaginary)};
+/// The ways to write the unit, parted by spaces; nothing if the value is not a number.
+std::optional<std::string> units_of(std::string_view name, std::string_view placeholder) {
+  // The masculine ordinal and the ring pass for a degree sign on many keyboards.
+  if (placeholder == "DEG") return "\u00B0 \u00BA \u02DA deg degree degrees";
+  if (placeholder == "S") return "s sec secs second seconds";
+  if (placeholder == "TURNS") return "turn turns";
+  if (placeholder == "Z") return "x *";
+  if (placeholder == "K/N") return "";
+  if (name == "dpi") return "dpi ppi";
+  if (name == "depth") return "bit bits -bit";
+  if (name == "max-iter") return "iterations";
+  if (placeholder == "N") return std::string(name);
+  return std::nullopt;
 }
 
 }  // namespace
-
-std::string parse_decimal(std::string_view text) {
-  const std::string number = plain(text);
-  const std::string_view magnitude = without_sign(number);
-  const std::size_t e = magnitude.find_first_of("eE");
-  const std::string_view mantissa = magnitude.substr(0, e);
-  const std::string_view exponent = e == kNone ? "0" : without_sign(magnitude.substr(e + 1));
-  const std::size_t point = mantissa.find('.');
-  const std::string_view whole = mantissa.substr(0, point);
-  const std::string_view fraction = point == kNone ? "" : mantissa.substr(point + 1);
-  if (!all_digits(whole) || !all_digits(fraction) || whole.size() + fraction.size() == 0 ||
-      !all_digits(exponent) || exponent.empty()) {
-    if (number.find(',') != kNone) {
-      refuse("{} has a comma; write decimals with a point, and no thousands separator",
-             excerpt(text));
-    }
-    refuse("{} is not a finite number, such as -0.75 or 2e-9", excerpt(text));
-  }
-  if (whole.size() + fraction.size() > kMaxDigits) {
-    refuse("{} has more than {} digits, which is the limit", excerpt(text), kMaxDigits);
-  }
-  std::int64_t power = 0;
-  if (std::from_chars(exponent.begin(), exponent.end(), power).ec != std::errc() ||
-      power > kMaxDecimalExponent) {
-    refuse("the exponent of {} is beyond the limit of {}", excerpt(text), kMaxDecimalExponent);
-  }
-  return fmt::format("{}{}{}", number[0] == '-' ? "-" : "", whole.empty() ? "0" : "", magnitude);
-}
-
-DecimalComplex parse_complex(std::string_view text) {
-  std::string number = plain(text);
-  if (number.starts_with('(') && number.ends_with(')')) {
-    number = plain(number.substr(1, number.size() - 2));
-  }
-  const bool algebraic = number.ends_with('i') || number.ends_with('j') || number.ends_with('I');
-  const bool semicolon = number.find(';') != kNone;
-  if (algebraic && !semicolon && number.find(',') == kNone) {
-    return parse_algebraic(number.substr(0, number.size() - 1));
-  }
-  auto parts = split(number, semicolon ? ';' : ',');
-  if (parts.size() == 1) parts = words_of(number);
-  if (parts.empty() || parts.size() > 2 || algebraic) {
-    refuse("{} is not a complex number; write RE,IM or RE+IMi, with decimal points: -0.75,0.1",
-           excerpt(text));
-  }
-  return {parse_decimal(parts[0]), parts.size() == 2 ? parse_decimal(parts[1]) : "0"};
-}
 
 double parse_real(std::string_view text) {
   const std::string number = parse_decimal(text);
@@ -112,7 +55,11 @@ double parse_real(std::string_view text) {
 }
 
 std::int64_t parse_integer(std::string_view text, std::int64_t low, std::int64_t high) {
-  const std::string number = parse_decimal(replace_all(text, "_", ""));
+  std::string plain = replace_all(plain_math(text), "_", "");
+  // A whole number has no decimals, so these marks can only group its digits.
+  if (std::ranges::count(plain, '.') > 1) std::ranges::replace(plain, '.', ',');
+  if (is_digit_pair(plain) && is_thousands_or_decimal(plain)) std::erase(plain, ',');
+  const std::string number = parse_decimal(is_decimal(plain) ? plain : text);
   const char* end = number.data() + number.size();
   std::int64_t value = 0;
   const auto [stop, error] = std::from_chars(number.data(), end, value);
@@ -132,8 +79,18 @@ std::int64_t parse_integer(std::string_view text, std::int64_t low, std::int64_t
   return value;
 }
 
+std::string without_unit(std::string_view value, std::string_view name,
+                         std::string_view placeholder) {
+  const auto units = units_of(name, placeholder);
+  if (!units) return std::string(value);
+  std::string plain = plain_math(value);
+  const std::size_t end = plain.find_last_of("0123456789.)}") + 1;
+  if (end > 0 && is_one_of(plain_word(plain.substr(end)), *units)) plain.resize(end);
+  return plain;
+}
+
 bool parse_switch(std::string_view text) {
-  const std::string word = lower(trim(text));
+  const std::string word = plain_word(text);
   if (word == "true" || word == "yes" || word == "on" || word == "1") return true;
   if (word == "false" || word == "no" || word == "off" || word == "0") return false;
   refuse("{} is neither true nor false", excerpt(text));
@@ -148,7 +105,10 @@ bool is_color(std::string_view text) { return color_of(text).has_value(); }
 
 std::string format_real(double value) { return fmt::format("{}", value); }
 
-std::string format_complex(const DecimalComplex& value) { return value.re + "," + value.im; }
+std::string format_complex(const DecimalComplex& value) {
+  const std::string text = value.re + "," + value.im;
+  return may_be_one_number(text) ? value.re + ", " + value.im : text;
+}
 
 std::string format_color(Rgb8 color) {
   return fmt::format("#{:02x}{:02x}{:02x}", color.r, color.g, color.b);
