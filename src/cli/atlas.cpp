@@ -15,6 +15,7 @@ void run_atlas(const Arguments& arguments, const Control& control) {
   for (const auto& option : arguments.options) {
     if (option.first == "julia") {
       constants.push_back(for_setting("julia", [&] { return parse_complex(option.second); }));
+      warn_of_decimal_comma("julia", option.second, control);
     } else if (option.first == "list") {
       const auto listed = read_constants(option.second);
       constants.insert(constants.end(), listed.begin(), listed.end());

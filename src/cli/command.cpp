@@ -32,7 +32,7 @@ void fit_size_to_bounds(Scene& scene) {
 }
 
 /// Shards and resume data describe themselves, so a lost command or scene file is no loss.
-Scene open_scene(const std::string& name, const Control& control) {
+Scene open_scene(const std::string& name, const Control& control, const Settings& flags) {
   if (find_preset(name) == nullptr && ::access(name.c_str(), R_OK) == 0 &&
       std::filesystem::is_regular_file(name)) {
     const File file = File::open_to_read(name);
@@ -42,7 +42,7 @@ Scene open_scene(const std::string& name, const Control& control) {
       refuse("{} is damaged: its header is unreadable", name);
     }
   }
-  return load_scene(name, control);
+  return load_scene(name, control, flags);
 }
 
 }  // namespace
@@ -84,7 +84,8 @@ std::optional<double> Arguments::number(std::string_view name, double low, doubl
 }
 
 Scene Arguments::scene(const Control& control) const {
-  const Scene base = positionals.empty() ? Scene() : open_scene(positionals.front(), control);
+  const Scene base =
+      positionals.empty() ? Scene() : open_scene(positionals.front(), control, scene_flags);
   const bool new_bounds = contains(scene_flags, "bounds");
   const bool new_size = contains(scene_flags, "size") || contains(scene_flags, "density");
   Scene result = base;

@@ -6,16 +6,15 @@
 
 #include "base/text.hpp"
 #include "scene/location.hpp"
+#include "scene/location_file.hpp"
 #include "scene/readers.hpp"
-#include "scene/setting_error.hpp"
-#include "scene/settings.hpp"
-#include "scene/size.hpp"
 #include "scene/values.hpp"
 
 namespace esc {
 namespace {
 
 /// Reads those programs that are a FoldedPower, such as "absx absy sqr add" or "store sqr mul add".
+/// A line whose first `mul` has no `store` before it stores z as it was when the line began.
 std::vector<FoldedPower> parse_opcodes(std::string_view text) {
   std::vector<FoldedPower> steps;
   const FoldedPower identity{.power = 1};
@@ -24,6 +23,8 @@ std::vector<FoldedPower> parse_opcodes(std::string_view text) {
   const auto words = words_of(text, " \t\n");
   for (const std::string_view word : words) {
     const bool untouched = step.power == 1 && stored == 0;
+    const bool folded = step.abs_x || step.abs_y || step.neg_x || step.neg_y;
+    if (word == "mul" && stored == 0 && !folded) stored = 1;
     if (untouched && word == "absx") {
       step.abs_x = true;
       step.neg_x = false;
@@ -46,107 +47,74 @@ std::vector<FoldedPower> parse_opcodes(std::string_view text) {
       refuse("{} can't be imported in this place; give the formula with --formula", excerpt(word));
     }
   }
-  if (words.empty() || words.back() != "add") refuse("they must end with 'add'");
+  if (!words.empty() && words.back() != "add") refuse("they must end with 'add'");
   return steps;
 }
 
-class Fraktaler3Reader {
- public:
-  Fraktaler3Reader(const std::vector<TomlEntry>& entries, const std::string& file)
-      : entries_(entries), file_(file) {}
+/// A misspelt coordinate would show the wrong place.
+void check_location_keys(const std::vector<TomlEntry>& entries, const std::string& file) {
+  const std::vector<std::string> location{"location.real", "location.imag", "location.zoom"};
+  for (const TomlEntry& entry : entries) {
+    if (lower(entry.path).starts_with("location.") && entry.path != "location.period" &&
+        std::count(location.begin(), location.end(), entry.path) == 0) {
+      refuse("{}, line {}: unknown key {}{}", file, entry.line, excerpt(entry.path),
+             suggestion(entry.path, location));
+    }
+  }
+}
 
-  Scene read(const Control& control) {
-    check_keys(control);
-    Scene scene;
-    scene.view.center = {decimal("location.real", "0"), decimal("location.imag", "0")};
-    scene.view.zoom = decimal("location.zoom", "1");
-    scene.view.flip = flag("transform.reflect");
+bool has_table(const std::vector<TomlEntry>& entries, const std::string& table) {
+  const std::string prefix = table + ".";
+  return std::any_of(entries.begin(), entries.end(), [&](const TomlEntry& entry) {
+    return entry.path == table || entry.path.starts_with(prefix);
+  });
+}
+
+std::vector<FoldedPower> f3_steps(LocationFile& file, const std::vector<TomlEntry>& entries) {
+  std::vector<FoldedPower> steps;
+  for (int index = 0; steps.size() <= 64; ++index) {
+    const std::string table = fmt::format("formula.{}", index);
+    if (!has_table(entries, table)) break;
+    const auto flag = [&](const char* key) { return file.get(table + key, false, parse_switch); };
+    const FoldedPower step{flag(".abs_x"), flag(".abs_y"), flag(".neg_x"), flag(".neg_y"),
+                           file.integer(table + ".power", 2, 1, 1024)};
+    auto more = file.get(table + ".opcodes", std::vector<FoldedPower>(), parse_opcodes);
+    if (more.empty()) more = {step};
+    steps.insert(steps.end(), more.begin(), more.end());
+    // A table with nothing in it is the usual formula, not an unknown key.
+    file.get(table, 0, [](std::string_view /*text*/) { return 0; });
+  }
+  return steps;
+}
+
+void read_f3_view(LocationFile& file) {
+  file.refuse_if_set({"transform.stretch_amount", 0, "a stretched view"});
+  for (const char* key : {"transform.exponential_map", "transform.vertical_flip"}) {
+    file.get(key, 0, [](std::string_view text) {
+      if (!parse_switch(text)) return 0;
+      refuse("Escapade can't draw this transform; set it to false to do without");
+    });
+  }
+  file.read_place("location.real", "location.imag", "location.zoom");
+  file.scene().view.flip = file.get("transform.reflect", false, parse_switch);
+  file.read_part("rotate", [&](Scene& scene) {
     // It turns the view first and then mirrors the plane, which reverses the angle.
-    const double angle = get("transform.rotate", 0.0, parse_real);
+    const double angle = file.real("transform.rotate", 0);
     scene.view.rotate = scene.view.flip && angle != 0 ? -angle : angle;
-    scene.fractal.max_iter = integer("bailout.iterations", 1024, kMaxIterations);
-    scene.fractal.bailout = get("bailout.escape_radius", 625.0, parse_real);
-    set_formulas(scene.fractal, steps());
-    scene.image.width = integer("image.width", 1024, kMaxSide);
-    scene.image.height = integer("image.height", 576, kMaxSide);
-    // Each subframe is one more sample of every pixel; 0 means that it never stops adding them.
-    const double subframes = std::clamp(get("image.subframes", 1.0, parse_real), 1.0, 256.0);
-    scene.image.aa = static_cast<int>(std::lround(std::sqrt(subframes)));
-    validate_import(scene, file_);
-    return scene;
-  }
+  });
+}
 
- private:
-  template <class Value, class Parse>
-  Value get(const std::string& path, Value fallback, const Parse& parse) const {
-    const TomlEntry* entry = find_entry(entries_, path);
-    if (entry == nullptr) return fallback;
-    return at_line(file_, entry->line, [&] {
-      return for_setting(path, [&]() -> Value { return parse(join(entry->values, " ")); });
-    });
+void read_f3_image(LocationFile& file) {
+  file.scene().image.width = 1024;
+  file.scene().image.height = 576;
+  file.read_size("image.width", "image.height");
+  // Each subframe is one more sample of every pixel; 0 means that it never stops adding them.
+  const double subframes = std::clamp(file.real("image.subframes", 1), 1.0, 256.0);
+  file.scene().image.aa = static_cast<int>(std::lround(std::sqrt(subframes)));
+  for (const char* key : {"image.subsampling", "image.supersampling"}) {
+    file.warn_if_set({key, 1, "this scaling; --size and --aa set the number of samples"});
   }
-  [[nodiscard]] bool flag(const std::string& path) const { return get(path, false, parse_switch); }
-  [[nodiscard]] std::string decimal(const std::string& path, const char* fallback) const {
-    return get<std::string>(path, fallback, [](const std::string& text) {
-      return parse_decimal(replace_all(replace_all(text, "\n", ""), " ", ""));
-    });
-  }
-  [[nodiscard]] std::int64_t integer(const std::string& path, std::int64_t fallback,
-                                     std::int64_t high) const {
-    return get(path, fallback, [&](std::string_view text) { return parse_integer(text, 1, high); });
-  }
-
-  void check_keys(const Control& control) const {
-    get("transform.stretch_amount", 0, [](std::string_view text) {
-      if (parse_real(text) == 0) return 0;
-      refuse("Escapade can't draw a stretched view; set it to 0 to do without");
-    });
-    for (const char* path : {"transform.exponential_map", "transform.vertical_flip"}) {
-      get(path, 0, [](std::string_view text) {
-        if (!parse_switch(text)) return 0;
-        refuse("Escapade can't draw this transform; set it to false to do without");
-      });
-    }
-    const std::vector<std::string> location{"location.real", "location.imag", "location.zoom"};
-    bool colored = false;
-    for (const TomlEntry& entry : entries_) {
-      colored =
-          colored || entry.path.starts_with("colour") || entry.path.starts_with("postprocessing");
-      if (lower(entry.path).starts_with("location.") && entry.path != "location.period" &&
-          std::count(location.begin(), location.end(), entry.path) == 0) {
-        refuse("{}, line {}: unknown key {}{}", file_, entry.line, excerpt(entry.path),
-               suggestion(entry.path, location));
-      }
-    }
-    if (colored) {
-      control.warn(file_ + ": its colour shader and postprocessing are ignored; use --palette");
-    }
-  }
-
-  [[nodiscard]] std::vector<FoldedPower> steps() const {
-    std::vector<FoldedPower> steps;
-    for (int index = 0; steps.size() <= 64; ++index) {
-      const std::string table = fmt::format("formula.{}", index);
-      if (std::none_of(entries_.begin(), entries_.end(), [&](const TomlEntry& entry) {
-            return entry.path == table || entry.path.starts_with(table + ".");
-          })) {
-        break;
-      }
-      const FoldedPower step{flag(table + ".abs_x"), flag(table + ".abs_y"), flag(table + ".neg_x"),
-                             flag(table + ".neg_y"), integer(table + ".power", 2, 1024)};
-      const auto more = get(table + ".opcodes", std::vector{step}, parse_opcodes);
-      steps.insert(steps.end(), more.begin(), more.end());
-    }
-    const bool unread = std::any_of(entries_.begin(), entries_.end(), [](const TomlEntry& entry) {
-      return entry.path.starts_with("formula.");
-    });
-    if (steps.empty() && unread) refuse("{}: write [[formula]], with double brackets", file_);
-    return steps.empty() ? std::vector<FoldedPower>(1) : steps;
-  }
-
-  const std::vector<TomlEntry>& entries_;
-  const std::string& file_;
-};
+}
 
 }  // namespace
 
@@ -161,9 +129,32 @@ bool is_fraktaler3(const std::vector<TomlEntry>& entries) {
   });
 }
 
-Scene read_fraktaler3(const std::vector<TomlEntry>& entries, const std::string& file,
-                      const Control& control) {
-  return Fraktaler3Reader(entries, file).read(control);
+Scene read_fraktaler3(const std::vector<TomlEntry>& entries, const SceneSource& source) {
+  check_location_keys(entries, source.name);
+  LocationFile file(entries, source);
+  read_f3_view(file);
+  read_f3_image(file);
+  file.scene().fractal.max_iter = 1024;
+  file.read_limit("bailout.iterations");
+  file.read_part("bailout", [&](Scene& scene) {
+    scene.fractal.bailout = file.real("bailout.escape_radius", 625);
+  });
+  file.read_formulas([&](Fractal& fractal) {
+    const std::vector<FoldedPower> steps = f3_steps(file, entries);
+    if (!steps.empty()) return set_formulas(fractal, steps);
+    if (std::ranges::any_of(
+            entries, [](const TomlEntry& entry) { return entry.path.starts_with("formula."); })) {
+      refuse("{}: write [[formula]], with double brackets", source.name);
+    }
+  });
+  if (has_table(entries, "colour") || has_table(entries, "postprocessing")) {
+    file.warn("its colour shader and postprocessing are ignored; use --palette");
+  }
+  const std::string harmless =
+      "program version location location.period reference* bailout bailout.maximum_* "
+      "bailout.inscape_radius algorithm* image image.dpi transform transform.stretch_angle render* "
+      "newton* opencl* colour colour.* postprocessing postprocessing.*";
+  return file.finish(harmless + (source.overrides_any("formula") ? " formula.*" : ""));
 }
 
 }  // namespace esc

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "base/error.hpp"
-#include "scene/settings.hpp"
 
 namespace esc {
 namespace {
@@ -39,14 +38,6 @@ void set_formulas(Fractal& fractal, const std::vector<FoldedPower>& steps) {
   if (std::equal(formulas.begin() + 1, formulas.end(), formulas.begin())) formulas.resize(1);
   fractal.power = named ? static_cast<double>(steps.front().power) : 2;
   fractal.start = named ? "" : "0";
-}
-
-void validate_import(const Scene& scene, const std::string& file) {
-  try {
-    validate(scene);
-  } catch (const InputError& error) {
-    refuse("{}: {}", file, error.what());
-  }
 }
 
 }  // namespace esc

@@ -18,7 +18,4 @@ struct FoldedPower {
 /// Makes the steps the fractal's formulas, by name where that is possible, starting from z = 0.
 void set_formulas(Fractal& fractal, const std::vector<FoldedPower>& steps);
 
-/// As validate(), but names the file.
-void validate_import(const Scene& scene, const std::string& file);
-
 }  // namespace esc

@@ -4,9 +4,12 @@
 #include <array>
 #include <cmath>
 #include <numbers>
+#include <span>
 
 #include "base/text.hpp"
+#include "base/typography.hpp"
 #include "scene/palettes.hpp"
+#include "scene/readers.hpp"
 #include "scene/setting_error.hpp"
 #include "scene/values.hpp"
 
@@ -23,18 +26,46 @@ bool is_remark(std::string_view line) {
          start.starts_with("channels:");
 }
 
-/// .map and .gpl: "R G B" and then anything.
-Stops read_color_list(const Lines& lines, const std::string& file) {
+/// True for a title or a note, and false for a colour, even one with a mistake in it.
+bool is_prose(const TextLine& line) {
+  auto words = words_of(line.text, " \t,;#");
+  words.resize(std::min<std::size_t>(words.size(), 3));
+  const auto numbers = std::ranges::count_if(
+      words, [](std::string_view word) { return word.find_first_of("-0123456789") == 0; });
+  return numbers < 2 && std::ssize(words) > numbers;
+}
+
+/// .map and .gpl: "R G B" and then anything. Text may come before the colours and after them.
+Stops read_color_list(const Lines& lines, const std::string& file, const Control& control) {
+  // Some palette editors wrote a little over 255. A far larger value is on another scale.
+  constexpr std::int64_t kMostClamped = 511;
+  const auto begin = std::find_if_not(lines.begin(), lines.end(), is_prose);
+  if (begin == lines.end()) return {};
+  const auto end = std::find_if_not(lines.rbegin(), lines.rend(), is_prose).base();
   std::vector<Rgb8> colors;
-  for (const TextLine& line : lines) {
+  std::size_t clamped = 0;
+  for (const TextLine& line : std::span(begin, end)) {
     at_line(file, line.number, [&] {
       const auto words = words_of(line.text, " \t,;#");
-      if (words.size() < 3) refuse("{} is not three numbers, R G B", excerpt(line.text));
+      if (words.size() < 3 || is_prose(line)) {
+        refuse("{} is not three numbers, R G B", excerpt(line.text));
+      }
       const auto channel = [&](std::size_t k) {
-        return static_cast<std::uint8_t>(parse_integer(words[k], 0, 255));
+        const std::int64_t level = parse_integer(words[k], -kMaxIterations, kMaxIterations);
+        if (level < 0 || level > kMostClamped) refuse("{} is not a level from 0 to 255", level);
+        if (level > 256 && clamped == 0) clamped = line.number;
+        return static_cast<std::uint8_t>(std::min<std::int64_t>(level, 255));
       };
       colors.push_back({channel(0), channel(1), channel(2)});
     });
+  }
+  if (clamped > 0) {
+    control.warn(fmt::format("{}, line {}: levels over 255 are read as 255", file, clamped));
+  }
+  for (const auto text : {begin == lines.begin() ? lines.end() : lines.begin(), end}) {
+    if (text == lines.end()) continue;
+    control.warn(fmt::format("{}, line {}: {} is not a colour, and is skipped as a note", file,
+                             text->number, excerpt(text->text)));
   }
   return evenly_spaced(colors);
 }
@@ -146,7 +177,8 @@ Stops read_gimp_gradient(const Lines& lines, const std::string& file) {
 }
 
 /// Ultra Fractal has 400 places to a turn, and colours as decimal 0xBBGGRR.
-Stops read_ultra_fractal_entry(const Lines& lines, std::size_t first, const std::string& file) {
+Stops read_ultra_fractal_entry(const Lines& lines, std::size_t first, const std::string& file,
+                               const Control& control) {
   constexpr std::int64_t kPlaces = 400;
   Stops stops;
   std::int64_t index = 0;
@@ -158,6 +190,14 @@ Stops read_ultra_fractal_entry(const Lines& lines, std::size_t first, const std:
       open = open && item != "}";
       opacity = opacity || item == "opacity:" || item == "alpha:";
       if (!open || opacity) continue;
+      if (item.starts_with("rotation=") && item != "rotation=0") {
+        control.warn(
+            fmt::format("{}: {} is ignored, and each colour lies at its index; "
+                        "--palette-offset shifts them",
+                        file, excerpt(word)));
+      } else if (item == "smooth=yes") {
+        control.warn(file + ": 'smooth=yes' is ignored; --blend oklab gives a smooth curve");
+      }
       at_line(file, lines[k].number, [&] {
         if (item.starts_with("index=")) index = parse_integer(word.substr(6), -1000000, 1000000);
         if (!item.starts_with("color=")) return;
@@ -173,15 +213,16 @@ Stops read_ultra_fractal_entry(const Lines& lines, std::size_t first, const std:
   return stops;
 }
 
-Stops read_ultra_fractal(const Lines& lines, const std::string& file, const std::string& wanted) {
+Stops read_ultra_fractal(const Lines& lines, const std::string& file, const std::string& wanted,
+                         const Control& control) {
   std::vector<std::string> names;
   for (std::size_t k = 0; k < lines.size(); ++k) {
     const std::size_t brace = lines[k].text.find('{');
     if (brace == std::string_view::npos) continue;
     const std::string_view name = trim(lines[k].text.substr(0, brace));
     if (lower(name) == "comment") continue;
-    if (wanted.empty() || lower(name) == lower(wanted)) {
-      return read_ultra_fractal_entry(lines, k, file);
+    if (wanted.empty() || lower(name) == plain_word(wanted)) {
+      return read_ultra_fractal_entry(lines, k, file, control);
     }
     names.emplace_back(name);
   }
@@ -198,13 +239,19 @@ Stops read_ultra_fractal(const Lines& lines, const std::string& file, const std:
 bool names_palette_file(std::string_view text) {
   const std::string name = lower(text);
   return name.ends_with(".map") || name.ends_with(".gpl") || name.ends_with(".ggr") ||
-         name.ends_with(".ugr") || name.find(".ugr:") != std::string_view::npos;
+         name.ends_with(".kfp") || name.ends_with(".kfr") || name.ends_with(".ugr") ||
+         name.find(".ugr:") != std::string_view::npos;
 }
 
-Palette load_palette(const std::string& file) {
+Palette load_palette(const std::string& file, const Control& control) {
   const std::size_t mark = lower(file).rfind(".ugr:");
-  const std::string path = mark == std::string_view::npos ? file : file.substr(0, mark + 4);
-  const std::string text = read_text_file(path);
+  const bool named = mark != std::string::npos;
+  const std::string path = named ? file.substr(0, mark + 4) : file;
+  return palette_from_text(read_text_file(path), path, named ? file.substr(mark + 5) : "", control);
+}
+
+Palette palette_from_text(const std::string& text, const std::string& file,
+                          const std::string& gradient, const Control& control) {
   Lines lines = lines_of(text);
   const bool gimp_gradient = !lines.empty() && lower(lines[0].text).starts_with("gimp gradient");
   std::erase_if(lines, [](const TextLine& line) { return is_remark(line.text); });
@@ -212,15 +259,16 @@ Palette load_palette(const std::string& file) {
   // These programs all blend the stored sRGB values.
   Palette palette{"", {}, Blend::srgb};
   if (gimp_gradient) {
-    palette.stops = read_gimp_gradient(lines, path);
+    palette.stops = read_gimp_gradient(lines, file);
   } else if (text.find('{') != std::string_view::npos &&
              lower(text).find("index=") != std::string_view::npos) {
-    palette.stops = read_ultra_fractal(lines, path,
-                                       mark == std::string_view::npos ? "" : file.substr(mark + 5));
+    palette.stops = read_ultra_fractal(lines, file, gradient, control);
+  } else if (is_kalles_fraktaler(text) && !lower(file).ends_with(".map")) {
+    palette = read_kalles_fraktaler_palette(text, {file, control, {}});
   } else {
-    palette.stops = read_color_list(lines, path);
+    palette.stops = read_color_list(lines, file, control);
   }
-  if (palette.stops.empty()) refuse("{} holds no colours", path);
+  if (palette.stops.empty()) refuse("{} holds no colours", file);
   return palette;
 }
 

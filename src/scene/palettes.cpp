@@ -6,6 +6,7 @@
 
 #include "base/error.hpp"
 #include "base/text.hpp"
+#include "base/typography.hpp"
 #include "scene/palette_file.hpp"
 #include "scene/values.hpp"
 
@@ -61,7 +62,7 @@ constexpr std::array<NamedPalette, 13> kPalettes{{
 
 std::vector<ColorStop> parse_stops(std::string_view text) {
   std::vector<ColorStop> stops;
-  const auto words = words_of(text, ", \t\n");
+  const auto words = words_of(text, ",; \t\n");
   const bool placed = text.find('@') != std::string_view::npos;
   for (const std::string_view word : words) {
     const auto parts = split(word, '@');
@@ -138,21 +139,22 @@ std::vector<ColorStop> evenly_spaced(const std::vector<Rgb8>& colors) {
   return stops;
 }
 
-Palette parse_palette(std::string_view text, FileAccess files) {
+Palette parse_palette(std::string_view text, FileAccess files, const Control& control) {
   text = trim(text);
+  const std::string plain = plain_word(text);
   const auto names = palette_names();
-  if (std::find(names.begin(), names.end(), lower(text)) != names.end()) return {lower(text), {}};
+  if (std::find(names.begin(), names.end(), plain) != names.end()) return {plain, {}};
   const bool file_like = names_palette_file(text);
   if (!file_like &&
-      (text.starts_with('#') || is_color(text.substr(0, text.find_first_of(", @"))))) {
-    return {"", parse_stops(text)};
+      (plain.starts_with('#') || is_color(plain.substr(0, plain.find_first_of(",; \t\n@"))))) {
+    return {"", parse_stops(plain)};
   }
   if (!file_like && text.find_first_of("./") == std::string_view::npos) refuse_name(text);
   if (files == FileAccess::denied) {
     refuse("a file such as {} can only be given with --palette; list its colours here",
            excerpt(text));
   }
-  return load_palette(std::string(text));
+  return load_palette(std::string(text), control);
 }
 
 std::string format_palette(const Palette& palette) {

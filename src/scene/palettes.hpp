@@ -27,7 +27,7 @@ Rgb8 from_hsv(double hue, double saturation, double value);
 std::vector<ColorStop> evenly_spaced(const std::vector<Rgb8>& colors);
 
 /// A name, a file, "#hex,#hex,..." or "#hex@POSITION,...".
-Palette parse_palette(std::string_view text, FileAccess files);
+Palette parse_palette(std::string_view text, FileAccess files, const Control& control);
 /// The inverse, save for the blend and the seed.
 std::string format_palette(const Palette& palette);
 

@@ -1,4 +1,4 @@
-// One reader for each format that load_scene knows. All throw InputError, naming `file`.
+// One reader for each format that load_scene knows. All throw InputError, naming the file.
 #pragma once
 
 #include <istream>
@@ -8,18 +8,40 @@
 
 #include "base/control.hpp"
 #include "scene/scene.hpp"
+#include "scene/settings.hpp"
 #include "scene/toml_entries.hpp"
 
 namespace esc {
 
-Scene read_scene_toml(const std::vector<TomlEntry>& entries, const std::string& file);
+/// Where some text came from, and what will become of its scene.
+struct SceneSource {
+  const std::string& name;
+  const Control& control;
+  /// What the caller sets afterwards, so that the file need not give it in a form that we can use.
+  const Settings& overrides;
+
+  /// `keys` are parted by spaces.
+  [[nodiscard]] bool overrides_any(std::string_view keys) const;
+};
+
+/// Whether a line begins with '#', ';' or "//".
+bool is_comment(std::string_view line);
+
+Scene read_scene_toml(const std::vector<TomlEntry>& entries, const SceneSource& source);
 
 bool is_fraktaler3(const std::vector<TomlEntry>& entries);
-Scene read_fraktaler3(const std::vector<TomlEntry>& entries, const std::string& file,
-                      const Control& control);
+Scene read_fraktaler3(const std::vector<TomlEntry>& entries, const SceneSource& source);
+
+bool is_rust_fractal(const std::vector<TomlEntry>& entries);
+Scene read_rust_fractal(const std::vector<TomlEntry>& entries, const SceneSource& source);
 
 bool is_kalles_fraktaler(std::string_view text);
-Scene read_kalles_fraktaler(std::string_view text, const std::string& file, const Control& control);
+Scene read_kalles_fraktaler(std::string_view text, const SceneSource& source);
+/// The colours of a .kfp or a .kfr.
+Palette read_kalles_fraktaler_palette(std::string_view text, const SceneSource& source);
+
+bool is_deep_drill(std::string_view text, const std::string& file);
+Scene read_deep_drill(std::string_view text, const SceneSource& source);
 
 bool is_line_config(std::string_view text);
 Scene read_line_config(std::string_view text, const std::string& file);

@@ -6,6 +6,7 @@
 
 #include "base/control.hpp"
 #include "scene/scene.hpp"
+#include "scene/settings.hpp"
 
 namespace esc {
 
@@ -19,10 +20,13 @@ std::string to_toml(const Scene& scene);
 Scene scene_from_toml(std::string_view text, const std::string& name = "scene");
 
 /// Reads a file's contents in any format that load_scene does, and touches no file.
-Scene scene_from_bytes(std::string_view bytes, const std::string& name, const Control& control);
+Scene scene_from_bytes(std::string_view bytes, const std::string& name, const Control& control,
+                       const Settings& overrides = {});
 
-/// A preset by name, or else a scene file, .png, .kfr, .f3.toml or line-by-line config. The format
-/// is told from the contents. Throws InputError.
-Scene load_scene(const std::string& file_or_preset, const Control& control = {});
+/// A preset by name, or else a scene file, a PNG, another program's location or a line-by-line
+/// config. The format is told from the contents. Throws InputError, but not for a part of the file
+/// that `overrides` replace; the caller then applies them.
+Scene load_scene(const std::string& file_or_preset, const Control& control = {},
+                 const Settings& overrides = {});
 
 }  // namespace esc

@@ -1,5 +1,6 @@
 // Our own scene file: the settings, under their sections.
 #include <algorithm>
+#include <map>
 
 #include "base/text.hpp"
 #include "scene/readers.hpp"
@@ -78,37 +79,47 @@ std::string to_toml(const Scene& scene) {
   return text;
 }
 
-Scene read_scene_toml(const std::vector<TomlEntry>& entries, const std::string& file) {
+Scene read_scene_toml(const std::vector<TomlEntry>& entries, const SceneSource& source) {
+  const std::string& file = source.name;
   if (entries.empty()) refuse("{} holds no scene; --save-scene writes an example", file);
   check_version(entries, file);
   Settings settings;
-  std::vector<std::size_t> lines;
+  std::map<std::string, std::size_t, std::less<>> lines;
   for (const TomlEntry& entry : entries) {
     const std::string key = at_line(file, entry.line, [&] { return key_of(entry); });
     if (key.empty()) continue;
     if (key == "formula" && !entry.values.empty()) {
       for (const std::string& formula : entry.values) settings.emplace_back(key, formula);
     } else {
-      // Long numbers may be multi-line strings.
-      settings.emplace_back(key, replace_all(join(entry.values, key == "size" ? "x" : ","), "\n",
-                                             key == "palette" ? " " : ""));
+      // Long values may be multi-line strings. The readers of numbers judge a line break
+      // themselves.
+      std::string value = join(entry.values, key == "size" ? "x" : ", ");
+      // Release 1.0 wrote any pair without a space, even one such as "1,000".
+      if (warn_of_decimal_comma(key, value, source.control)) value = replace_all(value, ",", ", ");
+      const bool numbers = is_one_of(key, "center julia span zoom bounds palette");
+      settings.emplace_back(key, numbers ? value : replace_all(value, "\n", ""));
     }
-    lines.resize(settings.size(), entry.line);
+    lines[key] = entry.line;
   }
-  Scene scene;
-  try {
-    apply_settings(scene, settings, {}, FileAccess::denied);
-  } catch (const SettingError& error) {
-    for (std::size_t k = 0; k < settings.size(); ++k) {
-      if (settings[k].first == error.key()) refuse("{}, line {}: {}", file, lines[k], error.what());
+  while (true) {
+    try {
+      Scene scene;
+      apply_settings(scene, settings, {}, FileAccess::denied);
+      return scene;
+    } catch (const SettingError& error) {
+      const auto line = lines.find(error.key());
+      if (line == lines.end()) refuse("{}: {}", file, error.what());
+      if (!source.overrides_any(error.key())) {
+        refuse("{}, line {}: {}", file, line->second, error.what());
+      }
+      std::erase_if(settings, [&](const auto& setting) { return setting.first == error.key(); });
+      lines.erase(line);
     }
-    refuse("{}: {}", file, error.what());
   }
-  return scene;
 }
 
 Scene scene_from_toml(std::string_view text, const std::string& name) {
-  return read_scene_toml(parse_toml(decode_text(text, name), name), name);
+  return read_scene_toml(parse_toml(decode_text(text, name), name), {name, {}, {}});
 }
 
 }  // namespace esc

@@ -5,6 +5,8 @@
 #include <limits>
 
 #include "base/text.hpp"
+#include "base/typography.hpp"
+#include "formula/notation.hpp"
 #include "formula/parser.hpp"
 #include "scene/bounds.hpp"
 #include "scene/palettes.hpp"
@@ -29,11 +31,11 @@ Names field_names() { return {"count", "smooth", "distance"}; }
 Names precision_names() { return {"auto", "f32", "f64", "deep"}; }
 Names formula_names() { return {"mandelbrot", "burning-ship", "tricorn"}; }
 
-bool is_word(Value value, std::string_view word) { return lower(trim(value)) == word; }
+bool is_word(Value value, std::string_view word) { return plain_word(value) == word; }
 
 template <class Enum>
 void read_name(Enum& target, Value value, const Names& names) {
-  const auto found = std::find(names.begin(), names.end(), lower(trim(value)));
+  const auto found = std::find(names.begin(), names.end(), plain_word(value));
   if (found == names.end()) {
     refuse("{} is not one of {}{}", excerpt(value), join(names, ", "), suggestion(value, names));
   }
@@ -56,9 +58,9 @@ void read_formulas(Scene& scene, Value /*last*/, Context context) {
   formulas.clear();
   for (const auto& [key, value] : context.settings) {
     if (key != "formula") continue;
-    const std::string name = replace_all(replace_all(lower(trim(value)), "_", "-"), " ", "-");
+    const std::string name = replace_all(replace_all(plain_word(value), "_", "-"), " ", "-");
     if (name == "julia") refuse("a Julia set is chosen by its constant, as in --julia -0.8,0.156");
-    formulas.emplace_back(is_built_in(name) ? name : trim(value));
+    formulas.emplace_back(is_built_in(name) ? name : plain_formula(value));
   }
   if (!has_built_in_formula(scene.fractal)) scene.fractal.power = Fractal().power;
 }
@@ -75,7 +77,16 @@ void read_scale(Scene& scene, std::optional<std::string> View::*member, Value va
 }
 
 void read_bounds(Scene& scene, Value value, Context /*context*/) {
-  const auto edges = split(value, ',');
+  std::string plain = plain_math(value);
+  // Brackets may hold all four edges, or each axis's two, as in "[-2, 1] x [-1, 1]".
+  if (plain.starts_with('[') || plain.starts_with('(')) {
+    for (const char* between : {"] x [", "]x[", "] * [", "]*[", "], [", "],["}) {
+      plain = replace_all(plain, between, ",");
+    }
+    if (plain.ends_with(plain[0] == '[' ? ']' : ')')) plain = plain.substr(1, plain.size() - 2);
+  }
+  auto edges = split(plain, plain.find(';') != std::string::npos ? ';' : ',');
+  if (edges.size() == 1) edges = words_of(plain, kBlanks);
   if (edges.size() != 4) {
     refuse("{} is not four numbers with decimal points, XMIN,XMAX,YMIN,YMAX", excerpt(value));
   }
@@ -88,7 +99,19 @@ void read_bounds(Scene& scene, Value value, Context /*context*/) {
   extent_of(*view.bounds);
 }
 
-double parse_dpi(Value value) { return is_word(value, "none") ? 0 : parse_real(value); }
+double parse_dpi(Value value) {
+  return is_word(value, "none") ? 0 : parse_real(without_unit(value, "dpi", "N"));
+}
+
+/// "2" or "2x2".
+int parse_aa(Value value) {
+  const std::string plain = replace_all(lower(plain_math(value)), "*", "x");
+  const auto sides = split(plain, 'x');
+  if (sides.size() > 2 || sides.front() != sides.back()) {
+    refuse("{} is not N or NxN; a pixel's samples make a square, as in 2x2", excerpt(value));
+  }
+  return static_cast<int>(parse_integer(sides[0], 1, kMaxAa));
+}
 
 void read_size(Scene& scene, Value value, Context context) {
   const std::string* dpi = context.find("dpi");
@@ -118,7 +141,7 @@ void read_density(Scene& scene, Value value, Context /*context*/) {
 
 void read_palette(Scene& scene, Value value, Context context) {
   const std::uint64_t seed = scene.color.palette.seed;
-  scene.color.palette = parse_palette(value, context.files);
+  scene.color.palette = parse_palette(value, context.files, context.control);
   scene.color.palette.seed = seed;
 }
 
@@ -144,7 +167,9 @@ void add_fractal_settings(std::vector<Setting>& table) {
        {{"start", "fractal", "EXPR",
          "first value of z; 'auto' is 0 for the named formulas, and the pixel for Julia sets and "
          "expressions"},
-        [](Scene& s, Value v, Context) { s.fractal.start = is_word(v, "auto") ? "" : trim(v); },
+        [](Scene& s, Value v, Context) {
+          s.fractal.start = is_word(v, "auto") ? "" : plain_formula(v);
+        },
         [](const Scene& s) { return Names{s.fractal.start.empty() ? "auto" : s.fractal.start}; }},
        {{"max-iter", "fractal", "N|auto", "iteration limit; auto, the default, probes the view"},
         [](Scene& s, Value v, Context) {
@@ -156,7 +181,7 @@ void add_fractal_settings(std::vector<Setting>& table) {
         }},
        {{"bailout", "fractal", "R|inf|auto", "escape radius; auto, the default, suits the formula"},
         [](Scene& s, Value v, Context) {
-          if (is_word(v, "inf") || is_word(v, "infinity")) {
+          if (is_word(v, "inf") || is_word(v, "infinity") || is_word(v, "\u221E")) {
             s.fractal.bailout = std::numeric_limits<double>::infinity();
           } else {
             s.fractal.bailout = is_word(v, "auto") ? std::nullopt : std::optional(parse_real(v));
@@ -217,7 +242,7 @@ void add_image_settings(std::vector<Setting>& table) {
          "take NxN samples a pixel (default 1), or 4x4 only where it shows"},
         [](Scene& s, Value v, Context) {
           s.image.adaptive = is_word(v, "adaptive");
-          s.image.aa = s.image.adaptive ? 4 : static_cast<int>(parse_integer(v, 1, kMaxAa));
+          s.image.aa = s.image.adaptive ? 4 : parse_aa(v);
         },
         [](const Scene& s) {
           return Names{s.image.adaptive ? "adaptive" : std::to_string(s.image.aa)};
@@ -252,7 +277,7 @@ void add_color_settings(std::vector<Setting>& table) {
         [](const Scene& s) { return print_name(s.color.coloring, coloring_names()); },
         coloring_names},
        {{"palette", "color", "NAME|FILE|#HEX,...",
-         "a name from 'escapade info', a .map, .gpl, .ggr or .ugr[:NAME] file, or colours"},
+         "a name from 'escapade info', a .map, .gpl, .ggr, .kfp or .ugr[:NAME] file, or colours"},
         read_palette,
         [](const Scene& s) { return Names{format_palette(s.color.palette)}; },
         palette_names},

@@ -13,6 +13,7 @@ namespace esc {
 struct SettingContext {
   const Settings& settings;
   FileAccess files;
+  const Control& control;
 
   /// The last value given for the key, or null.
   [[nodiscard]] const std::string* find(std::string_view key) const;

@@ -4,8 +4,10 @@
 #include <array>
 
 #include "base/text.hpp"
+#include "base/typography.hpp"
 #include "scene/setting_error.hpp"
 #include "scene/setting_table.hpp"
+#include "scene/values.hpp"
 
 namespace esc {
 namespace {
@@ -30,6 +32,7 @@ const Setting& setting_named(std::string_view key) {
 void warn_of_surprises(const Scene& scene, const SettingContext& context, const Control& control) {
   const auto given = [&](std::string_view key) { return context.find(key) != nullptr; };
   const Color& color = scene.color;
+  for (const auto& [key, value] : context.settings) warn_of_decimal_comma(key, value, control);
   if (given("steps") && color.steps != 0 && color.coloring != Coloring::bands) {
     control.warn("--steps has no effect without --coloring bands");
   }
@@ -58,13 +61,22 @@ std::vector<std::string> setting_choices(std::string_view key) {
   return setting.choices == nullptr ? std::vector<std::string>() : setting.choices();
 }
 
+bool warn_of_decimal_comma(std::string_view key, std::string_view value, const Control& control) {
+  if (!is_one_of(key, "center julia") || !may_be_one_number(value)) return false;
+  control.warn(
+      fmt::format("{} {} is read as a real and an imaginary part; if it is one number, "
+                  "write no comma in it",
+                  key, excerpt(value)));
+  return true;
+}
+
 void apply_settings(Scene& scene, const Settings& settings, const Control& control,
                     FileAccess files) {
   for (const auto& [key, value] : settings) {
     setting_named(key);
-    if (trim(value).empty()) throw SettingError(key, "the value is empty");
+    if (plain_word(value).empty()) throw SettingError(key, "the value is empty");
   }
-  const SettingContext context{settings, files};
+  const SettingContext context{settings, files, control};
   for (const auto& [one, other] : kExclusive) {
     if (context.find(one) != nullptr && context.find(other) != nullptr) {
       throw SettingError(other, fmt::format("it contradicts --{}; give only one of them", one));
@@ -73,7 +85,9 @@ void apply_settings(Scene& scene, const Settings& settings, const Control& contr
   Scene result = scene;
   for (const Setting& setting : setting_table()) {
     if (const std::string* value = context.find(setting.info.key)) {
-      for_setting(setting.info.key, [&] { setting.read(result, *value, context); });
+      for_setting(setting.info.key, [&] {
+        setting.read(result, without_unit(*value, setting.info.key, setting.info.value), context);
+      });
     }
   }
   validate(result);

@@ -38,6 +38,9 @@ enum class FileAccess { allowed, denied };
 void apply_settings(Scene& scene, const Settings& settings, const Control& control = {},
                     FileAccess files = FileAccess::allowed);
 
+/// Warns if `key` takes a complex number, and `value` is such as "0,75". Returns whether it is.
+bool warn_of_decimal_comma(std::string_view key, std::string_view value, const Control& control);
+
 /// The settings that turn Scene{} into exactly `scene`, with every digit; defaults are left out.
 Settings settings_of(const Scene& scene);
 

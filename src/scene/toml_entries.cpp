@@ -3,6 +3,7 @@
 #include <toml++/toml.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "base/error.hpp"
 #include "base/text.hpp"
@@ -11,7 +12,6 @@ namespace esc {
 namespace {
 
 constexpr int kMaxDotsInLine = 200;
-constexpr std::size_t kMaxValues = 100'000;
 
 /// toml++ limits the nesting of values but not of dotted keys, and it recurses through both.
 void check_nesting(const std::vector<std::string_view>& lines, const std::string& file) {
@@ -68,7 +68,7 @@ class Flattener {
   }
 
   std::string text_of(const toml::node& node) {
-    if (++values_ > kMaxValues) refuse("{} has more than {} values", file_, kMaxValues);
+    if (++values_ > kMaxEntries) refuse("{} has more than {} values", file_, kMaxEntries);
     if (const auto* text = node.as_string()) return text->get();
     if (const auto* integer = node.as_integer()) return std::to_string(integer->get());
     if (const auto* boolean = node.as_boolean()) return boolean->get() ? "true" : "false";
@@ -98,9 +98,33 @@ std::string_view remedy_for(std::string_view line) {
   return "; decimals take a point, and names, colours and long numbers take quotes";
 }
 
-}  // namespace
+/// Mail and forums wrap long numbers, and TOML allows no line break in a number or a one-line
+/// string. This moves each line of digits up to its value, and leaves an empty line in its place.
+std::string with_numbers_unwrapped(std::string_view text) {
+  std::string result;
+  std::string line_ends;
+  bool in_string = false;
+  bool in_fraction = false;
+  for (const std::string_view line : split(text, '\n')) {
+    const bool digits =
+        !line.empty() && line.find_first_not_of("0123456789.,eE+- i\"") == line.npos;
+    if (digits && (in_string || (in_fraction && line.find_first_of(kDigits) == 0))) {
+      result += in_string ? "\\n" : "";
+      line_ends += '\n';
+    } else {
+      result += std::exchange(line_ends, "\n");
+      in_string = in_fraction = false;
+    }
+    result += line;
+    const bool quote = std::ranges::count(line, '"') % 2 == 1 && line.find("\"\"\"") == line.npos;
+    in_string = in_string != quote;
+    const std::size_t last = line.find_last_not_of(kDigits);
+    if (last != line.npos) in_fraction = line[last] == '.' && line.find('#') == line.npos;
+  }
+  return result;
+}
 
-std::vector<TomlEntry> parse_toml(std::string_view text, const std::string& file) {
+std::vector<TomlEntry> entries_of(std::string_view text, const std::string& file) {
   const auto lines = split(text, '\n');
   check_nesting(lines, file);
   Flattener flattener(text, file);
@@ -115,6 +139,16 @@ std::vector<TomlEntry> parse_toml(std::string_view text, const std::string& file
   std::stable_sort(entries.begin(), entries.end(),
                    [](const TomlEntry& a, const TomlEntry& b) { return a.line < b.line; });
   return entries;
+}
+
+}  // namespace
+
+std::vector<TomlEntry> parse_toml(std::string_view text, const std::string& file) {
+  try {
+    return entries_of(text, file);
+  } catch (const InputError&) {
+    return entries_of(with_numbers_unwrapped(text), file);
+  }
 }
 
 const TomlEntry* find_entry(const std::vector<TomlEntry>& entries, std::string_view path) {

@@ -8,6 +8,8 @@
 
 namespace esc {
 
+inline constexpr std::size_t kMaxEntries = 100'000;
+
 struct TomlEntry {
   std::string path;                 ///< "view.span", or "formula.0.power" in an array of tables
   std::vector<std::string> values;  ///< one, or an array's; none for a table with nothing in it

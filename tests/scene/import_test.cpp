@@ -61,8 +61,9 @@ TEST_CASE("a .kfr is framed, oriented and coloured as its program has it") {
   CHECK(scene == scene_with("center=-1.25000000000000000000000001,0.05 zoom=1.00e014 flip=true "
                             "max-iter=5000 formula=burning-ship power=3 transfer=sqrt "
                             "palette-density=2 palette-offset=0.25 palette=#030201,#3c3228 "
-                            "blend=sine inside=#ff0000"));
-  CHECK(opened("Zoom: 1E1086\nImagPointsUp: 1\n") == scene_with("center=0,0 zoom=1E1086"));
+                            "blend=sine inside=#ff0000 bailout=1e4"));
+  CHECK(opened("Zoom: 1E1086\nImagPointsUp: 1\n") ==
+        scene_with("center=0,0 zoom=1E1086 bailout=1e4"));
 }
 
 TEST_CASE("what a .kfr asks in vain is named: a warning for colour, a refusal for geometry") {
@@ -71,7 +72,7 @@ TEST_CASE("what a .kfr asks in vain is named: a warning for colour, a refusal fo
   CHECK_THAT(listener.warnings, ContainsSubstring("Slopes") && ContainsSubstring("ColorMethod 7"));
   check_refusals({{"Re: 0\nStretchAmount: 1.5", "line 2: StretchAmount"},
                   {"Re: 0\nFractalType: 9", "FractalType 9"},
-                  {"Re: -0,75", "line 1: Re: '-0,75' has a comma"},
+                  {"Re: -0.75,1", "line 1: Re: '-0.75,1' has a comma"},
                   {"re: 1\nIm: 1", "write 'Re'"},
                   {"Zoom: 0", "zoom"},
                   {"Colors: 1,2,", "B,G,R"}});
@@ -121,7 +122,7 @@ TEST_CASE("the line-by-line config") {
                   {start + "5\n9\n*", "line 6"},
                   {start + "1\n9\n#12345G #000000\n*\n2", "line 8: '#12345G'"},
                   {start + "1\n9\n#123456 #000000\n16", "'*' must end"},
-                  {"8\n6\n-0,7\n", "comma"},
+                  {"8\n6\n-0.7,0\n", "comma"},
                   {"8 6\n", "one a line"}});
 }
 
@@ -136,7 +137,7 @@ TEST_CASE("palette files") {
   CHECK(palette_in(two) == "#ff0000@0,#00ff00@0.75");
   CHECK(palette_in(two, ":two") == "#0000ff@0.25");
   CHECK_THAT(refusal([&] { palette_in(two, ":six"); }), ContainsSubstring("'one', 'Two'"));
-  CHECK_THAT(refusal([] { palette_in("0 0 0\n1 2 256"); }), ContainsSubstring("line 2"));
+  CHECK_THAT(refusal([] { palette_in("0 0 0\n1 2 65535"); }), ContainsSubstring("line 2"));
   CHECK_THAT(refusal([] { palette_in("GIMP Gradient\n2\n"); }), ContainsSubstring("2 segments"));
 }
 
@@ -169,18 +170,24 @@ TEST_CASE("a random palette repeats by its seed, over a dark ground") {
   CHECK(seen.size() == 20);
 }
 
-TEST_CASE("public locations and palettes open") {
+TEST_CASE("public locations and palettes open, or are refused for a named feature", "[.][shared]") {
   const std::filesystem::path shared = ESCAPADE_SOURCE_DIR "/../shared";
-  if (!exists(shared / "locations")) {
-    WARN("skipped: there is no ../shared");
-    return;
-  }
+  int opened_files = 0;
   for (const auto& file : std::filesystem::directory_iterator(shared / "locations")) {
     CAPTURE(file.path());
-    const Scene scene = load_scene(file.path());
+    Listener listener;
+    Scene scene;
+    const std::string message = refusal([&] { scene = load_scene(file.path(), listener.control); });
+    if (message != "accepted") {
+      CHECK_THAT(message, ContainsSubstring("stretch") || ContainsSubstring("--formula"));
+      continue;
+    }
+    ++opened_files;
     CHECK(scene.view.zoom);
     CHECK(scene_from_toml(to_toml(scene)) == scene);
+    CHECK_THAT(listener.warnings, !ContainsSubstring("does not read"));
   }
+  CHECK(opened_files > 0);
   for (const auto& file : std::filesystem::directory_iterator(shared / "palettes")) {
     CHECK(load_palette(file.path()).stops.size() >= 2);
   }
