@@ -8,7 +8,7 @@
 
 namespace esc::cli {
 
-/// `words` follow the command's name. Throws InputError.
-Arguments parse_arguments(const Command& command, const std::vector<std::string>& words);
+/// `typed` are the words that follow the command's name. Throws InputError.
+Arguments parse_arguments(const Command& command, const std::vector<std::string>& typed);
 
 }  // namespace esc::cli
