@@ -95,6 +95,9 @@ DecimalComplex Columns::read(std::string_view row) const {
   if (cells.size() > count) {
     refuse("it has more cells than the header; write decimals with a point, and quote \"RE,IM\"");
   }
+  if (!cells.empty() && is_one_of(lower(cells[0]), "total totals subtotal sum average mean")) {
+    refuse("{} begins a summary of the rows, not a constant; remove it", excerpt(cells[0]));
+  }
   const auto cell = [&](std::size_t column, const char* what) {
     if (column >= cells.size() || cells[column].empty()) refuse("the {} is missing", what);
     return cells[column];
@@ -107,6 +110,10 @@ DecimalComplex Columns::read(std::string_view row) const {
     return parse_complex(part(re, "real part") + "; " + part(*im, "imaginary part"));
   }
   DecimalComplex constant = parse_constant(cell(re, "constant"));
+  if (cells[re].starts_with('(') && is_decimal(cells[re].substr(1, cells[re].size() - 2))) {
+    refuse("a spreadsheet may mean {} as a negative number; write it with a sign",
+           excerpt(cells[re]));
+  }
   if (unknown && *unknown < cells.size() && is_decimal(cells[*unknown]) && is_decimal(cells[re])) {
     refuse("it has numbers in two columns; name those of the constant re and im, or the other id");
   }

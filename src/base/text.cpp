@@ -64,6 +64,16 @@ std::string to_utf8(std::string_view bytes) {
   return is_utf8(bytes) ? std::string(bytes) : from_units(bytes, 1, false);
 }
 
+/// Text copied from a forum may still be between Markdown's fences. Their lines become blank, so
+/// that the others keep their numbers.
+std::string without_fences(const std::string& text) {
+  const std::string_view inside = trim(text);
+  const std::size_t begin = inside.find('\n');
+  if (!inside.starts_with("```") || !inside.ends_with("\n```")) return text;
+  return text.substr(0, text.find('`')) +
+         std::string(inside.substr(begin, inside.size() - 3 - begin));
+}
+
 std::size_t edit_distance(std::string_view a, std::string_view b) {
   std::vector<std::size_t> row(b.size() + 1);
   std::iota(row.begin(), row.end(), 0);
@@ -89,7 +99,7 @@ std::string decode_text(std::string_view bytes, const std::string& name) {
   // DOS editors end a file with Ctrl-Z, and C programs a chunk with a zero.
   while (!text.empty() && (text.back() == '\x1A' || text.back() == '\0')) text.pop_back();
   if (text.find('\0') != std::string::npos) refuse("{} holds binary data, not text", name);
-  return text;
+  return without_fences(text);
 }
 
 std::string read_file_start(const std::string& path, std::size_t limit) {

@@ -22,13 +22,11 @@ struct Summand {
   bool imaginary = false;
 };
 
-/// "0.1", "-0.1i", "- i*0.1" or "i". Signs in a row, as a program prints "+-0.1i", multiply.
+/// "0.1", "-0.1i", "- i*0.1" or "i".
 Summand summand_of(std::string_view text) {
-  const std::string_view signs = text.substr(0, text.find_first_not_of("+- \t\r\n"));
-  if (std::ranges::count(signs, '+') + std::ranges::count(signs, '-') > 2)
-    return {std::string(text)};
-  const std::string sign = std::ranges::count(signs, '-') == 1 ? "-" : "";
-  std::string_view rest = trim(text.substr(signs.size()));
+  text = trim(text);
+  const std::string sign = text.starts_with('-') ? "-" : text.starts_with('+') ? "+" : "";
+  std::string_view rest = trim(text.substr(sign.size()));
   if (rest.empty()) return {std::string(text)};
   if (kImaginaryUnits.find(rest.back()) != rest.npos) {
     rest = trim(rest.substr(0, rest.size() - 1));
@@ -144,13 +142,18 @@ class ComplexReader {
     }
     if (at == text.size()) return std::nullopt;
     const std::string_view left = text.substr(0, at);
-    const std::string_view right = text.substr(at);
+    std::string right(text.substr(at));
+    // A program prints a negative part as "1 + -2i".
+    if (const std::string_view rest = trim(text.substr(at + 1)); rest.starts_with('-')) {
+      right = (text[at] == '+' ? "-" : "+") + std::string(rest.substr(1));
+    }
     if (summand_of(left).imaginary) {
       if (summand_of(right).imaginary) refuse_form();
       return pair_of(right, left);
     }
     // "1 -2" is a pair, but "1 - 2" and "1-2" lack their i.
-    const bool pair = trim(left).size() < left.size() && right.find_first_of(kBlanks) != 1;
+    const bool pair =
+        trim(left).size() < left.size() && text.find_first_of("-+ \t\r\n", at + 1) != at + 1;
     if (!pair && !summand_of(right).imaginary) refuse_form();
     return pair_of(left, right);
   }
@@ -172,10 +175,11 @@ class ComplexReader {
       const std::string_view left = trim(number.substr(0, cut));
       const std::string_view right = trim(number.substr(cut));
       const Summand second = summand_of(right);
-      // In "i 1 2", the i is not the second number's.
-      const bool misplaced =
-          whole.imaginary && (second.imaginary || kImaginaryUnits.find(text.back()) == text.npos);
-      if (!misplaced && is_decimal(left) && is_decimal(second.number) &&
+      // The i must be the second number's, and in "i 1 2" and "1i 2" it is not.
+      const bool suffix = kImaginaryUnits.find(text.back()) != text.npos;
+      const bool prefix = cut > 0 && number[cut - 1] == ' ' && right.find(' ') != 1;
+      const bool placed = second.imaginary ? prefix && !whole.imaginary : suffix == whole.imaginary;
+      if (placed && is_decimal(left) && is_decimal(second.number) &&
           (!is_decimal(number) || is_pair(left, right, words.size()))) {
         return pair_of(left, right);
       }

@@ -3,6 +3,7 @@
 #include <array>
 
 #include "base/text.hpp"
+#include "base/typography.hpp"
 #include "scene/settings.hpp"
 
 namespace esc {
@@ -67,7 +68,7 @@ std::vector<std::string> preset_names() {
 
 const Preset* find_preset(std::string_view name) {
   for (const Preset& preset : kPresets) {
-    if (preset.name == lower(name)) return &preset;
+    if (preset.name == plain_word(name)) return &preset;
   }
   return nullptr;
 }

@@ -28,6 +28,8 @@ TEST_CASE("a list whose columns or digits are in doubt is refused") {
            {"nummer,wert\n1,0.285\n2,-1.25", "name one c"},
            {"c,d\n0.285,0.01", "two columns"},
            {"id,c\n1,0.285,0.01", "more cells"},
+           {"id,c\n1,(1.25)", "negative"},
+           {"name,re,im\na,0,1\nTotal,0,1", "line 3: 'Total'"},
            {"id,c\n1,", "constant is missing"},
            {"0,285\n-1,25", "ambiguous"},
            {"-0.7436438870\n37158704752,0.1", "line 2: these digits may continue"}}) {

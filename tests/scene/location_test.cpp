@@ -60,6 +60,12 @@ TEST_CASE("wrapped digits are joined in every location format") {
   CHECK_THAT(cause_for("real = \"0.1\n2\"\nimag = ?"), ContainsSubstring("line 3"));
 }
 
+TEST_CASE("a file may still be between the fences of a forum's post") {
+  CHECK(location("```toml\n" + input("hybrid.f3.toml") + "```\n") ==
+        location(input("hybrid.f3.toml")));
+  CHECK_THAT(cause_for("\n```\nRe: x\n```"), ContainsSubstring("line 3"));
+}
+
 TEST_CASE("a decimal comma is read where a line holds one value") {
   const std::string config = input("decimal-comma.config");
   CHECK(location(config) == location(replace_all(config, "-0,7", "-0.7")));

@@ -169,7 +169,7 @@ TEST_CASE("the classic presets have their published views") {
   const Scene classic = load_scene("classic");
   CHECK(point_at(classic, -0.5, -0.5) == "-2.2 1.5");
   CHECK(point_at(classic, 299.5, 299.5) == "0.8 -1.5");
-  const Scene vga = load_scene("VGA");
+  const Scene vga = load_scene("VGA\u200E");
   CHECK(point_at(vga, -0.5, -0.5) == "-1.75 -0.25");
   CHECK(point_at(vga, 639.5, 479.5) == "-1.5 0.2");
   CHECK_THAT(refusal([] { load_scene("clasic"); }), ContainsSubstring("did you mean 'classic'"));
