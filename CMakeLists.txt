@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.21)
 project(
   escapade
-  VERSION 1.0.0
+  VERSION 1.1.0
   DESCRIPTION "Escape-time fractal renderer for posters, deep zooms and CPU benchmarks"
   LANGUAGES CXX)
 

@@ -14,7 +14,7 @@
 
 namespace escapade {
 
-/// Such as "1.0.0".
+/// Such as "1.1.0".
 std::string version();
 
 using WarningHandler = std::function<void(const std::string& message)>;
