@@ -117,6 +117,13 @@ std::uint64_t File::size() const {
 
 bool File::seekable() const { return ::lseek(descriptor_, 0, SEEK_CUR) >= 0; }
 
+bool File::is_named(const std::string& path) const {
+  struct stat opened {};
+  struct stat named {};
+  return ::fstat(descriptor_, &opened) == 0 && ::stat(path.c_str(), &named) == 0 &&
+         opened.st_dev == named.st_dev && opened.st_ino == named.st_ino;
+}
+
 void File::truncate(std::uint64_t size) const {
   const auto end = static_cast<off_t>(size);
   // ext4 writes a file out when it is closed if it was ever cut to nothing, so don't cut in vain.

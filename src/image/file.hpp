@@ -43,6 +43,8 @@ class File {
   [[nodiscard]] bool read_at(std::uint64_t offset, std::span<std::byte> out) const;
   [[nodiscard]] std::uint64_t size() const;
   [[nodiscard]] bool seekable() const;
+  /// Whether `path` still leads to this file.
+  [[nodiscard]] bool is_named(const std::string& path) const;
   /// Cuts the file to `size` bytes; the next write goes there.
   void truncate(std::uint64_t size) const;
   /// Returns once what was written would survive a power cut.

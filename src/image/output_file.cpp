@@ -30,8 +30,9 @@ bool is_descriptor_link(const fs::path& path) {
          fs::canonical(directory_of(path), error).string().starts_with("/proc/");
 }
 
-/// Unlike fs::canonical, follows a link to a file that does not exist yet.
-fs::path follow_links(const std::string& path) {
+}  // namespace
+
+std::string follow_links(const std::string& path) {
   fs::path target = path;
   std::error_code error;
   for (int links = 0; fs::is_symlink(target, error) && !is_descriptor_link(target); ++links) {
@@ -40,15 +41,6 @@ fs::path follow_links(const std::string& path) {
   }
   return target;
 }
-
-bool still_named(const File& file, const std::string& path) {
-  struct stat opened {};
-  struct stat named {};
-  return ::fstat(file.descriptor(), &opened) == 0 && ::stat(path.c_str(), &named) == 0 &&
-         opened.st_dev == named.st_dev && opened.st_ino == named.st_ino;
-}
-
-}  // namespace
 
 bool is_stream(const std::string& path) {
   std::error_code error;
@@ -104,7 +96,7 @@ void OutputFile::open_partial(const std::string& path) {
     file_ = File(descriptor, path);
     // Any other error is a file system without locks, where working is better than refusing.
     if (::flock(descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) break;
-    if (still_named(file_, partial_)) return;
+    if (file_.is_named(partial_)) return;
   }
   refuse("another process is writing {}; wait for it to end, or choose another name", path);
 }

@@ -49,6 +49,9 @@ class OutputFile {
   std::chrono::steady_clock::time_point opened_ = std::chrono::steady_clock::now();
 };
 
+/// The file that OutputFile would replace, which need not exist yet.
+std::string follow_links(const std::string& path);
+
 /// Whether OutputFile would write `path` directly.
 bool is_stream(const std::string& path);
 

@@ -24,8 +24,12 @@ Ffmpeg::Ffmpeg(const std::vector<std::string>& arguments) {
   std::vector<std::string> command{"ffmpeg", "-nostdin", "-loglevel", "error", "-xerror", "-y"};
   command.insert(command.end(), arguments.begin(), arguments.end());
   try {
-    process_ = spawn(command, {its_end.descriptor(), -1, log_.descriptor()});
+    process_ = spawn(command, {its_end.descriptor(), log_.descriptor(), log_.descriptor()});
   } catch (const std::system_error& error) {
+    if (error.code().value() == EAGAIN || error.code().value() == ENOMEM) {
+      fail("cannot start ffmpeg: {}; try fewer --threads, or raise the limits of ulimit -u and -v",
+           error.code().message());
+    }
     fail(
         "cannot start ffmpeg: {}; install it (on Debian: apt-get install ffmpeg), or write "
         "frames with -o frames/%05d.png",
@@ -48,13 +52,13 @@ void Ffmpeg::write(Bytes bytes) {
   }
 }
 
-void Ffmpeg::finish() {
+std::string Ffmpeg::finish() {
   input_ = File();
   const int status = wait_for(std::exchange(process_, -1));
   std::string log(std::min<std::uint64_t>(log_.size(), 1000), ' ');
   if (!log_.read_at(0, std::as_writable_bytes(std::span(log)))) log.clear();
   // Before version 6.1 it may exit with 0 after failing to close a file.
-  if (status == 0 && log.find("Error ") == std::string::npos) return;
+  if (status == 0 && log.find("Error ") == std::string::npos) return log;
   fail("ffmpeg failed ({}){}{}", status < 0 ? strsignal(-status) : fmt::format("status {}", status),
        log.empty() ? "" : ": ", trim(log));
 }

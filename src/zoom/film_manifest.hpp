@@ -16,11 +16,13 @@ struct FilmManifest {
   Scene scene;
   /// By the names of their flags.
   std::map<std::string, std::string> options;
+  std::string release = ESCAPADE_VERSION;
+  bool fused = true;  ///< whether the kernels had FMA
 
   [[nodiscard]] std::string option(const std::string& name) const;
 };
 
-FilmManifest manifest_of(const Film& film, const Encoding& encoding = {},
+FilmManifest manifest_of(const Film& film, Isa isa, const Encoding& encoding = {},
                          const std::optional<Shard>& shard = {});
 
 /// Lines of text, the first of which has the format's version.
@@ -30,6 +32,8 @@ FilmManifest parse_film_manifest(std::string_view text, const std::string& file)
 
 /// As "fps is 25, not 30"; empty if they describe the same frames.
 std::string differences(const FilmManifest& found, const FilmManifest& expected);
+/// Why frames of one film might not match to the last bit, as "rendered by ..."; or empty.
+std::string slight_differences(const FilmManifest& found, const FilmManifest& expected);
 
 /// The share of a film's frames that a shard has.
 FrameRange frames_of(const Shard& shard, std::int64_t frames);

@@ -2,6 +2,7 @@
 // needs no other file, and shards can share a folder.
 #include <algorithm>
 #include <filesystem>
+#include <set>
 #include <sstream>
 
 #include "base/text.hpp"
@@ -12,6 +13,7 @@
 #include "scene/readers.hpp"
 #include "scene/scene_file.hpp"
 #include "zoom/film_manifest.hpp"
+#include "zoom/frame_lock.hpp"
 #include "zoom/frame_sink.hpp"
 
 namespace esc {
@@ -40,6 +42,13 @@ class Pattern {
     return fmt::format("{}{:0{}}{}", before_, frame, std::max(digits_, 1), after_);
   }
 
+  /// The same for %d and %05d, whose names meet, but not for a%d and b%d.
+  [[nodiscard]] std::string lock_path() const {
+    const fs::path stem = before_ + "%" + after_;
+    return stem.parent_path() /
+           fmt::format(".escapade-{:08x}.lock", crc32_of(bytes_of(stem.filename().string())));
+  }
+
  private:
   std::string before_, after_;
   int digits_ = 0;
@@ -59,19 +68,43 @@ bool is_whole_png(std::string_view png) {
   return false;
 }
 
+struct StoredFrame {
+  std::string scene;
+  std::optional<FilmManifest> film{};
+};
+
+/// Empty unless a whole PNG is there. Throws InputError for one that says nothing we can read.
+std::optional<StoredFrame> read_frame(const std::string& path) {
+  std::error_code error;
+  if (!fs::is_regular_file(path, error)) return std::nullopt;
+  const std::string png = read_file_start(path, fs::file_size(path));
+  if (!is_whole_png(png)) return std::nullopt;
+  std::istringstream stream(png);
+  StoredFrame frame{read_png_text(stream, path).text};
+  if (const std::size_t start = frame.scene.find(kManifestLine); start != std::string::npos) {
+    const std::string lines = replace_all(frame.scene.substr(start), kManifestLine, "\n");
+    frame.film = parse_film_manifest(lines.substr(1), path);
+  }
+  return frame;
+}
+
 class FrameFiles final : public FrameSink {
  public:
   explicit FrameFiles(const SinkRequest& request)
       : film_(request.film),
         range_(request.range),
+        control_(request.control),
         name_(request.path),
-        manifest_(manifest_of(film_)),
+        manifest_(manifest_of(film_, request.options.isa)),
         saved_(range_.size()) {
     const fs::path folder = fs::path(name_(0)).parent_path();
     std::error_code error;
     if (!folder.empty()) fs::create_directories(folder, error);
     if (error) refuse("cannot make the folder {}: {}", folder.string(), error.message());
     check_writable(name_(range_.first));
+    // Shards of one film may differ in release and arithmetic.
+    lock_.emplace(name_.lock_path(), request.path,
+                  serialize(FilmManifest{manifest_.scene, manifest_.options, ""}), range_);
     for (std::int64_t frame = range_.first; frame < range_.end && request.options.resume; ++frame) {
       request.control.check();
       saved_[frame - range_.first] = is_saved(frame);
@@ -92,6 +125,23 @@ class FrameFiles final : public FrameSink {
     written_ = true;
   }
 
+  /// No merge follows, so each shard compares itself with those on either side.
+  void finish() override {
+    for (const std::int64_t frame : {range_.first - 1, range_.end}) {
+      if (frame < 0 || frame == film_.frames()) continue;
+      try {
+        const auto other = read_frame(name_(frame));
+        if (!other || !other->film || !differences(*other->film, manifest_).empty()) continue;
+        const std::string cause = slight_differences(*other->film, manifest_);
+        if (!is_new(cause)) continue;
+        control_.warn(fmt::format("{} was {}, so some pixels may differ from a single run's",
+                                  name_(frame), cause));
+      } catch (const InputError&) {
+        continue;  // some other picture, which its shard has yet to replace
+      }
+    }
+  }
+
   [[nodiscard]] bool resumable() const override { return written_; }
 
  private:
@@ -99,31 +149,32 @@ class FrameFiles final : public FrameSink {
     return to_toml(film_.scene_at(film_.position_of(frame)));
   }
 
-  [[nodiscard]] bool is_saved(std::int64_t frame) const {
+  /// One warning for each cause is enough.
+  bool is_new(const std::string& cause) { return !cause.empty() && causes_.insert(cause).second; }
+
+  bool is_saved(std::int64_t frame) {
     const std::string path = name_(frame);
-    std::error_code error;
-    if (!fs::is_regular_file(path, error)) return false;
-    const std::string png = read_file_start(path, fs::file_size(path));
-    if (!is_whole_png(png)) return false;
-    std::istringstream stream(png);
-    const std::string text = read_png_text(stream, path).text;
-    const std::size_t start = text.find(kManifestLine);
-    std::string reason = "it is no frame of a zoom";
-    if (start != text.npos) {
-      const std::string lines = replace_all(text.substr(start), kManifestLine, "\n");
-      reason = differences(parse_film_manifest(lines.substr(1), path), manifest_);
-    }
+    const auto stored = read_frame(path);
+    if (!stored) return false;
+    const std::string reason =
+        stored->film ? differences(*stored->film, manifest_) : "it is no frame of a zoom";
     if (!reason.empty()) {
       refuse("cannot resume, as {} is from another film: {}. Leave out --resume to replace it",
              path, reason);
     }
-    return scene_from_toml(text, path) == scene_from_toml(scene_text(frame));
+    if (scene_from_toml(stored->scene, path) != scene_from_toml(scene_text(frame))) return false;
+    const std::string cause = slight_differences(*stored->film, manifest_);
+    if (is_new(cause)) warn_of_saved_frames(cause, control_);
+    return true;
   }
 
   const Film& film_;
   FrameRange range_;
+  const Control& control_;
   Pattern name_;
   FilmManifest manifest_;
+  std::optional<FrameLock> lock_;
+  std::set<std::string> causes_;
   std::vector<bool> saved_;
   bool written_ = false;
 };

@@ -50,6 +50,13 @@ inline ImageSpec frame_spec(const Film& film) {
   return {image.width, image.height, image.depth == 16 ? PixelFormat::rgb16 : PixelFormat::rgb8};
 }
 
+/// `cause` is from slight_differences(), and may be empty.
+inline void warn_of_saved_frames(const std::string& cause, const Control& control) {
+  if (cause.empty()) return;
+  control.warn(fmt::format(
+      "the saved frames were {}, so some pixels may differ from an unbroken run's", cause));
+}
+
 /// Numbered PNGs, named by a pattern such as "frames/%05d.png".
 std::unique_ptr<FrameSink> open_frame_files(const SinkRequest& request);
 /// A video or a video shard.

@@ -29,4 +29,8 @@ Encoding plan_encoding(const Film& film, Container container, std::optional<int>
 /// ffmpeg's arguments for encoding 8-bit frames from its standard input, up to the output's own.
 std::vector<std::string> encoder_arguments(const Film& film, const Encoding& encoding);
 
+/// Encodes one black frame, to learn whether ffmpeg is there, has the encoder, and takes this size.
+/// Throws RunError.
+void try_encoder(const Film& film, const Encoding& encoding);
+
 }  // namespace esc

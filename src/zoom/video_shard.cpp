@@ -1,13 +1,11 @@
 #include "zoom/video_shard.hpp"
 
-#include <cmath>
 #include <map>
 
 #include "base/text.hpp"
 #include "image/byte_order.hpp"
 #include "image/checksum.hpp"
 #include "scene/values.hpp"
-#include "zoom/ffmpeg.hpp"
 
 namespace esc {
 namespace {
@@ -40,28 +38,11 @@ std::string read_text_at(const File& file, std::uint64_t offset, std::size_t siz
   return file.read_at(offset, std::as_writable_bytes(std::span(text))) ? text : "";
 }
 
-/// For ffmpeg's concat demuxer. The clips are named by links, so that no path needs quoting.
-std::string concat_script(const std::vector<Clip>& clips, double fps, const WorkFolder& folder) {
-  const auto microseconds = [&](std::int64_t frame) {
-    return std::llround(static_cast<double>(frame - clips[0].frames.first) * 1e6 / fps);
-  };
-  std::string script = "ffconcat version 1.0\n";
-  for (const Clip& clip : clips) {
-    fs::path file = clip.path;
-    if (file.parent_path() != folder.path()) {
-      file = folder.scratch(std::to_string(clip.frames.first));
-      fs::create_symlink(fs::absolute(clip.path), file);
-    }
-    script += fmt::format("file {}\nduration {}us\n", file.filename().string(),
-                          microseconds(clip.frames.end) - microseconds(clip.frames.first));
-  }
-  return script;
-}
-
 struct ShardSet {
   FilmManifest film;  ///< without its "shard"
   std::int64_t count = 0;
   std::map<std::int64_t, std::string> paths;
+  std::vector<std::string> warnings;
 
   void add(const std::string& path) {
     FilmManifest manifest = read_video_shard(path);
@@ -78,6 +59,10 @@ struct ShardSet {
     }
     if (const auto [first, added] = paths.emplace(shard.index, path); !added) {
       refuse("shard {}/{} is repeated: {} and {}", shard.index, count, first->second, path);
+    }
+    if (const std::string cause = slight_differences(manifest, film); !cause.empty()) {
+      warnings.push_back(
+          fmt::format("{} was {}, so some pixels may differ from a single run's", path, cause));
     }
   }
 };
@@ -98,31 +83,20 @@ ShardSet gather(const std::vector<std::string>& paths, const Control& control) {
     problems.push_back(fmt::format("shard {}/{} is missing", index, set.count));
   }
   if (!problems.empty()) refuse("cannot merge:\n  {}", join(problems, "\n  "));
+  for (const std::string& warning : set.warnings) control.warn(warning);
   return set;
 }
 
 }  // namespace
 
-void join_clips(const std::vector<Clip>& clips, const Joining& how, const WorkFolder& folder,
-                OutputFile& output) {
-  const std::string script = folder.scratch("clips");
-  const std::string joined = folder.scratch("joined");
-  File::create(script).write(bytes_of(concat_script(clips, how.fps, folder)));
-  std::vector<std::string> arguments{
-      "-f", "concat", "-auto_convert", "0",         "-i", Ffmpeg::file_argument(script),
-      "-c", "copy",   "-fflags",       "+bitexact", "-f", muxer_of(how.container)};
-  if (how.container == Container::mp4)
-    arguments.insert(arguments.end(), {"-movflags", "+faststart"});
-  // A Matroska segment of unstated length has room for the trailer.
-  if (how.container != Container::mp4 && how.shard)
-    arguments.insert(arguments.end(), {"-live", "1"});
-  arguments.push_back(Ffmpeg::file_argument(joined));
-  Ffmpeg(arguments).finish();
-
-  const File video = File::open_to_read(joined);
+void write_video(const std::vector<Clip>& clips, Container container, double fps,
+                 const std::optional<FilmManifest>& shard, const WorkFolder& folder,
+                 OutputFile& output, const Control& control) {
+  const File video =
+      File::open_to_read(join_clips(clips, {container, fps, shard.has_value()}, folder, control));
   const std::uint32_t checksum =
       read_through(video, video.size(), [&](Bytes bytes) { output.write(bytes); });
-  if (how.shard) output.write(trailer_of(*how.shard, how.container, checksum));
+  if (shard) output.write(trailer_of(*shard, container, checksum));
   // The pieces are about to be removed.
   if (!output.is_stream()) output.file().sync();
   output.commit();
@@ -164,7 +138,7 @@ void merge_video_shards(const std::vector<std::string>& paths, const std::string
   folder.remove();
   folder.create();
   try {
-    join_clips(clips, {container, parse_real(set.film.option("fps"))}, folder, file);
+    write_video(clips, container, parse_real(set.film.option("fps")), {}, folder, file, control);
   } catch (...) {
     folder.remove();
     throw;

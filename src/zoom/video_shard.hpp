@@ -1,5 +1,5 @@
-// Joining videos without re-encoding. A video shard is a playable video that ends with its
-// manifest and a checksum, inside an element that players skip.
+// A video shard is a playable video that ends with its manifest and a checksum, inside an element
+// that players skip.
 #pragma once
 
 #include <cstdint>
@@ -9,24 +9,14 @@
 
 #include "image/output_file.hpp"
 #include "zoom/film_manifest.hpp"
-#include "zoom/work_folder.hpp"
+#include "zoom/video_join.hpp"
 
 namespace esc {
 
-struct Clip {
-  std::string path;
-  FrameRange frames;
-};
-
-struct Joining {
-  Container container;
-  double fps;
-  std::optional<FilmManifest> shard{};  ///< makes the result a shard
-};
-
-/// Writes the clips end to end, and commits `output`.
-void join_clips(const std::vector<Clip>& clips, const Joining& how, const WorkFolder& folder,
-                OutputFile& output);
+/// Writes the clips end to end, and commits `output`. With a manifest, the result is a shard.
+void write_video(const std::vector<Clip>& clips, Container container, double fps,
+                 const std::optional<FilmManifest>& shard, const WorkFolder& folder,
+                 OutputFile& output, const Control& control);
 
 /// Throws InputError for a file that is no whole video shard.
 FilmManifest read_video_shard(const std::string& path);

@@ -29,7 +29,7 @@ class VideoWriter final : public FrameSink {
         control_(request.control),
         container_(container_named_by(request.path).value()),
         encoding_(plan_encoding(film_, container_, request.options.crf)),
-        manifest_(manifest_of(film_, encoding_, request.options.shard)),
+        manifest_(manifest_of(film_, request.options.isa, encoding_, request.options.shard)),
         is_shard_(request.options.shard.has_value()),
         frame_bytes_(frame_spec(film_).row_bytes() * film_.scene.image.height),
         output_(request.path),
@@ -43,7 +43,7 @@ class VideoWriter final : public FrameSink {
       refuse("{} holds saved work; add --resume to go on from it, or remove it to start afresh",
              folder_.path());
     }
-    try_encoder();
+    try_encoder(film_, encoding_);
     if (resumable()) return;
     folder_.remove();
     folder_.create();
@@ -77,8 +77,8 @@ class VideoWriter final : public FrameSink {
     for (std::int64_t frame = range_.first; frame < range_.end; frame += kSegmentFrames) {
       clips.push_back({segments_.at(frame), segment_of(frame)});
     }
-    join_clips(clips, {container_, film_.fps, is_shard_ ? std::optional(manifest_) : std::nullopt},
-               folder_, output_);
+    write_video(clips, container_, film_.fps, is_shard_ ? std::optional(manifest_) : std::nullopt,
+                folder_, output_, control_);
     segments_.clear();
     frames_.clear();
   }
@@ -94,7 +94,11 @@ class VideoWriter final : public FrameSink {
   /// A scheduler may requeue a task that had just finished.
   [[nodiscard]] bool is_finished_shard() const {
     try {
-      return is_shard_ && differences(read_video_shard(output_.target()), manifest_).empty();
+      if (!is_shard_) return false;
+      const FilmManifest found = read_video_shard(output_.target());
+      if (!differences(found, manifest_).empty()) return false;
+      warn_of_saved_frames(slight_differences(found, manifest_), control_);
+      return true;
     } catch (const InputError&) {
       return false;
     }
@@ -103,9 +107,11 @@ class VideoWriter final : public FrameSink {
   void load() {
     const std::string path = folder_ / "manifest";
     if (!fs::exists(path) || fs::is_empty(path)) return;
+    FilmManifest saved;
     std::string reason;
     try {
-      reason = differences(parse_film_manifest(read_text_file(path), path), manifest_);
+      saved = parse_film_manifest(read_text_file(path), path);
+      reason = differences(saved, manifest_);
       if (!reason.empty()) reason = "in the saved work, " + reason;
     } catch (const InputError& error) {
       reason = error.what();
@@ -115,20 +121,9 @@ class VideoWriter final : public FrameSink {
     }
     segments_ = folder_.find(".segment");
     frames_ = folder_.find(".frame");
-  }
-
-  [[nodiscard]] std::vector<std::string> arguments(const std::string& muxer,
-                                                   const std::string& target) const {
-    std::vector<std::string> words = encoder_arguments(film_, encoding_);
-    words.insert(words.end(), {"-f", muxer, target});
-    return words;
-  }
-
-  /// One black frame shows whether ffmpeg is there, has the encoder, and takes this size.
-  void try_encoder() const {
-    Ffmpeg trial(arguments("null", "-"));
-    trial.write(std::vector<std::byte>(frame_bytes_));
-    trial.finish();
+    if (!resumable()) return;
+    warn_of_saved_frames(slight_differences(saved, manifest_), control_);
+    manifest_ = saved;  // so that a merge warns too
   }
 
   /// Skips saved segments and encodes saved frames, up to `frame`.
@@ -145,8 +140,12 @@ class VideoWriter final : public FrameSink {
 
   void encode(Bytes pixels) {
     const std::string file = folder_.scratch("segment");
-    // MP4 for every codec: it has exact times, where Matroska rounds to milliseconds.
-    if (!encoder_) encoder_.emplace(arguments("mp4", Ffmpeg::file_argument(file)));
+    if (!encoder_) {
+      std::vector<std::string> words = encoder_arguments(film_, encoding_);
+      // MP4 for every codec: it has exact times, where Matroska rounds to milliseconds.
+      words.insert(words.end(), {"-f", "mp4", Ffmpeg::file_argument(file)});
+      encoder_.emplace(words);
+    }
     encoder_->write(pixels);
     const FrameRange segment = segment_of(next_);
     if (++next_ < segment.end) return;

@@ -7,6 +7,7 @@
 
 #include "base/text.hpp"
 #include "image/output_file.hpp"
+#include "render/sampler.hpp"
 #include "zoom/animator.hpp"
 #include "zoom/film_manifest.hpp"
 
@@ -41,6 +42,14 @@ std::unique_ptr<FrameSink> open_sink(const SinkRequest& request) {
   if (request.path == "-") return std::make_unique<PpmStream>(request.film.scene.image);
   refuse("cannot write a zoom to {}; name a .mp4, .webm or .mkv, or frames like frames/%05d.png",
          request.path);
+}
+
+FrameRange share_of(const Film& film, const ZoomOptions& options) {
+  const Shard shard = options.shard.value_or(Shard());
+  if (shard.count > film.frames()) {
+    refuse("{} frames can't be split into {} shards", film.frames(), shard.count);
+  }
+  return frames_of(shard, film.frames());
 }
 
 struct DrawnFrame {
@@ -93,15 +102,11 @@ void draw_frames(const Film& film, const std::vector<std::int64_t>& frames, Anim
 
 ZoomSummary render_film(Film film, const std::string& path, const ZoomOptions& options,
                         const Control& control) {
-  const Shard shard = options.shard.value_or(Shard());
-  if (shard.count > film.frames()) {
-    refuse("{} frames can't be split into {} shards", film.frames(), shard.count);
-  }
+  const FrameRange range = share_of(film, options);
   if (film.scene.image.depth != 8 && !names_frames(path)) {
     control.warn("only PNG frames can have --depth 16; using 8 bits");
     film.scene.image.depth = 8;
   }
-  const FrameRange range = frames_of(shard, film.frames());
   const std::unique_ptr<FrameSink> sink = open_sink({film, range, path, options, control});
   std::vector<std::int64_t> missing;
   for (std::int64_t frame = range.first; frame < range.end; ++frame) {
@@ -121,6 +126,18 @@ ZoomSummary render_film(Film film, const std::string& path, const ZoomOptions& o
     throw;
   }
   return summary;
+}
+
+void check_video(const Film& film, const std::string& path, const ZoomOptions& options) {
+  const auto container = container_named_by(path);
+  if (!container) refuse("{} names no video; use .mp4, .webm or .mkv", path);
+  share_of(film, options);
+  check_writable(path);
+  // A sampler refuses a depth that the formula can't reach. One iteration keeps it cheap.
+  Scene deepest = film.scene_at(film.doublings() < 0 ? 0 : 1);
+  deepest.fractal.max_iter = 1;
+  const Sampler sampler(deepest, options.isa, {});
+  try_encoder(film, plan_encoding(film, *container, options.crf));
 }
 
 }  // namespace esc

@@ -20,4 +20,7 @@ struct ZoomSummary {
 ZoomSummary render_film(Film film, const std::string& path, const ZoomOptions& options,
                         const Control& control);
 
+/// Throws what render_film would throw for a video before its first frame, and writes nothing.
+void check_video(const Film& film, const std::string& path, const ZoomOptions& options);
+
 }  // namespace esc

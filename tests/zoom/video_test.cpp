@@ -10,74 +10,14 @@
 #include "support/catch.hpp"
 #include "support/files.hpp"
 #include "support/process.hpp"
+#include "zoom/film_checks.hpp"
 
 namespace esc::test {
 namespace {
 
 namespace fs = std::filesystem;
-using Words = std::vector<std::string>;
 
 constexpr std::size_t kFrameBytes = 64 * 36 * 3UL;
-
-Words zoom(const Words& more) {
-  Words words{"zoom",   "--center",   "-0.7436438870,0.1318259042",
-              "--zoom", "1e3",        "--size",
-              "64x36",  "--max-iter", "500"};
-  words.insert(words.end(), more.begin(), more.end());
-  return words;
-}
-
-Outcome succeed(const Words& words, const TempDir& in) {
-  Outcome outcome = run_escapade(words, {.directory = in.path()});
-  INFO(outcome.err);
-  REQUIRE(outcome.status == 0);
-  return outcome;
-}
-
-bool says(const std::string& text, const std::string& part) {
-  UNSCOPED_INFO(text);
-  return text.find(part) != std::string::npos;
-}
-
-bool refuses(const Words& words, const TempDir& in, const std::string& cause) {
-  const Outcome outcome = run_escapade(words, {.directory = in.path()});
-  return says(outcome.err, cause) && outcome.status == 2;
-}
-
-std::string probe(const std::string& video, const std::string& entries) {
-  return run({"ffprobe", "-v", "error", "-count_frames", "-show_entries", entries, "-of",
-              "default=nw=1", video})
-      .out;
-}
-
-std::string decode(const std::string& video) {
-  const Outcome outcome =
-      run({"ffmpeg", "-v", "warning", "-i", video, "-fps_mode", "passthrough", "-sws_flags",
-           "accurate_rnd+full_chroma_int", "-f", "rawvideo", "-pix_fmt", "rgb24", "-"});
-  INFO(outcome.err);
-  CHECK(outcome.err.empty());
-  return outcome.out;
-}
-
-/// Each frame is shown at its own moment, to the millisecond that Matroska keeps.
-void check_times(const std::string& video, int frames, double fps) {
-  const std::string lines = probe(video, "frame=pts_time");
-  int frame = 0;
-  double worst = 0;
-  for (std::size_t at = lines.find('='); at != lines.npos; at = lines.find('=', at + 1)) {
-    worst = std::max(worst, std::abs(std::atof(&lines[at + 1]) - frame++ / fps));
-  }
-  CHECK(frame == frames);
-  CHECK(worst < 0.0016);
-}
-
-int pieces_in(const std::string& folder, const std::string& extension) {
-  std::error_code absent;
-  int count = 0;
-  for (const auto& entry : fs::directory_iterator(folder, absent))
-    count += entry.path().extension() == extension ? 1 : 0;
-  return count;
-}
 
 TEST_CASE("videos are tagged for browsers, and hold every frame in order") {
   const TempDir dir;
@@ -181,40 +121,6 @@ TEST_CASE("frames are the same from shards, and only torn ones are redone") {
   CHECK((read_png(dir / "again.png").samples == read_png(dir / "exact/003.png").samples));
 }
 
-TEST_CASE("merge joins video shards without re-encoding, and names what is wrong") {
-  for (const std::string kind : {".mp4", ".webm"}) {
-    INFO(kind);
-    const TempDir dir;
-    const auto shard = [&](const std::string& index, const std::string& fps = "29.97") {
-      return zoom({"--frames", "31", "--fps", fps, "--shard", index + "/3", "--resume", "-o",
-                   index + kind});
-    };
-    std::string apart;
-    for (const std::string index : {"1", "2", "3"}) {
-      succeed(shard(index), dir);
-      apart += decode(dir / (index + kind));
-    }
-    const std::string out = "out" + kind;
-    succeed({"merge", "3" + kind, "1" + kind, "2" + kind, "-o", out}, dir);
-    CHECK((decode(dir / out) == apart));
-    check_times(dir / out, 31, 29.97);
-    CHECK(dir.names().size() == 4);
-    if (kind == ".webm") continue;
-
-    CHECK(says(succeed(shard("2"), dir).err, "10 resumed"));
-    CHECK(refuses({"merge", "1.mp4", "3.mp4", "-o", out}, dir, "2/3 is missing"));
-    CHECK(refuses({"merge", "1.mp4", "1.mp4", "-o", out}, dir, "1/3 is repeated"));
-    CHECK(refuses({"merge", "out.mp4", "-o", "again.mp4"}, dir, "no video that"));
-    CHECK(refuses({"merge", "1.mp4", "2.mp4", "3.mp4", "-o", "a.webm"}, dir, "h264"));
-    succeed(shard("3", "25"), dir);
-    CHECK(refuses({"merge", "1.mp4", "2.mp4", "3.mp4", "-o", out}, dir, "fps is"));
-    std::string bytes = read_file(dir / "2.mp4");
-    bytes[bytes.size() / 2] ^= 1;
-    write_file(dir / "2.mp4", bytes);
-    CHECK(refuses({"merge", "1.mp4", "2.mp4", "-o", out}, dir, "2.mp4 is damaged"));
-  }
-}
-
 TEST_CASE("shards, saved work and frames of format 1 still open") {
   const TempDir dir;
   fs::copy(fixture("zoom-1"), dir.path(), fs::copy_options::recursive);
@@ -223,11 +129,12 @@ TEST_CASE("shards, saved work and frames of format 1 still open") {
   const Words film{"zoom", "scene.toml", "--from-zoom", "1", "--method", "fast", "--resume"};
   Words video = film;
   video.insert(video.end(), {"--frames", "125", "-o", "saved.mp4"});
-  CHECK(says(succeed(video, dir).err, "121 resumed"));
+  const std::string older = "saved frames were rendered by Escapade 1.0.0";
+  CHECK_THAT(succeed(video, dir).err, ContainsSubstring("121 resumed") && ContainsSubstring(older));
   check_times(dir / "saved.mp4", 125, 30);
   Words frames = film;
   frames.insert(frames.end(), {"--frames", "3", "-o", "frame-%d.png"});
-  CHECK(says(succeed(frames, dir).err, "1 resumed"));
+  CHECK_THAT(succeed(frames, dir).err, ContainsSubstring("1 resumed") && ContainsSubstring(older));
 }
 
 TEST_CASE("bad requests are refused before any work") {
@@ -258,6 +165,10 @@ TEST_CASE("a missing or failing ffmpeg is reported, and the old video stays") {
   const Outcome outcome = run(command);
   CHECK(outcome.status == 1);
   CHECK(says(outcome.err, "Unknown encoder 'libx264'"));
+  write_file(programs / "ffmpeg", "#!/bin/sh\necho \"Unrecognized option 'crf'.\" >&2\nexit 1\n");
+  CHECK(says(run(command).err, "no libx264 encoder"));
+  command.back() = dir / "a.webm";
+  CHECK(says(run(command).err, "no libvpx-vp9 encoder"));
   CHECK(run_escapade(zoom({"--frames", "60", "-o", dir / "a.mp4"}), {.file_size_limit = 3000})
             .status == 1);
   CHECK(dir.names() == Words{"a.mp4"});

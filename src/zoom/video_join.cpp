@@ -1,0 +1,107 @@
+// The clips' own times can't be trusted across a join:
+// - H.264 is decoded two frames before it is shown, but x264 leaves that lead out of a clip of one
+//   or two frames, so the decoding time would step back after it.
+// - Matroska rounds times to milliseconds, and ffmpeg's concat demuxer reads every clip's times in
+//   the first clip's units.
+// So the clips are brought into MP4 with one unit, and every packet is timed afresh from the frame
+// rate. That step is always from MP4 to MP4: before ffmpeg 6.1, the filter that does it mixes up
+// the units of its input and its output.
+#include "zoom/video_join.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/text.hpp"
+#include "zoom/ffmpeg.hpp"
+
+namespace esc {
+namespace {
+
+namespace fs = std::filesystem;
+using Flags = std::vector<std::string>;
+
+constexpr std::string_view kMatroskaMagic = "\x1A\x45\xDF\xA3";
+/// How many frames x264 reorders at most, with our settings. VP9 reorders none.
+constexpr int kH264Lead = 2;
+constexpr double kTicksPerFrame = 1000;
+
+bool is_matroska(const Clip& clip) {
+  return read_file_start(clip.path, kMatroskaMagic.size()) == kMatroskaMagic;
+}
+
+void copy_stream(Flags reading, const std::string& from, const Flags& writing,
+                 const std::string& to) {
+  Flags words = std::move(reading);
+  words.insert(words.end(),
+               {"-i", Ffmpeg::file_argument(from), "-c", "copy", "-fflags", "+bitexact"});
+  words.insert(words.end(), writing.begin(), writing.end());
+  words.push_back(Ffmpeg::file_argument(to));
+  Ffmpeg(words).finish();
+}
+
+/// For ffmpeg's concat demuxer. The clips are named by links, so that no path needs quoting.
+std::string concat_script(const std::vector<Clip>& clips, double fps, const WorkFolder& folder) {
+  const auto microseconds = [&](std::int64_t frame) {
+    return std::llround(static_cast<double>(frame - clips[0].frames.first) * 1e6 / fps);
+  };
+  std::string script = "ffconcat version 1.0\n";
+  for (const Clip& clip : clips) {
+    fs::path file = clip.path;
+    if (file.parent_path() != folder.path()) {
+      file = folder.scratch(std::to_string(clip.frames.first));
+      fs::create_symlink(fs::absolute(clip.path), file);
+    }
+    script += fmt::format("file {}\nduration {}us\n", file.filename().string(),
+                          microseconds(clip.frames.end) - microseconds(clip.frames.first));
+  }
+  return script;
+}
+
+/// Shows each packet at the nearest whole frame, and decodes the Nth at frame N less the lead.
+/// The filter came with ffmpeg 4.4, and its `duration` with 5.1; older ones do what they can.
+Flags retiming(const Joining& how) {
+  const std::string help = Ffmpeg({"-h", "bsf=setts"}).finish();
+  if (help.find("-dts") == help.npos) return {};
+  const int lead = codec_of(how.container) == "h264" ? kH264Lead : 0;
+  const std::string tick = fmt::format("(TB*{})", how.fps);  // in frames
+  std::string filter =
+      fmt::format("setts=pts=round(round(PTS*{0})/{0}):dts=round((N-{1})/{0})", tick, lead);
+  if (help.find("-duration") != help.npos) filter += fmt::format(":duration=round(1/{})", tick);
+  return {"-bsf:v", filter};
+}
+
+}  // namespace
+
+std::string join_clips(std::vector<Clip> clips, const Joining& how, const WorkFolder& folder,
+                       const Control& control) {
+  const bool copied = std::ranges::any_of(clips, is_matroska);
+  if (copied) {
+    const std::string ticks = std::to_string(std::lround(how.fps * kTicksPerFrame));
+    for (Clip& clip : clips) {
+      control.check();
+      const std::string copy = folder.scratch(std::to_string(clip.frames.first));
+      copy_stream({}, clip.path, {"-video_track_timescale", ticks, "-f", "mp4"}, copy);
+      clip.path = copy;
+    }
+  }
+
+  const std::string script = folder.scratch("clips");
+  std::string mp4 = folder.scratch("mp4");
+  File::create(script).write(bytes_of(concat_script(clips, how.fps, folder)));
+  Flags writing = retiming(how);
+  writing.insert(writing.end(), {"-f", "mp4"});
+  if (how.container == Container::mp4) writing.insert(writing.end(), {"-movflags", "+faststart"});
+  copy_stream({"-f", "concat", "-auto_convert", "0"}, script, writing, mp4);
+  if (copied) {
+    for (const Clip& clip : clips) fs::remove(clip.path);
+  }
+  if (how.container == Container::mp4) return mp4;
+
+  std::string matroska = folder.scratch("matroska");
+  copy_stream({}, mp4, {"-f", muxer_of(how.container), "-live", how.open_ended ? "1" : "0"},
+              matroska);
+  fs::remove(mp4);
+  return matroska;
+}
+
+}  // namespace esc

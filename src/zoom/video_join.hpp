@@ -1,0 +1,27 @@
+// Joins videos end to end, without re-encoding.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "zoom/video_format.hpp"
+#include "zoom/work_folder.hpp"
+
+namespace esc {
+
+struct Clip {
+  std::string path;  ///< in any container
+  FrameRange frames;
+};
+
+struct Joining {
+  Container container;
+  double fps;
+  bool open_ended = false;  ///< leaves the length unstated, so that a trailer may follow
+};
+
+/// Returns the path of the result, a scratch file in `folder`.
+std::string join_clips(std::vector<Clip> clips, const Joining& how, const WorkFolder& folder,
+                       const Control& control);
+
+}  // namespace esc
