@@ -11,6 +11,7 @@ namespace {
 
 /// Less work than this is dropped with a warning, so that Ctrl-C and a changed flag just works.
 constexpr double kSecondsWorthKeeping = 10;
+constexpr std::int64_t kLongestSideForLibpng = 1'000'000;
 
 std::string duration_text(double seconds) {
   if (seconds < 120) return fmt::format("{:.1f} s", seconds);
@@ -22,10 +23,16 @@ bool is_converted(std::optional<Format> format) { return format && !holds_bands(
 
 }  // namespace
 
-void check_output(const std::string& path, std::optional<Format> format, const ImageSpec& spec) {
+void check_output(const std::string& path, std::optional<Format> format, const ImageSpec& spec,
+                  const Control& control) {
   check_limits(format.value_or(Format::png), spec);
   check_writable(path);
   if (format == Format::dzi) DeepZoomWriter::check_replaceable(path);
+  if (format == Format::png && std::max(spec.width, spec.height) > kLongestSideForLibpng) {
+    control.warn(
+        "most programs can't open a PNG with a side over 1,000,000 pixels, as libpng "
+        "refuses it; a TIFF (.tif) has no such limit");
+  }
 }
 
 BandWriter::BandWriter(const std::string& path, std::optional<Format> format,

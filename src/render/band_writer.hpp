@@ -57,6 +57,7 @@ class BandWriter {
 };
 
 /// Throws InputError, touching nothing, if the image can't be written there in that format.
-void check_output(const std::string& path, std::optional<Format> format, const ImageSpec& spec);
+void check_output(const std::string& path, std::optional<Format> format, const ImageSpec& spec,
+                  const Control& control);
 
 }  // namespace esc

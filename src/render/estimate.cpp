@@ -135,7 +135,7 @@ std::uint64_t whole(double bytes) { return static_cast<std::uint64_t>(std::min(b
 
 Estimate estimate_output(const Scene& scene, const std::string& path, const OutputOptions& options,
                          const Control& control) {
-  const OutputPlan plan = plan_output(scene, path, options);
+  const OutputPlan plan = plan_output(scene, path, options, control);
   const ImageSpec spec = plan.manifest.spec();
   const auto start = Clock::now();
   const Renderer renderer(scene, options.isa, control);

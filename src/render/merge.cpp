@@ -136,7 +136,7 @@ OutputSummary merge_shards(const std::vector<std::string>& paths, const std::str
   manifest.shard.reset();
   const ImageSpec spec = manifest.spec();
   check_mergeable(shards, output, manifest.codec);
-  check_output(output, format, spec);
+  check_output(output, format, spec, control);
 
   BandCodec decoder(stored_codec, spec);
   BandCodec encoder(manifest.codec, spec);

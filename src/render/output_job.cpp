@@ -32,7 +32,7 @@ std::optional<OutputSummary> finished_shard(const std::string& path, const Manif
 
 OutputSummary render_to_file(const Scene& scene, const std::string& path,
                              const OutputOptions& options, const Control& control) {
-  OutputPlan plan = plan_output(scene, path, options);
+  OutputPlan plan = plan_output(scene, path, options, control);
   Manifest& manifest = plan.manifest;
   if (options.resume && options.shard) {
     if (const auto summary = finished_shard(path, manifest, control)) return *summary;

@@ -7,7 +7,8 @@
 
 namespace esc {
 
-OutputPlan plan_output(const Scene& scene, const std::string& path, const OutputOptions& options) {
+OutputPlan plan_output(const Scene& scene, const std::string& path, const OutputOptions& options,
+                       const Control& control) {
   validate(scene);
   OutputPlan plan{std::nullopt, {scene, to_toml(scene)}};
   if (!options.shard) plan.format = format_of(path);
@@ -15,7 +16,7 @@ OutputPlan plan_output(const Scene& scene, const std::string& path, const Output
   plan.manifest.compression = options.compression;
   plan.manifest.shard = options.shard;
   plan.manifest.fused = has_fma(resolve_isa(options.isa));
-  check_output(path, plan.format, plan.manifest.spec());
+  check_output(path, plan.format, plan.manifest.spec(), control);
   return plan;
 }
 
