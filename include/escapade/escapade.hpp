@@ -52,7 +52,8 @@ class Scene {
 };
 
 struct Options {
-  /// 0: those of the calling thread's TBB arena, which by default has every core.
+  /// 0: those of the calling thread's TBB arena, which by default has every core. Fewer are used,
+  /// with a warning, if the process's limits have no room for them.
   int threads = 0;
   /// Go on from the bands that an interrupted render of the same file saved.
   bool resume = false;

@@ -34,12 +34,12 @@ esc::Control control_of(const Options& options) {
   return control;
 }
 
-void with_threads(int threads, const std::function<void()>& work) {
+void with_threads(const Options& options, const std::function<void()>& work) {
+  const int threads = options.threads;
   if (threads < 0 || threads > esc::kMaxThreads) {
     esc::refuse("threads must be from 1 to {}, or 0 for all; got {}", esc::kMaxThreads, threads);
   }
-  if (threads == 0) return work();
-  esc::with_threads(threads, work);
+  esc::with_threads(threads, work, control_of(options));
 }
 
 }  // namespace
@@ -69,7 +69,7 @@ std::int64_t Scene::width() const { return data_->scene.image.width; }
 std::int64_t Scene::height() const { return data_->scene.image.height; }
 
 void render(const Scene& scene, const std::string& path, const Options& options) {
-  with_threads(options.threads, [&] {
+  with_threads(options, [&] {
     esc::render_to_file(Scene::Data::of(scene), path, {.resume = options.resume},
                         control_of(options));
   });
@@ -80,7 +80,7 @@ std::vector<std::uint8_t> render_pixels(const Scene& scene, const Options& optio
   const std::int64_t height = scene.height();
   const auto stride = static_cast<std::size_t>(width) * 3;
   std::vector<std::uint8_t> pixels(stride * static_cast<std::size_t>(height));
-  with_threads(options.threads, [&] {
+  with_threads(options, [&] {
     const esc::Control control = control_of(options);
     const esc::Renderer renderer(Scene::Data::of(scene), esc::Isa::automatic, control);
     // Slices give progress something to count, and have tiles enough for every thread.

@@ -5,6 +5,8 @@
 #include <optional>
 #include <string>
 
+#include "base/control.hpp"
+
 namespace esc {
 
 inline constexpr int kMaxThreads = 1024;
@@ -16,7 +18,8 @@ std::optional<double> cpu_quota(const std::string& root = "");
 /// The CPUs in the affinity mask, or fewer if the quota allows fewer.
 int default_threads();
 
-/// Runs `work` in a TBB arena of that many threads, even if there are fewer CPUs.
-void with_threads(int threads, const std::function<void()>& work);
+/// Runs `work` in a TBB arena of that many threads, even if there are fewer CPUs; 0 stands for the
+/// caller's arena. Takes fewer, with a warning, if the process's limits have no room for them.
+void with_threads(int threads, const std::function<void()>& work, const Control& control = {});
 
 }  // namespace esc

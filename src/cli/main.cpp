@@ -4,10 +4,14 @@
 #include <algorithm>
 #include <atomic>
 #include <csignal>
+#include <cstdio>
+#include <cstdlib>
 #include <ctime>
+#include <exception>
 #include <filesystem>
 
 #include "base/cpu.hpp"
+#include "base/process_limits.hpp"
 #include "base/text.hpp"
 #include "cli/command.hpp"
 #include "cli/console.hpp"
@@ -49,6 +53,24 @@ void handle_signals() {
   std::signal(SIGXFSZ, SIG_IGN);
 }
 
+/// For an exception on a thread of TBB or of the web server, where we can't catch it. Saved work
+/// survives this as it does a kill. It allocates nothing, as memory may be what ran out.
+[[noreturn]] void exit_on_uncaught_exception() {
+  const auto leave = [](const char* cause) {
+    std::fprintf(stderr, "escapade: error: %s; try fewer --threads, or see ulimit -v and -u\n",
+                 cause);
+    _exit(kFailed);
+  };
+  try {
+    if (const auto error = std::current_exception()) std::rethrow_exception(error);
+  } catch (const std::bad_alloc&) {
+    leave("out of memory");
+  } catch (const std::exception& error) {
+    leave(error.what());
+  }
+  std::abort();  // a fault of ours, and no shortage
+}
+
 const Command* find_command(std::string_view name) {
   for (const Command& command : commands()) {
     if (command.name == name) return &command;
@@ -63,7 +85,9 @@ void expand_short_form(std::vector<std::string>& words) {
   if (first.find_first_of("./") == std::string::npos && find_preset(first) == nullptr &&
       !std::filesystem::exists(first, unreadable)) {
     std::vector<std::string> names;
-    for (const Command& command : commands()) names.push_back(command.name);
+    for (const Command& command : commands()) {
+      if (!command.hidden) names.push_back(command.name);
+    }
     refuse("{} is not a command, a file or a preset (see 'escapade --help'){}", excerpt(first),
            first.starts_with('-') ? "; options follow a command, as in: escapade render -o out.png"
                                   : suggestion(first, names));
@@ -80,8 +104,9 @@ void run_command(const Command& command, const Arguments& arguments) {
   control.on_warning = [](const std::string& text) { show_line("escapade: warning: " + text); };
   if (!arguments.has("quiet")) control.on_progress = show_progress;
   const auto threads = arguments.integer("threads", 1, kMaxThreads);
-  with_threads(threads ? static_cast<int>(*threads) : default_threads(),
-               [&] { command.run(arguments, control); });
+  with_threads(
+      threads ? static_cast<int>(*threads) : default_threads(),
+      [&] { command.run(arguments, control); }, control);
   clear_progress();
 }
 
@@ -112,7 +137,9 @@ int run(const std::vector<std::string>& words) {
     return kBadInput;
   }
   handle_signals();
+  std::set_terminate(exit_on_uncaught_exception);
   try {
+    if (memory_left()) share_one_heap();
     dispatch(words);
     return 0;
   } catch (const SettingError& error) {

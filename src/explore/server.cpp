@@ -6,6 +6,7 @@
 
 #include <future>
 
+#include "base/process_limits.hpp"
 #include "base/text.hpp"
 #include "explore/page_files.hpp"
 #include "explore/studio.hpp"
@@ -175,6 +176,12 @@ int bind_port(httplib::Server& server, std::optional<int> wanted) {
 
 void serve(const ServerOptions& options, const Control& control,
            const std::function<void(const std::string& url)>& on_listening) {
+  // cpp-httplib hangs if it can't start its pool. The others listen, and watch two jobs.
+  constexpr int kThreads = kConnections + 3;
+  if (startable_threads(kThreads) < kThreads) {
+    fail("the explorer needs {} threads for its server; raise the limits of ulimit -v and -u",
+         kThreads);
+  }
   Studio studio(options.isa, tbb::this_task_arena::max_concurrency());
   httplib::Server server;
   configure(server);

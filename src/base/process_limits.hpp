@@ -1,0 +1,26 @@
+// Working within ulimit -v, -d and -u, and a container's limit on tasks. TBB and GMP abort when
+// they meet these, so we look first.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+
+namespace esc {
+
+/// What is left under ulimit -v and -d; empty if neither is set.
+std::optional<std::uint64_t> memory_left();
+
+/// How many of `wanted` more threads could run now, found by starting them. A `stack_bytes` of 0
+/// is std::thread's.
+int startable_threads(int wanted, std::size_t stack_bytes = 0);
+
+/// The address space that glibc sets aside for each thread that allocates.
+std::uint64_t heap_bytes_per_thread();
+/// Brings that to nothing. It holds for the whole process, so it is for programs, not the library.
+void share_one_heap();
+
+/// Makes GMP and MPFR throw std::bad_alloc, unless the program has allocators of its own for them.
+void throw_when_gmp_runs_out();
+
+}  // namespace esc
