@@ -8,6 +8,7 @@
 #include "bench/results_file.hpp"
 #include "bench/suite.hpp"
 #include "cli/command.hpp"
+#include "cli/output_checks.hpp"
 #include "image/output_file.hpp"
 
 namespace esc::cli {
@@ -65,6 +66,11 @@ void compare(const Arguments& arguments) {
   const std::string chart = arguments.value("svg").value_or("comparison.svg");
   if (lower(chart).ends_with(".json"))
     refuse("--svg names the chart to write; give {} to --compare", chart);
+  check_extension(chart, Content::svg);
+  for (const std::string& path : paths) {
+    if (!is_stream(chart) && same_file(path, chart))
+      refuse("{} holds results to compare; name another file with --svg", chart);
+  }
   std::vector<bench::Results> runs(paths.size());
   std::ranges::transform(paths, runs.begin(), bench::read_results);
   const bench::Comparison comparison = bench::compare(paths, runs);
@@ -80,9 +86,13 @@ void run_bench(const Arguments& arguments, const Control& control) {
     refuse("--svg names the chart of a comparison; add --compare A.json B.json");
   const auto json = arguments.value("json");
   const auto csv = arguments.value("csv");
-  if (json && json == csv) refuse("--json and --csv both name {}; give each its own file", *json);
-  if (json) check_writable(*json);
-  if (csv) check_writable(*csv);
+  if (json && csv && (json == csv || (!is_stream(*json) && same_file(*json, *csv))))
+    refuse("--json and --csv both name {}; give each its own file", *json);
+  for (const auto& [path, content] : {std::pair{json, Content::json}, {csv, Content::csv}}) {
+    if (!path) continue;
+    check_writable(*path);
+    check_extension(*path, content);
+  }
 
   bench::Plan plan{supported_isas(), tbb::this_task_arena::max_concurrency()};
   if (arguments.isa() != Isa::automatic) plan.isas = {arguments.isa()};

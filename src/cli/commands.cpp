@@ -5,6 +5,7 @@ namespace esc::cli {
 
 Command render_command();
 Command zoom_command();
+Command zoom_check_command();
 Command explore_command();
 Command atlas_command();
 Command find_command();
@@ -16,7 +17,7 @@ Command manual_command();
 const std::vector<Command>& commands() {
   static const std::vector<Command> list{
       render_command(), zoom_command(),  explore_command(), atlas_command(),  find_command(),
-      merge_command(),  bench_command(), info_command(),    manual_command(),
+      merge_command(),  bench_command(), info_command(),    manual_command(), zoom_check_command(),
   };
   return list;
 }

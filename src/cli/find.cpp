@@ -1,5 +1,6 @@
 #include "base/big_float.hpp"
 #include "cli/command.hpp"
+#include "cli/output_checks.hpp"
 #include "find/minibrot.hpp"
 #include "image/output_file.hpp"
 #include "scene/scene_file.hpp"
@@ -13,7 +14,7 @@ void run_find(const Arguments& arguments, const Control& control) {
     refuse("-o and --save-scene mean the same here; give one of them");
   const auto path =
       arguments.has("output") ? arguments.value("output") : arguments.value("save-scene");
-  if (path) check_writable(*path);
+  if (path) check_scene_output(arguments, *path);
   const Minibrot minibrot = find_minibrot(scene, control);
   const std::string summary = fmt::format("period {}, size {}", minibrot.nucleus.period,
                                           to_decimal(minibrot.nucleus.size, 4));

@@ -2,6 +2,7 @@
 
 #include "cli/command.hpp"
 #include "cli/console.hpp"
+#include "cli/output_checks.hpp"
 #include "zoom/video_shard.hpp"
 
 namespace esc::cli {
@@ -11,10 +12,12 @@ void run_merge(const Arguments& arguments, const Control& control) {
   const std::string output = arguments.required("output");
   // The output's extension says what kind of shards these are; each kind has its own merge.
   if (container_named_by(output)) {
+    check_link_target(output, Content::video);
     merge_video_shards(arguments.positionals, output, control);
     return note(arguments,
                 fmt::format("{}: {} shards merged", output, arguments.positionals.size()));
   }
+  check_link_target(output, Content::picture);
   const OutputSummary summary = merge_shards(arguments.positionals, output, control);
   note(arguments, fmt::format("{}: {} shards merged, {}", output, arguments.positionals.size(),
                               format_amount(static_cast<double>(summary.bytes), "B")));

@@ -1,8 +1,8 @@
-#include <filesystem>
 #include <utility>
 
 #include "cli/command.hpp"
 #include "cli/console.hpp"
+#include "cli/output_checks.hpp"
 #include "image/format.hpp"
 #include "image/output_file.hpp"
 #include "render/output_job.hpp"
@@ -54,15 +54,6 @@ std::string summary_line(const std::string& path, const Scene& scene, const Outp
                             format_amount(rendered / seconds, "px"));
 }
 
-bool same_file(const std::string& one, const std::string& other) {
-  const auto resolved = [](const std::string& path) {
-    std::error_code error;
-    const auto result = std::filesystem::weakly_canonical(std::filesystem::absolute(path), error);
-    return error ? path : result.string();
-  };
-  return resolved(one) == resolved(other);
-}
-
 /// A scene's file may hold such settings harmlessly, but whoever types them expects an effect.
 void warn_of_idle_flags(const Arguments& arguments, const std::string& path,
                         const Control& control) {
@@ -83,6 +74,7 @@ void run_render(const Arguments& arguments, const Control& control) {
   const auto scene_path = arguments.value("save-scene");
   const bool dry_run = arguments.has("dry-run");
   if (scene_path && !arguments.has("output") && !dry_run) {
+    check_scene_output(arguments, *scene_path);
     return write_atomically(*scene_path, to_toml(scene));
   }
   const std::string path =
@@ -90,8 +82,14 @@ void run_render(const Arguments& arguments, const Control& control) {
   if (scene_path && same_file(*scene_path, path)) {
     refuse("--save-scene and -o both name {}; give the scene a file of its own", path);
   }
-  if (scene_path) check_writable(*scene_path);
+  if (scene_path && same_file(*scene_path, path + ".partial")) {
+    refuse("{} is where the unfinished picture goes; name the scene otherwise", *scene_path);
+  }
+  if (scene_path) check_scene_output(arguments, *scene_path);
   if (!options.shard) warn_of_idle_flags(arguments, path, control);
+  const Content content = options.shard ? Content::shard : Content::picture;
+  check_extension(path, content);
+  check_inputs_survive(arguments, path, content);
   if (dry_run) return print_estimate(scene, estimate_output(scene, path, options, control));
 
   // The scene is saved once the work has begun: not if the render is refused, but well before a

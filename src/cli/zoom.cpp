@@ -1,5 +1,7 @@
 #include "cli/command.hpp"
 #include "cli/console.hpp"
+#include "cli/output_checks.hpp"
+#include "zoom/video_format.hpp"
 #include "zoom/zoom_job.hpp"
 
 namespace esc::cli {
@@ -29,10 +31,24 @@ ZoomOptions zoom_options(const Arguments& arguments) {
   return options;
 }
 
+Film checked_film(const Arguments& arguments, const std::string& path, const Control& control) {
+  Film film = plan_film(arguments.scene(control), film_request(arguments), control);
+  if (container_named_by(path)) {
+    check_link_target(path, Content::video);
+    check_inputs_survive(arguments, path, Content::video);
+  }
+  return film;
+}
+
+void run_zoom_check(const Arguments& arguments, const Control& control) {
+  const std::string path = arguments.required("output");
+  check_video(checked_film(arguments, path, control), path, zoom_options(arguments));
+}
+
 void run_zoom(const Arguments& arguments, const Control& control) {
   const double start = now();
   const std::string path = arguments.required("output");
-  const Film film = plan_film(arguments.scene(control), film_request(arguments), control);
+  const Film film = checked_film(arguments, path, control);
   const ZoomSummary summary = render_film(film, path, zoom_options(arguments), control);
 
   std::string line =
@@ -81,6 +97,16 @@ Command zoom_command() {
            {"frames for an editor", "escapade zoom place.toml --frames 600 -o frames/%05d.png"}},
       .run = run_zoom,
   };
+}
+
+/// For tools/slurm, which ships with the program. It is no part of the documented command line.
+Command zoom_check_command() {
+  Command command = zoom_command();
+  command.name = "check-zoom";
+  command.summary = "Refuse what zoom would refuse, and render nothing";
+  command.run = run_zoom_check;
+  command.hidden = true;
+  return command;
 }
 
 }  // namespace esc::cli

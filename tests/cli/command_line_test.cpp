@@ -241,7 +241,7 @@ TEST_CASE_METHOD(Session, "libvips sees one picture in every format") {
   CHECK(difference("deep.png", "deep.tif") == 0);
 }
 
-#if defined(__x86_64__) && !defined(__SANITIZE_ADDRESS__)
+#if defined(__x86_64__) && !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
 TEST_CASE_METHOD(Session, "older CPUs run the same binary") {
   if (!found("qemu-x86_64")) return;
   const auto on = [](const std::string& cpu, const std::string& line) {

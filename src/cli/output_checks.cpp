@@ -1,0 +1,130 @@
+#include "cli/output_checks.hpp"
+
+#include <algorithm>
+#include <array>
+#include <filesystem>
+
+#include "base/text.hpp"
+#include "image/format.hpp"
+#include "image/output_file.hpp"
+#include "render/manifest.hpp"
+#include "scene/palettes.hpp"
+#include "scene/presets.hpp"
+#include "scene/readers.hpp"
+#include "scene/scene_file.hpp"
+
+namespace esc::cli {
+namespace {
+
+struct FileKind {
+  Content content;
+  std::string_view description;
+  std::string_view extensions;  ///< the usual one first
+};
+
+/// Locations come before scenes, as .f3.toml ends with .toml.
+constexpr std::array<FileKind, 10> kFileKinds{{
+    {Content::picture, "a picture", ".png .gif .webp .avif .heic .jxl .exr .pgm .pnm .psd .pdf"},
+    {Content::video, "a video", ".mp4 .mkv .webm .mov .m4v .avi"},
+    {Content::shard, "a shard", ".shard"},
+    {Content::location, "another program's location", ".kfr .kfb .f3.toml .par .fct .xpf"},
+    {Content::scene, "a scene in TOML", ".toml"},
+    {Content::json, "JSON", ".json"},
+    {Content::csv, "a CSV table", ".csv"},
+    {Content::svg, "an SVG chart", ".svg"},
+    {Content::palette, "a palette", ".map .gpl .ggr .ugr .kfp"},
+    {Content::saved_work, "the saved work of a render", ".resume"},
+}};
+
+const FileKind& kind_of(Content content) {
+  return *std::ranges::find(kFileKinds, content, &FileKind::content);
+}
+
+std::optional<Content> content_named_by(const std::string& path) {
+  if (format_named_by(path)) return Content::picture;
+  const std::string name = lower(path);
+  for (const FileKind& kind : kFileKinds) {
+    for (const std::string_view extension : words_of(kind.extensions)) {
+      if (name.ends_with(extension)) return kind.content;
+    }
+  }
+  return std::nullopt;
+}
+
+/// Of a file that has opened as a scene.
+Content content_inside(const std::string& path) {
+  const std::string start = read_file_start(path, 64);
+  if (start.starts_with(kPngSignature)) return Content::picture;
+  if (start.starts_with(kShardMagic)) return Content::shard;
+  if (start.starts_with(kJournalMagic)) return Content::saved_work;
+  try {
+    scene_from_toml(read_text_file(path));
+    return Content::scene;
+  } catch (const InputError&) {
+    return Content::location;
+  }
+}
+
+/// `subject` is how the message begins.
+void check_name(const std::string& name, const std::string& subject, Content content) {
+  const Content named = content_named_by(name).value_or(content);
+  // Scripts name shards after the picture or video that they are part of.
+  if (named == content || (content == Content::shard && named == Content::picture) ||
+      (content == Content::video && named == Content::shard)) {
+    return;
+  }
+  const FileKind& kind = kind_of(content);
+  refuse("{} is a name for {}, but would hold {}; name a {} file", subject,
+         kind_of(named).description, kind.description, words_of(kind.extensions).front());
+}
+
+}  // namespace
+
+void check_extension(const std::string& path, Content content) {
+  if (!is_stream(path)) check_name(path, path, content);
+  check_link_target(path, content);
+}
+
+void check_link_target(const std::string& path, Content content) {
+  const std::string target = follow_links(path);
+  if (target == path || is_stream(path)) return;
+  check_name(target, fmt::format("{} is a link to {}, which", path, target), content);
+}
+
+void check_inputs_survive(const Arguments& arguments, const std::string& path, Content content) {
+  const auto is_output = [&](const std::string& input) {
+    std::error_code absent;
+    return std::filesystem::is_regular_file(input, absent) && same_file(input, path);
+  };
+  const auto check = [&](Content held) {
+    if (held == content) return;
+    refuse("{} is an input that holds {}, and would be replaced by {}; name another output", path,
+           kind_of(held).description, kind_of(content).description);
+  };
+  if (is_stream(path)) return;
+  for (const std::string& scene : arguments.positionals) {
+    if (find_preset(scene) == nullptr && is_output(scene)) check(content_inside(scene));
+  }
+  for (const auto& [key, value] : arguments.scene_flags) {
+    if (key != "palette" || std::ranges::count(palette_names(), lower(value)) > 0) continue;
+    if (is_output(value)) check(Content::palette);
+  }
+}
+
+void check_scene_output(const Arguments& arguments, const std::string& path) {
+  check_writable(path);
+  check_extension(path, Content::scene);
+  check_inputs_survive(arguments, path, Content::scene);
+}
+
+bool same_file(const std::string& one, const std::string& other) {
+  const auto resolved = [](const std::string& path) {
+    std::error_code error;
+    const auto result =
+        std::filesystem::weakly_canonical(std::filesystem::absolute(follow_links(path)), error);
+    return error ? path : result.string();
+  };
+  return resolved(one) == resolved(other);
+}
+
+}  // namespace esc::cli
