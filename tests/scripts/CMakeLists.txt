@@ -9,6 +9,13 @@ add_test(NAME arm COMMAND ${here}/arm_test.sh $<TARGET_FILE:kernel_counts>)
 add_test(NAME linkage COMMAND ${here}/linkage_test.sh $<TARGET_FILE:escapade>)
 set_tests_properties(install arm linkage PROPERTIES SKIP_RETURN_CODE 77)
 
+add_executable(limited_host limited_host.cpp)
+target_link_libraries(limited_host PRIVATE escapade)
+add_test(NAME limits COMMAND ${here}/limits_test.sh ${PROJECT_BINARY_DIR}/escapade
+                             $<TARGET_FILE:limited_host>)
+add_test(NAME submission COMMAND ${here}/submission_test.sh ${PROJECT_BINARY_DIR}/escapade)
+set_tests_properties(limits submission PROPERTIES SKIP_RETURN_CODE 77)
+
 add_test(NAME browser COMMAND ${here}/browser_test.sh ${PROJECT_BINARY_DIR})
 set_tests_properties(browser PROPERTIES SKIP_RETURN_CODE 77)
 

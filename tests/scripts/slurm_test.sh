@@ -56,6 +56,7 @@ SelectTypeParameters=CR_CPU
 SchedulerParameters=sched_interval=1,batch_sched_delay=0
 SlurmdParameters=config_overrides
 ReturnToService=2
+MaxArraySize=41
 NodeName=$host NodeAddr=$address CPUs=2
 PartitionName=all Nodes=ALL Default=YES State=UP
 EOF
@@ -82,6 +83,8 @@ within 30 node_is_idle
 
 submit() { "$source_dir/tools/slurm" --escapade "$escapade" -n 2 -s --cpus-per-task=1 "$@"; }
 if submit render --size 0x0 -o bad.png 2>/dev/null; then fail "bad flags were submitted"; fi
+if submit -n 41 render -o bad.png 2>refusal; then fail "too many tasks were submitted"; fi
+grep -q -e '-n 40 or fewer' refusal || fail "MaxArraySize was not read: $(<refusal)"
 queue_is_empty || fail "bad flags left a job in the queue"
 
 jobs=$(submit --no-check render "${scene[@]}" -o "$output")
@@ -96,7 +99,10 @@ cmp single.png "$output" || fail "the merged poster differs from a single run's"
 [[ ! -e $output.shards/1-of-2.png.shard ]] || fail "the shards were left behind"
 
 need ffmpeg ffprobe
-submit zoom --center '-0.75,0.1' --zoom 100 --size 64x48 --frames 12 --max-iter 100 -o dive.mp4
+submit -s --array=1-2%1 zoom --center '-0.75,0.1' --zoom 100 --size 64x48 --frames 12 --max-iter 100 -o dive.mp4 >ids
+read -r array merge <ids
+[[ $(scontrol show job "$array") == *ArrayTaskThrottle=1* ]] || fail "the array is not throttled"
+[[ $(scontrol show job "$merge") != *ArrayJobId* ]] || fail "the merge is an array"
 within 60 queue_is_empty
 frames=$(ffprobe -v error -count_frames -show_entries stream=nb_read_frames -of csv=p=0 dive.mp4)
 [[ $frames == 12 ]] || fail "the merged video has $frames frames, not 12"
