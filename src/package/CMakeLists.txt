@@ -17,6 +17,9 @@ set_target_properties(
              VERSION ${PROJECT_VERSION}
              SOVERSION ${PROJECT_VERSION_MAJOR})
 
+# Whoever has built the program, as tools/run does, can then install or package it.
+add_dependencies(escapade_cli escapade_shared)
+
 install(TARGETS escapade_cli)
 install(TARGETS escapade_shared EXPORT escapade INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/ TYPE INCLUDE)

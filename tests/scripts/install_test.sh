@@ -38,17 +38,27 @@ fi
 if command -v zsh >/dev/null; then zsh -n prefix/share/zsh/site-functions/_escapade; fi
 
 echo "== find_package"
+[[ -n $(find prefix -name libescapade.so.1) ]] || fail "the soname has changed"
 documented cmake 1 | build_example "$@" -DCMAKE_PREFIX_PATH="$scratch/prefix"
 
 if command -v dpkg-shlibdeps >/dev/null; then
   echo "== .deb"
-  cpack --config "$build/CPackConfig.cmake" -B deb >/dev/null
-  depends=$(dpkg-deb --field deb/escapade_*.deb Depends)
+  # As in a checkout where only tools/run has built anything.
+  rm "$build"/src/package/libescapade.so*
+  if [[ $build -ef $source_dir/build ]]; then
+    "$source_dir/tools/run" --version
+  else
+    cmake --build "$build" --target escapade_cli
+  fi
+  mkdir build
+  ln -s "$build/CPackConfig.cmake" build/
+  documented sh 2 | grep '^cpack' | bash -e >/dev/null
+  depends=$(dpkg-deb --field build/escapade_*.deb Depends)
   for library in libc6 libtbb libmpfr libtiff httplib; do
     [[ $depends == *$library* ]] || fail "the package does not depend on $library: $depends"
   done
   [[ $depends != *-dev* && $depends != *slurm* ]] || fail "needless dependencies: $depends"
-  dpkg-deb --extract deb/escapade_*.deb root
+  dpkg-deb --extract build/escapade_*.deb root
   root/usr/bin/escapade render --size 64x48 --quiet -o packaged.png
   cmp installed.png packaged.png
 fi
