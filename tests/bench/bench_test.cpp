@@ -20,9 +20,11 @@ bool contains(const std::string& text, const std::string& part) {
   return text.find(part) != std::string::npos;
 }
 
-TEST_CASE("the checksums are a plain loop's", "[.][checksums]") {
+TEST_CASE("the checksums are a plain loop's", "[minutes-if-sanitized]") {
+  REQUIRE(!bench::kernel_scenes().empty());
   for (const bench::KernelScene& scene : bench::kernel_scenes()) {
     for (const bool fused : {true, false}) {
+      CAPTURE(scene.name, fused);
       std::uint64_t sum = 0;
       std::uint32_t pixel = 0;
       for (const std::int64_t count : plain_counts(scene.scene(), fused))
