@@ -1,0 +1,2 @@
+add_executable(planted_race EXCLUDE_FROM_ALL planted_race.cpp)
+target_link_libraries(planted_race PRIVATE escapade escapade_internal)
