@@ -7,7 +7,7 @@ namespace esc {
 
 struct Minibrot {
   Nucleus nucleus;
-  Scene scene;  ///< the given one, centred on the nucleus and framing the minibrot
+  Scene scene;  ///< the given one, with a view that frames the minibrot
 };
 
 /// The minibrot of lowest period that the search meets in the view, or else the nearest outside

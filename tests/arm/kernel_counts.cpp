@@ -72,6 +72,17 @@ class Trial {
     }
   }
 
+  /// From a radius of 16 on to larger ones.
+  void far_steps() {
+    for (const double bailout : {1e3, 1e40, 1e300}) {
+      const PolynomialJob job{direct(false), Family::mandelbrot, 3};
+      kernels_.polynomial_f64(job);
+      kernels_.far_steps({job.out, samples_.fraction.data(), kPoints, job.family, job.power,
+                          job.bailout, bailout, job.max_iter, Statistic::none});
+      print_digest("far steps");
+    }
+  }
+
  private:
   Job job(bool julia, int exponent, int max_iter) {
     Samples& s = samples_;
@@ -82,10 +93,14 @@ class Trial {
 
   DirectJob direct(bool julia) { return {job(julia, 0, 150), -0.25, 0, 1, -0.8, 0.156, 0}; }
 
-  /// Of the counts, and of the colours that follow from them.
   void report(const char* kernel) {
-    std::vector<float> entries(kPoints);
     kernels_.smooth({samples_.norm.data(), nullptr, kPoints, 256, 2, samples_.fraction.data()});
+    print_digest(kernel);
+  }
+
+  /// Of the counts, and of the colours that follow from them.
+  void print_digest(const char* kernel) {
+    std::vector<float> entries(kPoints);
     kernels_.place(
         {samples_.count.data(), samples_.fraction.data(), kPoints, 0.6F, 0.1F, 0, entries.data()});
     unsigned counts = 0;
@@ -110,4 +125,5 @@ int main(int /*count*/, char** arguments) {
   trial.polynomials();
   trial.programs();
   trial.perturbations();
+  trial.far_steps();
 }

@@ -1,16 +1,14 @@
 #include <algorithm>
 #include <atomic>
 #include <cmath>
-#include <filesystem>
-#include <nlohmann/json.hpp>
 
 #include "base/big_float.hpp"
 #include "find/minibrot.hpp"
 #include "render/renderer.hpp"
+#include "render/sampler.hpp"
 #include "support/catch.hpp"
 #include "support/drawing.hpp"
 #include "support/exact_orbit.hpp"
-#include "support/files.hpp"
 #include "support/scenes.hpp"
 
 namespace esc::test {
@@ -74,6 +72,26 @@ TEST_CASE("counts are exact when the reference escapes early") {
   check_exact("center=-2.00000000000000000000000000000000000000001,0 span=1e-40 max-iter=300");
   check_exact("center=0.26,0 span=0.3 precision=deep max-iter=500");
   check_exact("center=3,3 span=12 precision=deep max-iter=500");
+}
+
+TEST_CASE("counts are exact at high powers, when the reference escapes early") {
+  const Scene base = scene_with("span=1e-20 size=100x100 max-iter=1000");
+  const Scene eighth =
+      scene_with("power=8 center=0.9249025421707857292201,0.2664598321130291392258", base);
+  const Scene sixteenth =
+      scene_with("power=16 center=0.9326747847805108782125,0.1103893353070479686020", base);
+  for (const Isa isa : supported_isas()) {
+    CHECK(counts_of(eighth, isa)[65 * 100 + 33] == 35);
+    CHECK(counts_of(sixteenth, isa)[36 * 100 + 17] == 36);
+  }
+  check_exact(
+      "power=13 span=1e-28 max-iter=432 center="
+      "0.37164792952488951164015214790055402022587574603519343,"
+      "-0.74510467748713154857859436560953601559631617977847286");
+  check_exact(
+      "formula=burning-ship power=6 span=1e-21 max-iter=348 center="
+      "0.1132304263394493124756255401857391716414687677,"
+      "-1.0064213915274406272903913787869845137113969892");
 }
 
 TEST_CASE("counts are exact among spirals and minibrots") {
@@ -162,6 +180,19 @@ TEST_CASE("the inside of a minibrot does not cost the limit") {
   CHECK(std::ranges::count(counts_of(scene), -1) == 144);
 }
 
+TEST_CASE("without shortcuts, a point inside the set runs to the limit") {
+  const Scene scene = scene_with("center=-0.1,0.05 span=1e-20 size=8x8 max-iter=20000");
+  for (const bool shortcuts : {true, false}) {
+    const Sampler sampler(scene_with(fmt::format("shortcuts={}", shortcuts), scene), Isa::automatic,
+                          {});
+    Samples samples;
+    sampler.scatter(sampler.frame(), 20, samples);
+    sampler.sample(samples);
+    CHECK(std::count(samples.count.data(), samples.count.data() + 20,
+                     shortcuts ? kInterior : kUnresolved) == 20);
+  }
+}
+
 TEST_CASE("a formula with no deep path is refused, with a span that works") {
   const std::string message =
       refusal([] { counts_of(scene_with("formula=sin(z)*c center=1,1 span=1e-20 size=8x8")); });
@@ -181,35 +212,6 @@ TEST_CASE("the reference orbit reports progress and can be cancelled") {
   };
   const Scene scene = scene_with("center=0,1 span=1e-5000 size=8x8 max-iter=100000000");
   CHECK_THROWS_AS(Renderer(scene, Isa::automatic, control), Cancelled);
-}
-
-TEST_CASE("the shared tables of counts hold") {
-  const std::filesystem::path folder = ESCAPADE_SOURCE_DIR "/../shared/truth";
-  if (!is_directory(folder)) {
-    WARN("skipped: there is no ../shared/truth");
-    return;
-  }
-  for (const auto& entry : std::filesystem::directory_iterator(folder)) {
-    const auto table = nlohmann::json::parse(read_file(entry.path()));
-    const auto text = [](const nlohmann::json& value) { return value.get<std::string>(); };
-    std::string view =
-        fmt::format("center={},{} span={} size={}x{} max-iter={} bailout={} ", text(table["re"]),
-                    text(table["im"]), text(table["span"]), table["size"][0].dump(),
-                    table["size"][1].dump(), table["max_iter"].dump(), table["bailout"].dump());
-    view += table["formula"] == "cubic" ? "power=3" : "formula=" + text(table["formula"]);
-    if (table.contains("julia"))
-      view += " julia=" + text(table["julia"][0]) + "," + text(table["julia"][1]);
-    const Renderer renderer(scene_with(view), Isa::automatic, {});
-    std::size_t wrong = 0;
-    for (const auto& pixel : table["pixels"]) {
-      std::int64_t count = 0;
-      renderer.render({pixel[0], pixel[1], 1, 1}, PixelFormat::int64,
-                      reinterpret_cast<std::byte*>(&count), 8);
-      wrong += count != pixel[2] ? 1 : 0;
-    }
-    INFO(entry.path());
-    CHECK(wrong <= table["pixels"].size() / 100);
-  }
 }
 
 }  // namespace

@@ -1,5 +1,7 @@
 #include <cstdlib>
 
+#include "base/check.hpp"
+#include "base/error.hpp"
 #include "base/text.hpp"
 #include "differential/comparison.hpp"
 #include "scene/values.hpp"
@@ -15,20 +17,37 @@ Findings compare_scenes(std::int64_t first, std::int64_t count) {
 }
 
 TEST_CASE("random scenes agree with a plain MPFR loop") {
-  Findings findings = compare_scenes(0, 60);
-  CHECK(join(findings.faults, "\n").empty());
+  // The builds with checks are sanitized too, and many times slower.
+  const int scenes = kChecks ? 100 : 600;
+  Findings findings = compare_scenes(0, scenes);
+  INFO(join(findings.faults, "\n"));
+  CHECK(findings.faults.empty());
+
+  auto& tally = findings.tally;
+  CHECK(tally["scenes with detail"] > scenes / 2);
+  for (const std::string kind :
+       {"partly inside", "deep", "beyond 1e-308", "Julia", "power over 16"}) {
+    CAPTURE(kind);
+    CHECK(tally["scenes with detail, " + kind] >= scenes / 100);
+  }
+  CHECK(tally["samples that differ, and are not settled"] < tally["samples"] / 5);
 }
 
-// tools/differential runs this.
+TEST_CASE("the scenes that once differed from the MPFR loop agree with it") {
+  for (const int seed : {1671, 3817, 3963, 4265}) CHECK(join(compare_scene(seed).faults, "") == "");
+}
+
+// tools/differential runs this, and adds up the tallies.
 TEST_CASE("a given range of random scenes agrees with a plain MPFR loop", "[.][long]") {
   const auto number = [](const char* variable) {
     const char* text = std::getenv(variable);
     REQUIRE(text != nullptr);
     return parse_integer(text, 0, kMaxIterations);
   };
-  const Findings findings = compare_scenes(number("FIRST_SEED"), number("SCENES"));
-  for (const auto& [kind, count] : findings.tally) std::printf("%ld\t%s\n", count, kind.c_str());
-  for (const std::string& fault : findings.faults) std::printf("%s\n", fault.c_str());
+  Findings findings = compare_scenes(number("FIRST_SEED"), number("SCENES"));
+  findings.tally["faults"] = std::ssize(findings.faults);
+  for (const auto& [kind, count] : findings.tally) fmt::print("tally\t{}\t{}\n", count, kind);
+  for (const std::string& fault : findings.faults) fmt::print("{}\n", fault);
   CHECK(findings.faults.empty());
 }
 

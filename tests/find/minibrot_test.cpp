@@ -1,6 +1,7 @@
 #include "find/minibrot.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numbers>
 
@@ -42,6 +43,44 @@ TEST_CASE("the scene of a minibrot frames it") {
     const auto inside = std::ranges::count(counts_of(scene), -1);
     CHECK(inside > 20);
     CHECK(inside < 330);
+  }
+}
+
+TEST_CASE("a ship is framed whole, and in the middle") {
+  for (const std::string view :
+       {"center=-1.861,-0.001 zoom=300 flip=true", "center=-1.76,-0.01 span=0.1 rotate=70",
+        "center=-1.9408,-0.0002 span=0.003 size=54x96"}) {
+    INFO(view);
+    const Minibrot found =
+        find_minibrot(scene_with(view, scene_with("formula=burning-ship size=96x54")), {});
+    // At so low a limit the ship is one solid piece.
+    const Scene scene =
+        scene_with(fmt::format("max-iter={}", 16 * found.nucleus.period), found.scene);
+    const Counts counts = counts_of(scene);
+    const auto width = static_cast<double>(scene.image.width);
+    const auto height = static_cast<double>(scene.image.height);
+    std::vector<double> across;
+    std::vector<double> down;
+    for (std::int64_t k = 0; k < std::ssize(counts); ++k) {
+      if (counts[k] >= 0) continue;
+      const std::int64_t row = k / scene.image.width;
+      const std::int64_t column = k % scene.image.width;
+      across.push_back((static_cast<double>(column) + 0.5) / width);
+      down.push_back((static_cast<double>(row) + 0.5) / height);
+    }
+    REQUIRE(across.size() > 200);
+    double fill = 0;
+    for (std::vector<double>& places : std::array{across, down}) {
+      // A few stray points belong to smaller ships beside it.
+      std::ranges::sort(places);
+      const double low = places[places.size() / 50];
+      const double high = places[places.size() - 1 - places.size() / 50];
+      CHECK(low > 0.08);
+      CHECK(high < 0.92);
+      CHECK((low + high) / 2 == Approx(0.5).margin(0.1));
+      fill = std::max(fill, high - low);
+    }
+    CHECK(fill > 0.5);
   }
 }
 

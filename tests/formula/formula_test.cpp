@@ -83,14 +83,14 @@ TEST_CASE("every function and operator agrees with std::complex") {
   for (const auto& [text, function] : functions) {
     for (const Isa isa : supported_isas()) {
       const std::vector<C> values = evaluate(text, points, isa);
-      double worst = 0;
+      int wrong = 0;
       for (std::size_t k = 0; k < points.size(); ++k) {
         const C expected = function(points[k]);
         const double error = abs(values[k] - expected) / (1 + norm(expected));
-        if (!(error <= worst)) worst = error;
+        wrong += error < 1e-12 ? 0 : 1;  // a NaN counts too
       }
       INFO(text << " on " << isa_name(isa));
-      CHECK(worst < 1e-12);
+      CHECK(wrong == 0);
     }
   }
 }

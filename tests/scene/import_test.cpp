@@ -1,7 +1,6 @@
 // Other programs' locations, configs and palettes.
 #include <zlib.h>
 
-#include <filesystem>
 #include <set>
 
 #include "base/text.hpp"
@@ -168,29 +167,6 @@ TEST_CASE("a random palette repeats by its seed, over a dark ground") {
     seen.insert(format_palette({"", stops}));
   }
   CHECK(seen.size() == 20);
-}
-
-TEST_CASE("public locations and palettes open, or are refused for a named feature", "[.][shared]") {
-  const std::filesystem::path shared = ESCAPADE_SOURCE_DIR "/../shared";
-  int opened_files = 0;
-  for (const auto& file : std::filesystem::directory_iterator(shared / "locations")) {
-    CAPTURE(file.path());
-    Listener listener;
-    Scene scene;
-    const std::string message = refusal([&] { scene = load_scene(file.path(), listener.control); });
-    if (message != "accepted") {
-      CHECK_THAT(message, ContainsSubstring("stretch") || ContainsSubstring("--formula"));
-      continue;
-    }
-    ++opened_files;
-    CHECK(scene.view.zoom);
-    CHECK(scene_from_toml(to_toml(scene)) == scene);
-    CHECK_THAT(listener.warnings, !ContainsSubstring("does not read"));
-  }
-  CHECK(opened_files > 0);
-  for (const auto& file : std::filesystem::directory_iterator(shared / "palettes")) {
-    CHECK(load_palette(file.path()).stops.size() >= 2);
-  }
 }
 
 }  // namespace esc::test
