@@ -38,6 +38,9 @@ std::optional<double> quota_in(const std::string& folder, bool unified) {
   return quota / period;
 }
 
+/// Address space for a tile's samples and the kernel's arrays, of which little is ever touched.
+constexpr std::uint64_t kScratchBytesPerThread = 12 << 20;
+
 struct Grant {
   int threads = 1;
   bool has_new_workers = false;
@@ -53,7 +56,8 @@ Grant grant_threads(int wanted) {
   const auto stack = tbb::global_control::active_value(tbb::global_control::thread_stack_size);
   int more = wanted - granted;
   if (const auto left = memory_left()) {
-    const std::uint64_t fitting = *left / 2 / (stack + heap_bytes_per_thread());
+    const std::uint64_t fitting =
+        *left / 2 / (stack + heap_bytes_per_thread() + kScratchBytesPerThread);
     more = static_cast<int>(std::min<std::uint64_t>(more, fitting));
   }
   const int started = startable_threads(more, stack);

@@ -26,28 +26,43 @@ std::int64_t bits_for(double spacing) {
 
 /// Brent's method, with the checkpoint on the orbit's nearest approach to 0: there a cycle of a
 /// deep minibrot is as large as the value itself, and so shows in 53 bits.
+///
+/// A close return with a small multiplier is not yet a cycle. After any dip towards 0 an orbit
+/// repeats its own beginning, and the next dip shrinks the multiplier, whatever happened between
+/// them. So the return must also be within the distance over which every step was nearly linear.
 class CycleWatch {
  public:
+  explicit CycleWatch(int power) : power_(power) {}
+
   /// Takes z at step n, and the derivative of the step that led to it.
   bool has_settled(std::int64_t n, WidePoint z, const WideMatrix& derivative) {
     if (n >= window_end_ || z.exponent() < checkpoint_.exponent() - 1) {
       if (n >= window_end_) window_end_ = 2 * n;
       checkpoint_ = z;
       multiplier_ = kIdentity;
+      growth_ = 0;
       returns_ = 0;
       return false;
     }
     multiplier_ = derivative * multiplier_;
-    if (multiplier_.exponent > 0 || (z - checkpoint_).exponent() > checkpoint_.exponent() - 40)
+    growth_ = std::max(
+        growth_, multiplier_.exponent + static_cast<double>(checkpoint_.exponent() - z.exponent()));
+    if (multiplier_.exponent > 0 || (z - checkpoint_).exponent() > checkpoint_.exponent() - 40 ||
+        basin() < 0x1p-36)
       return false;
     // A cycle that attracts only feebly may not attract the neighbouring samples at all.
     return ++returns_ <= 64 && multiplier_.exponent < -3;
   }
 
+  /// Points this near to the checkpoint, relative to its size, follow the same cycle.
+  [[nodiscard]] double basin() const { return std::min(0x1p-12, std::exp2(-growth_ - 3) / power_); }
+
  private:
+  int power_;
   std::int64_t window_end_ = 1;
   WidePoint checkpoint_;
   WideMatrix multiplier_ = kIdentity;
+  double growth_ = 0;  ///< log2 of the most that a relative difference has grown since then
   std::int64_t returns_ = 0;
 };
 
@@ -108,7 +123,7 @@ ReferenceOrbit compute_orbit(const OrbitRequest& request, const Control& control
 
   BigOrbit exact(request.polynomial, request.start, request.c, most_bits);
   ReferenceOrbit orbit;
-  CycleWatch watch;
+  CycleWatch watch(request.polynomial.power);
   StallWatch stall(request.max_steps);
   WideMatrix spacing = spacing_matrix(request.start_spacing);
   WideMatrix derivative = kIdentity;
@@ -129,8 +144,10 @@ ReferenceOrbit compute_orbit(const OrbitRequest& request, const Control& control
       const bool is_zero = z.x.mantissa == 0 && z.y.mantissa == 0;
       if (is_zero || static_cast<double>(z.exponent()) < stretch + 2) return end(Ending::closed);
     }
-    if (n > 0 && watch.has_settled(n, z, derivative) && n >= kShortestClosedOrbit)
+    if (n > 0 && watch.has_settled(n, z, derivative) && n >= kShortestClosedOrbit) {
+      orbit.basin = watch.basin();
       return end(Ending::attracted);
+    }
     if (n == request.max_steps) return end(stall.has_stalled() ? Ending::stalled : Ending::limit);
     if (n == kLongestReference) {
       refuse(

@@ -56,6 +56,7 @@ struct ReferenceOrbit {
   std::vector<FinePoint> fine;
   Ending ending = Ending::limit;
   double least_spacing = 0;  ///< over the whole orbit
+  double basin = 0;          ///< as in ReferenceView
 };
 
 /// Throws Cancelled, and InputError if the orbit outgrows kLongestReference.

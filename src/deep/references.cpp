@@ -54,13 +54,10 @@ bool References::have_stalled() const {
 }
 
 ReferenceView References::Reference::view() const {
-  return {orbit.points.data(),
-          orbit.last(),
-          orbit.fine.data(),
-          static_cast<std::int32_t>(orbit.fine.size()),
-          tree.data(),
-          static_cast<std::int32_t>(tree.size()) - 1,
-          orbit.ending == ReferenceOrbit::Ending::attracted};
+  return {orbit.points.data(), orbit.last(),
+          orbit.fine.data(),   static_cast<std::int32_t>(orbit.fine.size()),
+          tree.data(),         static_cast<std::int32_t>(tree.size()) - 1,
+          orbit.basin};
 }
 
 }  // namespace esc

@@ -122,7 +122,9 @@ struct ReferenceView {
   std::int32_t fine_count;
   const SkipNode* nodes;
   std::int32_t root;  ///< -1 if the orbit has no steps
-  bool attracted;     ///< it ends on an attracting cycle
+  /// If it ends on an attracting cycle, so do points this near to its end, relative to their size.
+  /// Otherwise 0.
+  double basin;
 };
 
 struct PerturbationJob : Job {

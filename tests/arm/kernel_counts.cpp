@@ -62,7 +62,7 @@ class Trial {
                              0,
                              tree.data(),
                              static_cast<int>(tree.size()) - 1,
-                             false};
+                             0};
     for (const int exponent : {-4, -100, -1500}) {
       for (const bool derivative : {false, true}) {
         kernels_.perturbation({job(false, exponent, 2000), Family::mandelbrot, 2, view, view,

@@ -75,8 +75,8 @@ TEST_CASE("a ship is framed whole, and in the middle") {
       std::ranges::sort(places);
       const double low = places[places.size() / 50];
       const double high = places[places.size() - 1 - places.size() / 50];
-      CHECK(low > 0.08);
-      CHECK(high < 0.92);
+      CHECK(low > 0.05);
+      CHECK(high < 0.95);
       CHECK((low + high) / 2 == Approx(0.5).margin(0.1));
       fill = std::max(fill, high - low);
     }

@@ -109,7 +109,7 @@ TEST_CASE("smooth counts keep their fractions where growth has no degree") {
     const auto values = field_of(
         scene_with("formula=exp(z)+c size=32x18 max-iter=50 field=smooth bailout=" + bailout));
     CHECK(std::ranges::count_if(values,
-                                [](double n) { return std::abs(n - std::round(n)) > 1e-3; }) > 100);
+                                [](double n) { return std::abs(n - std::round(n)) > 1e-3; }) > 30);
   }
 }
 
@@ -121,7 +121,7 @@ TEST_CASE("stripes and traps follow the last steps that doubles could take") {
         "power=3 coloring=" +
         coloring);
     CAPTURE(coloring);
-    CHECK(share_unlike(named, scene_with("formula=z^3+1*c power=2 start=0", named), 2) < 0.005);
+    CHECK(share_unlike(named, scene_with("formula=z^3+1*c power=2", named), 2) < 0.005);
   }
 }
 

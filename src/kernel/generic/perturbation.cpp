@@ -372,7 +372,7 @@ class Sweeper {
       leaving |= bits(anchored_norm(z, anchor) < Doubles(anchor.glitch_norm));
     if (AtNodeEnd && k == orbit_.last) {
       leaving = kAllLanes<Doubles>;
-      if (orbit_.attracted && job_.shortcuts) alive &= ~drop_attracted(at, alive, dz, z);
+      if (orbit_.basin > 0 && job_.shortcuts) alive &= ~drop_attracted(at, alive, dz, z);
     }
     leaving &= alive;
     if (leaving != 0) rebase(at, leaving, z, count);
@@ -397,7 +397,7 @@ class Sweeper {
   /// Points that have followed the reference closely onto an attracting cycle share its fate.
   template <class Number>
   ESCAPADE_INLINE unsigned drop_attracted(int at, unsigned alive, Number dz, Number z) const {
-    mantissa(dz) = mantissa(dz) * Doubles(0x1p12);
+    mantissa(dz) = mantissa(dz) * Doubles(1 / orbit_.basin);
     const unsigned attracted = bits(is_smaller(dz, z)) & alive;
     for_each_lane(attracted, [&](int lane) { job_.out.count[point_at(at + lane)] = kInterior; });
     return attracted;
