@@ -91,7 +91,10 @@ std::string without_indices(std::string step, std::string_view left) {
     }
     if (!style.close.empty() || !shifted) step = replace_matches(step, style.with(current), "z");
   }
-  if (shifted && std::ranges::count(words_of(lower(step), "0123456789.+-*/^(){} "), "n") > 0) {
+  const auto has_n = [](std::string_view word) {
+    return word == "n" || word.find("z_n") != word.npos || word.find("zn") != word.npos;
+  };
+  if (shifted && std::ranges::any_of(words_of(lower(step), "0123456789.+-*/^(){}[] "), has_n)) {
     refuse("in a formula for z_n, n is not the index of z; write the formula for z_{{n+1}}");
   }
   return step;
@@ -101,6 +104,9 @@ std::string without_indices(std::string step, std::string_view left) {
 
 std::string plain_formula(std::string_view text) {
   std::string step = plain_math(text);
+  // A scene file holds a formula on one line.
+  std::ranges::replace_if(
+      step, [](char c) { return c >= '\t' && c <= '\r'; }, ' ');
   for (const auto& [symbol, meaning] : kSymbols) step = replace_all(step, symbol, meaning);
   std::string left;
   // A chain such as "z_{n+1} = f(z) = z^2 + c" is left alone.

@@ -9,7 +9,6 @@
 
 #include "base/error.hpp"
 #include "base/typography.hpp"
-#include "formula/notation.hpp"
 
 namespace esc {
 namespace {
@@ -216,8 +215,7 @@ bool is_built_in(const std::string& formula) {
   return formula == "mandelbrot" || formula == "burning-ship" || formula == "tricorn";
 }
 
-Expression parse_expression(const std::string& typed) {
-  const std::string text = plain_formula(typed);
+Expression parse_expression(const std::string& text) {
   if (text.size() > kMaxLength) {
     refuse("the formula has {} characters, and the limit is {}; shorten it", text.size(),
            kMaxLength);

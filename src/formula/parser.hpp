@@ -10,7 +10,7 @@ namespace esc {
 /// True for mandelbrot, burning-ship and tricorn.
 bool is_built_in(const std::string& formula);
 
-/// Takes any notation that plain_formula does. Throws InputError, with a caret under the mistake.
-Expression parse_expression(const std::string& typed);
+/// Takes the plain form; see notation.hpp. Throws InputError, with a caret under the mistake.
+Expression parse_expression(const std::string& text);
 
 }  // namespace esc

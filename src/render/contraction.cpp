@@ -22,8 +22,9 @@ constexpr double kVisibleGain = 0x1p36;
 
 }  // namespace
 
-JuliaContraction::JuliaContraction(Polynomial polynomial, Complex c, Complex center)
-    : polynomial_(polynomial), c_(c), center_(center) {
+JuliaContraction::JuliaContraction(Polynomial polynomial, Complex c, Complex center,
+                                   bool center_is_sample)
+    : polynomial_(polynomial), c_(c), center_(center), center_is_sample_(center_is_sample) {
   follow_critical_orbit();
 }
 
@@ -86,6 +87,9 @@ double JuliaContraction::typical(double radius) const {
 // Follows the view as a disc, until it is so large that some part of it will surely meet 0.
 double JuliaContraction::worst(double radius, double spacing) const {
   const double power = polynomial_.power;
+  // A grid misses 0 by about half its spacing, and seldom by under 1/200 of it. Doubles have 13
+  // bits to spare for such a near miss, which at a high power are soon spent.
+  const double usual_miss = std::min(0.5, std::exp2(13 / (power - 1)) / 200);
   double least = 1;
   double growth = 1;
   Complex z = center_;
@@ -96,8 +100,10 @@ double JuliaContraction::worst(double radius, double spacing) const {
     if (!everywhere && (has_escaped(z) || modulus + reach < flat_radius_)) break;
     // Further from 0 the whole disc shrinks alike, which `typical` sees.
     if (everywhere || 4 * reach * power > modulus) {
-      const double nearest =
-          std::max({everywhere ? 0 : modulus - reach, spacing * growth / 2, flat_radius_});
+      const double gap = spacing * growth;
+      double miss = gap * usual_miss;
+      if (center_is_sample_) miss = std::clamp(modulus, gap / 1000, miss);  // it may be aimed at 0
+      const double nearest = std::max({everywhere ? 0 : modulus - reach, miss, flat_radius_});
       least = std::min(least, growth * power * std::pow(nearest, power - 1) * critical_gain_);
     }
     if (everywhere) break;

@@ -10,7 +10,8 @@ namespace esc {
 
 class JuliaContraction {
  public:
-  JuliaContraction(Polynomial polynomial, std::complex<double> c, std::complex<double> center);
+  JuliaContraction(Polynomial polynomial, std::complex<double> c, std::complex<double> center,
+                   bool center_is_sample);
 
   /// The least distance between neighbouring orbits, over their distance at the start, in most of
   /// a view of this radius.
@@ -35,6 +36,7 @@ class JuliaContraction {
 
   Polynomial polynomial_;
   std::complex<double> c_, center_;
+  bool center_is_sample_;
   double flat_radius_ = 1;    ///< all points this near to 0 share its fate
   double critical_gain_ = 1;  ///< of a difference over a rounding error, along the orbit of 0
 };

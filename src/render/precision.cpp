@@ -81,7 +81,9 @@ PrecisionPlan plan_precision(const Scene& scene, const Frame& frame, const Dynam
 
   plan.deep_below = magnitude * kExactInDoubles;
   if (scene.fractal.julia) {
-    plan_for_julia_set(plan, {*dynamics.polynomial, to_complex(*scene.fractal.julia), center},
+    const bool odd_grid = frame.width % 2 == 1 && frame.height % 2 == 1 && scene.image.aa % 2 == 1;
+    plan_for_julia_set(plan,
+                       {*dynamics.polynomial, to_complex(*scene.fractal.julia), center, odd_grid},
                        spacing, (frame.radius() / spacing).to_double(), magnitude);
   }
   if (spacing < plan.deep_below) plan.precision = Precision::deep;

@@ -3,7 +3,6 @@
 #include <charconv>
 
 #include "base/text.hpp"
-#include "kernel/dispatch.hpp"
 #include "render/manifest.hpp"
 #include "scene/scene_file.hpp"
 
@@ -43,9 +42,9 @@ std::string FilmManifest::option(const std::string& name) const {
   return found == options.end() ? "none" : found->second;
 }
 
-FilmManifest manifest_of(const Film& film, Isa isa, const Encoding& encoding,
+FilmManifest manifest_of(const Film& film, bool fused, const Encoding& encoding,
                          const std::optional<Shard>& shard) {
-  FilmManifest manifest{.scene = film.scene, .options = {}, .fused = has_fma(resolve_isa(isa))};
+  FilmManifest manifest{.scene = film.scene, .options = {}, .fused = fused};
   const auto set = [&](const char* name, const auto& value) {
     manifest.options[name] = fmt::format("{}", value);
   };

@@ -22,7 +22,7 @@ struct FilmManifest {
   [[nodiscard]] std::string option(const std::string& name) const;
 };
 
-FilmManifest manifest_of(const Film& film, Isa isa, const Encoding& encoding = {},
+FilmManifest manifest_of(const Film& film, bool fused, const Encoding& encoding = {},
                          const std::optional<Shard>& shard = {});
 
 /// Lines of text, the first of which has the format's version.

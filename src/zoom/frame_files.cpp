@@ -95,7 +95,7 @@ class FrameFiles final : public FrameSink {
         range_(request.range),
         control_(request.control),
         name_(request.path),
-        manifest_(manifest_of(film_, request.options.isa)),
+        manifest_(manifest_of(film_, request.is_fused())),
         saved_(range_.size()) {
     const fs::path folder = fs::path(name_(0)).parent_path();
     std::error_code error;

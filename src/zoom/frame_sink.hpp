@@ -38,6 +38,8 @@ class FrameSink {
 };
 
 struct SinkRequest {
+  [[nodiscard]] bool is_fused() const { return has_fma(resolve_isa(options.isa)); }
+
   const Film& film;
   FrameRange range;
   const std::string& path;

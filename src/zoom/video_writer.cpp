@@ -29,7 +29,7 @@ class VideoWriter final : public FrameSink {
         control_(request.control),
         container_(container_named_by(request.path).value()),
         encoding_(plan_encoding(film_, container_, request.options.crf)),
-        manifest_(manifest_of(film_, request.options.isa, encoding_, request.options.shard)),
+        manifest_(manifest_of(film_, request.is_fused(), encoding_, request.options.shard)),
         is_shard_(request.options.shard.has_value()),
         frame_bytes_(frame_spec(film_).row_bytes() * film_.scene.image.height),
         output_(request.path),

@@ -247,6 +247,7 @@ TEST_CASE("formulas are read as they are printed") {
                            {"|z|^2+c", "abs(z)"},
                            {"z_{n+1} = z_{n-2}", "zprev"},
                            {"z_n+1 = z_n-1 + c", "an index or a difference"},
+                           {"zn = zn^2 + c", "write the formula for z_{n+1}"},
                            {"z_n = z_{n-1}^2 + c/n", "n is not the index"}});
 }
 

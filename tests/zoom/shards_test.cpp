@@ -140,7 +140,7 @@ TEST_CASE("pieces of a film drawn with and without FMA draw a warning") {
 
 TEST_CASE("a film's manifest tells a newer version from damage") {
   const Film film = plan_film(scene_with("zoom=100"), {}, {});
-  const std::string text = serialize(manifest_of(film, Isa::automatic));
+  const std::string text = serialize(manifest_of(film, true));
   const auto verdict = [&](const std::string& version) {
     return refusal([&] { parse_film_manifest(replace_all(text, "film 1", version), "it"); });
   };
