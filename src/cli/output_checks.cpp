@@ -51,7 +51,7 @@ std::optional<Content> content_named_by(const std::string& path) {
   return std::nullopt;
 }
 
-/// Of a file that has opened as a scene.
+/// Takes the file for a location if it is none of our own kinds.
 Content content_inside(const std::string& path) {
   const std::string start = read_file_start(path, 64);
   if (start.starts_with(kPngSignature)) return Content::picture;
@@ -78,7 +78,30 @@ void check_name(const std::string& name, const std::string& subject, Content con
          kind_of(named).description, kind.description, words_of(kind.extensions).front());
 }
 
+/// What a file that is already there holds, if that is known.
+std::optional<Content> content_at(const std::string& path) {
+  std::error_code absent;
+  if (!std::filesystem::is_regular_file(path, absent) || std::filesystem::is_empty(path, absent))
+    return std::nullopt;
+  try {
+    const Content inside = content_inside(path);
+    if (inside != Content::location) return inside;
+    if (content_named_by(path) == Content::picture) return Content::picture;
+    load_scene(std::filesystem::absolute(path));
+    return inside;
+  } catch (const InputError&) {
+    return std::nullopt;
+  }
+}
+
 }  // namespace
+
+void check_replaced_file(const std::string& path, Content content) {
+  const Content held = content_at(path).value_or(content);
+  if (held == content) return;
+  refuse("{} holds {}, and would be replaced by {}; name another output, or remove it", path,
+         kind_of(held).description, kind_of(content).description);
+}
 
 void check_extension(const std::string& path, Content content) {
   if (!is_stream(path)) check_name(path, path, content);
@@ -115,6 +138,7 @@ void check_scene_output(const Arguments& arguments, const std::string& path) {
   check_writable(path);
   check_extension(path, Content::scene);
   check_inputs_survive(arguments, path, Content::scene);
+  check_replaced_file(path, Content::scene);
 }
 
 bool same_file(const std::string& one, const std::string& other) {

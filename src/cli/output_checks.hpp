@@ -20,6 +20,10 @@ void check_link_target(const std::string& path, Content content);
 /// Throws InputError if `path` is the command's scene or palette file, and holds other content.
 void check_inputs_survive(const Arguments& arguments, const std::string& path, Content content);
 
+/// For a scene or a shard, whose names are free. Throws InputError if they would replace a picture,
+/// a location or another file that opens as a scene, and is not of their own kind.
+void check_replaced_file(const std::string& path, Content content);
+
 /// Everything that must hold before a scene is written there.
 void check_scene_output(const Arguments& arguments, const std::string& path);
 

@@ -90,6 +90,7 @@ void run_render(const Arguments& arguments, const Control& control) {
   const Content content = options.shard ? Content::shard : Content::picture;
   check_extension(path, content);
   check_inputs_survive(arguments, path, content);
+  if (options.shard) check_replaced_file(path, content);
   if (dry_run) return print_estimate(scene, estimate_output(scene, path, options, control));
 
   // The scene is saved once the work has begun: not if the render is refused, but well before a

@@ -38,7 +38,8 @@ bool is_sound(const Samples& samples, const Job& job) {
     const bool whole = count == std::floor(count) &&
                        count >= static_cast<double>(job.first_count) &&
                        count <= static_cast<double>(job.max_iter);
-    if (!whole || !(samples.fraction[k] >= -2 && samples.fraction[k] <= 0)) return false;
+    const bool in_range = samples.fraction[k] >= -2 && samples.fraction[k] <= 0;
+    if (!whole || !in_range) return false;
   }
   return true;
 }

@@ -57,6 +57,9 @@ TEST_CASE_METHOD(Belongings, "an output of the wrong kind is refused, and every 
            {"render part --save-scene part", "holds a shard"},
            {"render --palette colours.txt --save-scene colours.txt", "holds a palette"},
            {"render a.png --shard 1/2 -o a.png", "is an input"},
+           {"render --shard 1/2 -o a.png", "holds a picture"},
+           {"render --save-scene place.txt", "holds another program's location"},
+           {"find spiral -o picture", "holds a picture"},
            {"render --shard 1/2 -o a.toml", "name a .shard file"},
            {"render --shard 1/2 -o 1.mp4", "a name for a video"},
            {"render -o link.png", "a link to a.toml"},
@@ -85,7 +88,8 @@ TEST_CASE_METHOD(Belongings,
         "render --save-scene view.1.5", "render spiral --palette gold --save-scene spiral",
         "render spiral --save-scene spiral", "render a.toml --aa 2 --save-scene a.toml",
         "render a.png -o a.png", "render part --shard 1/1 -o part",
-        "render a.toml --shard 1/2 -o 1.png", "bench --compare results results --svg chart"}) {
+        "render a.toml --shard 1/2 -o 1.png", "render a.toml --shard 2/2 -o 1.png",
+        "bench --compare results results --svg chart"}) {
     const Outcome outcome = attempt(line);
     INFO(line << ": " << outcome.err);
     CHECK(outcome.status == 0);

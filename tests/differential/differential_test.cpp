@@ -34,8 +34,11 @@ TEST_CASE("random scenes agree with a plain MPFR loop") {
 }
 
 TEST_CASE("the scenes that once differed from the MPFR loop agree with it") {
-  for (const int seed : {1671, 3817, 3963, 4265, 10952, 19618})
-    CHECK(join(compare_scene(seed).faults, "") == "");
+  for (const int seed : {1671, 3817, 3963, 4265, 10952, 19618}) {
+    const Findings findings = compare_scene(seed);
+    INFO(join(findings.faults, "\n"));
+    CHECK(findings.faults.empty());
+  }
 }
 
 // tools/differential runs this, and adds up the tallies.

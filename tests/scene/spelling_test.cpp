@@ -269,12 +269,13 @@ TEST_CASE("every digit outlives any mixture of spellings") {
     const std::string re = sign[0] + written[0];
     const std::string im = sign[1] + written[1];
     const std::string gap = typist.maybe_space();
-    const std::string sum = re + gap + (sign[1].empty() ? "+" : sign[1]) + gap;
+    const std::string sum = fmt::format("{0}{1}{2}{1}", re, gap, sign[1].empty() ? "+" : sign[1]);
     const std::string text =
         typist.mark() +
-        typist.one_of({re + "," + gap + im, "[" + re + ";" + gap + im + "i]",
-                       sum + written[1] + gap + "i", "c = " + sum + "i" + written[1],
-                       "Re = " + re + typist.space() + "Im:" + gap + im});
+        typist.one_of({fmt::format("{},{}{}", re, gap, im), fmt::format("[{};{}{}i]", re, gap, im),
+                       fmt::format("{}{}{}i", sum, written[1], gap),
+                       fmt::format("c = {}i{}", sum, written[1]),
+                       fmt::format("Re = {}{}Im:{}{}", re, typist.space(), gap, im)});
     CAPTURE(text);
     REQUIRE(parse_decimal(re) == plain[0]);
     REQUIRE(parse_complex(text) == DecimalComplex{plain[0], plain[1]});

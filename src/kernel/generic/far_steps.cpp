@@ -72,7 +72,7 @@ void far_steps(const FarStepsJob& job) {
   for_each_threshold(job, [&](double threshold) {
     if (job.statistic != Statistic::none) step_statistics(job, threshold);
     for (int k = 0; k < size; ++k) {
-      const double step = (count[k] >= 0) & (norm[k] <= threshold) ? 1 : 0;
+      const double step = ((count[k] >= 0) & (norm[k] <= threshold)) ? 1 : 0;
       count[k] += step;
       fraction[k] += static_cast<float>(step);
     }
