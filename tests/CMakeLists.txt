@@ -24,7 +24,9 @@ endif()
 # These loops are what the kernels are compared with, at many pixels.
 set_source_files_properties(support/plain_loops.cpp support/exact_orbit.cpp
                             differential/boundary_walk.cpp PROPERTIES COMPILE_OPTIONS -O2)
-if(ESCAPADE_SANITIZE)
+if(ESCAPADE_SANITIZE STREQUAL "thread")
+  set(chosen "~[.]~[minutes-if-sanitized]~[minutes-under-tsan]")
+elseif(ESCAPADE_SANITIZE)
   set(chosen "~[.]~[minutes-if-sanitized]")
 endif()
 unite_folders(test_support)

@@ -55,12 +55,16 @@ Grant grant_threads(int wanted) {
   if (wanted <= granted) return {wanted, false};
   const auto stack = tbb::global_control::active_value(tbb::global_control::thread_stack_size);
   int more = wanted - granted;
-  if (const auto left = memory_left()) {
+  const auto left = memory_left();
+  if (left) {
     const std::uint64_t fitting =
         *left / 2 / (stack + heap_bytes_per_thread() + kScratchBytesPerThread);
     more = static_cast<int>(std::min<std::uint64_t>(more, fitting));
   }
-  const int started = startable_threads(more, stack);
+  // A trial adds to every run's start, so it is made only where there is reason to doubt.
+  const bool doubtful =
+      left || has_low_process_limit() || wanted > tbb::info::default_concurrency();
+  const int started = doubtful ? startable_threads(more, stack) : more;
   granted += started == more ? more : started / 2;
   return {granted, true};
 }

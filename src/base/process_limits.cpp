@@ -71,6 +71,11 @@ std::optional<std::uint64_t> memory_left() {
   return least;
 }
 
+bool has_low_process_limit() {
+  rlimit limit{};
+  return ::getrlimit(RLIMIT_NPROC, &limit) == 0 && limit.rlim_cur < 10'000;
+}
+
 int startable_threads(int wanted, std::size_t stack_bytes) {
   std::mutex gate;
   std::vector<TrialThread> threads(wanted, {&gate});

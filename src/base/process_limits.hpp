@@ -11,6 +11,9 @@ namespace esc {
 /// What is left under ulimit -v and -d; empty if neither is set.
 std::optional<std::uint64_t> memory_left();
 
+/// Whether `ulimit -u` is low enough that one user's threads might reach it.
+bool has_low_process_limit();
+
 /// How many of `wanted` more threads could run now, found by starting them. A `stack_bytes` of 0
 /// is std::thread's.
 int startable_threads(int wanted, std::size_t stack_bytes = 0);

@@ -37,7 +37,8 @@ void wait_until(const Process& process, const std::function<bool()>& condition) 
 
 }  // namespace
 
-TEST_CASE("a render killed at many points ends with the bytes of an unbroken one") {
+TEST_CASE("a render killed at many points ends with the bytes of an unbroken one",
+          "[minutes-under-tsan]") {
   const TempDir dir;
   REQUIRE(run(slow_render("-o whole.png"), {dir.path()}).status == 0);
   write_file(dir / "a.png", "old");

@@ -118,7 +118,8 @@ TEST_CASE("exact frames are those of render") {
   for (int k = 0; k < 4; ++k) CHECK(frames[k] == rendered(film.scene_at(film.position_of(k))));
 }
 
-TEST_CASE("fast frames are as near to an antialiased render as a plain render is") {
+TEST_CASE("fast frames are as near to an antialiased render as a plain render is",
+          "[minutes-under-tsan]") {
   struct Case {
     const char* name;
     Settings settings;

@@ -175,7 +175,8 @@ class Interpreter {
       outside = mark([&](int at) {
         return bits(norm(read(reg(kZ), at) * scale) <= limit) ^ kAllLanes<Doubles>;
       });
-    retire(outside, [&](int lane) { record(lane, count + done - 1); });
+    retire(
+        outside, [&](int lane) __attribute__((always_inline)) { record(lane, count + done - 1); });
     return done;
   }
 
@@ -208,10 +209,16 @@ class Interpreter {
     return {reg(r)[lane], reg(r)[kBlock + lane]};
   }
 
+  /// Out of line, or the compiler would take these roots for every point and then choose.
+  [[gnu::noinline]] static Doubles root_of_modulus(Complex<double> z) {
+    return sqrt(modulus({Doubles(z.x), Doubles(z.y)}));
+  }
+
   [[nodiscard]] ESCAPADE_INLINE double norm_of(int r, int lane) const {
-    const Complexes z{Doubles(reg(r)[lane]), Doubles(reg(r)[kBlock + lane])};
+    const Complex<double> z = lane_of(r, lane);
     double lanes[kWidth];
-    store_at(lanes, job_.root_norms ? sqrt(modulus(z)) : norm(z));
+    store_at(lanes,
+             job_.root_norms ? root_of_modulus(z) : norm(Complexes{Doubles(z.x), Doubles(z.y)}));
     return lanes[0];
   }
 
@@ -224,7 +231,7 @@ class Interpreter {
     return is_sound(kZ) && is_sound(kTangentX) && (!has(kTangentY) || is_sound(kTangentY));
   }
 
-  void record_slope_of(int lane, int point) const {
+  [[gnu::noinline]] void record_slope_of(int lane, int point) const {
     // Far out, a step leaves the slope of ln ln |z| nearly as it was.
     const bool earlier = has(kPrevTangentX) && !has_sound_slope(lane);
     const int tangent = earlier ? kPrevTangentX : kTangentX;

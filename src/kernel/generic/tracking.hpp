@@ -25,6 +25,8 @@ ESCAPADE_INLINE Complexes update_trap(Complexes statistic, Complexes z) {
 
 /// For a z of any size. One that has overflowed has no angle, and the average ends a step earlier.
 ESCAPADE_INLINE Complexes update_stripe_safely(Complexes statistic, Complexes z) {
+  if (bits(norm(z) <= Doubles(kLargestModulus * kLargestModulus)) == kAllLanes<Doubles>) [[likely]]
+    return update_stripe(statistic, z);
   const auto huge = Doubles(kLargestModulus) < magnitude(z);
   const Complexes next =
       update_stripe(statistic, z * select(huge, Doubles(0x1p-600), Doubles(1.0)));
