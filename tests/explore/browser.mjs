@@ -2,7 +2,8 @@
 // The protocol runs over a pipe, so this needs no package and opens no port of its own.
 import { spawn } from "node:child_process";
 import { EventEmitter, once } from "node:events";
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdtempSync } from "node:fs";
+import { rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -77,7 +78,8 @@ export class Browser {
     const ended = running.map((child) => once(child, "exit"));
     for (const child of running) child.kill();
     await Promise.all(ended);
-    rmSync(this.folder, { recursive: true, force: true, maxRetries: 10 });
+    // Chromium's helpers may still be writing. Unlike rmSync, rm lists the folder again on a retry.
+    await rm(this.folder, { recursive: true, force: true, maxRetries: 10 });
   }
 
   async send(method, params = {}) {
