@@ -122,7 +122,10 @@ class ComplexReader {
     if (parts.size() != 2) refuse_form();
     // "0,1" is a pair. But nobody writes a pair as "1,000" or "-0,75", and "0,5i" may be half of i.
     const Summand second = summand_of(parts[1]);
-    const bool padded = is_digit_pair(text) && parts[1].size() > 1 &&
+    // "1,00" is the same point either way.
+    const bool same =
+        parts[1].find_first_not_of('0') == text.npos && !is_thousands_or_decimal(text);
+    const bool padded = is_digit_pair(text) && parts[1].size() > 1 && !same &&
                         (parts[1].starts_with('0') || parts[0] == "-0");
     if (padded || (second.imaginary && is_digit_pair(summand_of(text).number))) {
       refuse("{} is ambiguous: for one number write no comma, and for two put a space after it",
