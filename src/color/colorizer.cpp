@@ -31,7 +31,8 @@ PowerLaw law_of(const Scene& scene) {
   }
   // A step counts for as many squarings as it is worth, or steep formulas would stay dark.
   const Fractal& fractal = scene.fractal;
-  const double degree = analyse(fractal.formulas, fractal.power, fractal.start, false).degree;
+  const double degree =
+      analyse(fractal.formulas, fractal.power, fractal.start, false, fractal.params).degree;
   const double squarings = degree > 0 ? std::clamp(std::log2(degree), 1.0, 4.0) : 3;
   return {0.6, std::pow(squarings, 0.6) / 12};
 }

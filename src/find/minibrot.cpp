@@ -126,7 +126,8 @@ Minibrot find_minibrot(const Scene& scene, const Control& control) {
     refuse(
         "a Julia set has no minibrots; leave out --julia to search the set that its constant lies "
         "in");
-  const Dynamics dynamics = analyse(fractal.formulas, fractal.power, fractal.start, false);
+  const Dynamics dynamics =
+      analyse(fractal.formulas, fractal.power, fractal.start, false, fractal.params);
   if (!dynamics.deep_step) {
     refuse(
         "minibrots can be found only in mandelbrot, burning-ship and tricorn, at a whole power of "

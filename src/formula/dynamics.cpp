@@ -20,8 +20,8 @@ Expression step_of(Family family, double power) {
   return step;
 }
 
-Expression step_of(const std::string& formula, double power) {
-  if (!is_built_in(formula)) return parse_expression(formula);
+Expression step_of(const std::string& formula, double power, const Params& params) {
+  if (!is_built_in(formula)) return parse_expression(formula, params);
   if (formula == "burning-ship") return step_of(Family::burning_ship, power);
   return step_of(formula == "tricorn" ? Family::tricorn : Family::mandelbrot, power);
 }
@@ -49,12 +49,12 @@ std::optional<Polynomial> as_polynomial(const Expression& step) {
 }  // namespace
 
 Dynamics analyse(const std::vector<std::string>& formulas, double power, const std::string& start,
-                 bool julia) {
+                 bool julia, const Params& params) {
   Dynamics dynamics;
   dynamics.julia = julia;
   double log_degree = 0;
   for (const std::string& text : formulas) {
-    dynamics.steps.push_back(step_of(text, power));
+    dynamics.steps.push_back(step_of(text, power, params));
     const double degree = dynamics.steps.back().root().degree;
     dynamics.highest_degree = std::max(dynamics.highest_degree, degree);
     log_degree += std::log(degree) / static_cast<double>(formulas.size());
@@ -64,7 +64,7 @@ Dynamics analyse(const std::vector<std::string>& formulas, double power, const s
   // orbits that merely drift would take long to reach it.
   dynamics.default_bailout = dynamics.degree > 0 ? 256 : 50;
 
-  dynamics.start = parse_expression(start.empty() ? "z" : start);
+  dynamics.start = parse_expression(start.empty() ? "z" : start, params);
   const bool from_zero = start.empty() && !julia && is_built_in(formulas.front());
   if (from_zero) dynamics.first_count = 1;
 

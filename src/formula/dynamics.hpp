@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "formula/graph.hpp"
+#include "formula/params.hpp"
 #include "formula/polynomial.hpp"
 
 namespace esc {
@@ -30,6 +31,6 @@ struct Dynamics {
 
 /// Throws InputError for a mistake in a formula.
 Dynamics analyse(const std::vector<std::string>& formulas, double power, const std::string& start,
-                 bool julia);
+                 bool julia, const Params& params = {});
 
 }  // namespace esc

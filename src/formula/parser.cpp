@@ -3,94 +3,77 @@
 #include <algorithm>
 #include <cctype>
 #include <charconv>
-#include <numbers>
+#include <cmath>
+#include <map>
 #include <string_view>
 #include <utility>
 #include <vector>
 
 #include "base/error.hpp"
+#include "base/text.hpp"
 #include "base/typography.hpp"
-#include "formula/rules.hpp"
+#include "formula/names.hpp"
 
 namespace esc {
 namespace {
 
 constexpr std::size_t kMaxLength = 4000;
 constexpr int kMaxNesting = 100;
-
-struct Name {
-  std::string_view text;
-  Opcode op;
-  Variable variable = kZ;
-  std::complex<double> number{};
-
-  [[nodiscard]] bool is_function() const {
-    return op != Opcode::variable && op != Opcode::constant;
-  }
-};
-
-const std::vector<Name>& names() {
-  static const std::vector<Name> all = [] {
-    std::vector<Name> list{{"z", Opcode::variable, kZ},
-                           {"c", Opcode::variable, kC},
-                           {"zprev", Opcode::variable, kZPrev},
-                           {"n", Opcode::variable, kN},
-                           {.text = "i", .op = Opcode::constant, .number = {0, 1}},
-                           {.text = "pi", .op = Opcode::constant, .number = std::numbers::pi},
-                           {.text = "e", .op = Opcode::constant, .number = std::numbers::e}};
-    for (const Rules& rules : all_rules()) {
-      if (!rules.name.empty()) list.push_back({rules.name, rules.op});
-      if (rules.op == Opcode::log) list.push_back({"ln", rules.op});
-    }
-    return list;
-  }();
-  return all;
-}
-
-/// "z, c, ... and fold"
-std::string list_of_names() {
-  std::string list;
-  for (const Name& name : names()) {
-    if (!list.empty()) list += &name == &names().back() ? " and " : ", ";
-    list += name.text;
-  }
-  return list;
-}
+constexpr std::size_t kMaxNameLength = 32;
 
 bool is_letter(char c) { return c >= 'a' && c <= 'z'; }
 bool is_digit(char c) { return c >= '0' && c <= '9'; }
+
+std::complex<double> value_of(const std::string& text);
 
 /// Recursive descent. An implied product binds like `*`, and `^` tighter than a sign: -z^2 is
 /// -(z²).
 class Parser {
  public:
-  explicit Parser(const std::string& text) : original_(text), text_(text) {
+  /// Without `params`, the text is the value of one, and may name nothing that varies.
+  Parser(const std::string& text, const Params* params)
+      : original_(text), text_(text), params_(params) {
+    if (text.size() > kMaxLength) {
+      refuse("the {} has {} characters, and the limit is {}; shorten it", subject(), text.size(),
+             kMaxLength);
+    }
     for (char& c : text_) {
       c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
       if (c == '\t' || c == '\n' || c == '\r') c = ' ';
     }
   }
 
-  Expression parse() && {
+  Expression parse() {
     const Value result = sum();
     if (peek() == ')') mistake(at_, "this ')' closes nothing");
     if (at_ < text_.size()) unexpected("an operator");
     return {std::move(graph_), result};
   }
 
+  /// The user's constants that parse() met.
+  [[nodiscard]] std::set<std::string> params_used() const {
+    std::set<std::string> used;
+    for (const auto& entry : values_) used.insert(entry.first);
+    return used;
+  }
+
  private:
+  [[nodiscard]] const char* subject() const { return params_ != nullptr ? "formula" : "value"; }
+
   [[noreturn]] void mistake(std::size_t position, std::string_view what) const {
     std::string shown = original_;
     std::replace_if(
         shown.begin(), shown.end(), [](unsigned char c) { return c < ' '; }, ' ');
-    refuse("in the formula, {}\n  {}\n  {}^", what, shown, std::string(position, ' '));
+    refuse("in the {}, {}\n  {}\n  {}^", subject(), what, shown, std::string(position, ' '));
   }
 
   [[noreturn]] void unexpected(std::string_view wanted) {
     if (peek() == ',') mistake(at_, "',' has no meaning; write decimals with a point, as in 0.5");
     if (peek() == '|') mistake(at_, "write abs(z) for the modulus, or fold(z) for each part's");
     if (peek() == '=') mistake(at_, "only a name for the next value, such as z, may precede '='");
-    if (peek() == '_') mistake(at_, "a step knows only z and the value before it, zprev");
+    if (peek() == '_') {
+      mistake(at_, "a step knows only z and the value before it, zprev, and no name has a '_'");
+    }
     if (static_cast<unsigned char>(peek()) >= 128) {
       mistake(at_, fmt::format("the character {} has no sure meaning; write decimals with a point, "
                                "and operators as + - * / ^",
@@ -175,38 +158,49 @@ class Parser {
     return graph_.constant(value);
   }
 
-  /// The longest that fits, so that "sinh" is not read as "sin" and "h".
-  [[nodiscard]] const Name* name_at(std::size_t position) const {
-    const std::string_view rest = std::string_view(text_).substr(position);
-    const Name* longest = nullptr;
-    for (const Name& name : names()) {
-      if (!rest.starts_with(name.text)) continue;
-      if (longest == nullptr || name.text.size() > longest->text.size()) longest = &name;
+  [[noreturn]] void unknown(const std::string& word) const {
+    if (params_ == nullptr) {
+      mistake(at_, fmt::format("'{}' is unknown; a value is made of numbers, i, pi, e and "
+                               "functions, and can't use another --param",
+                               word));
     }
-    return longest;
+    mistake(at_, fmt::format("'{}' is unknown. The built-in formulas are mandelbrot, burning-ship "
+                             "and tricorn; an expression may use {}. To name a constant, add "
+                             "--param NAME=VALUE",
+                             word, list_of_names(*params_)));
   }
 
-  /// Letters run together are a product, as in "iz", only if every one of them is part of a name.
-  void check_word() const {
+  /// Finds the names in the letters and digits that begin here.
+  void read_word() {
     std::size_t end = at_;
-    while (end < text_.size() && is_letter(text_[end])) ++end;
-    for (std::size_t position = at_; position < end;) {
-      const Name* name = name_at(position);
-      // A function ends its word: "sine" is no product.
-      if (name == nullptr || (name->is_function() && position + name->text.size() < end &&
-                              end < text_.size() && text_[end] == '(')) {
-        mistake(at_, fmt::format("'{}' is unknown. The built-in formulas are mandelbrot, "
-                                 "burning-ship and tricorn; an expression may use {}",
-                                 original_.substr(at_, end - at_), list_of_names()));
-      }
-      position += name->text.size();
+    while (end < text_.size() && (is_letter(text_[end]) || is_digit(text_[end]))) ++end;
+    const std::string typed = original_.substr(at_, end - at_);
+    const Params none;
+    const auto readings = readings_of(std::string_view(text_).substr(at_, end - at_),
+                                      params_ != nullptr ? *params_ : none);
+    if (readings.empty()) unknown(typed);
+    if (readings.size() > 1) {
+      mistake(at_, fmt::format("'{}' may be {} or {}; write the one that you mean", typed,
+                               as_product(readings[0]), as_product(readings[1])));
     }
+    // "sine(z)" is a function that we lack, and not one that lacks its brackets.
+    if (has_inner_function(readings[0]) && end < text_.size() && text_[end] == '(') unknown(typed);
+    rest_of_word_.assign(readings[0].rbegin(), readings[0].rend());
   }
 
   Value name() {
-    check_word();
-    const Name& name = *name_at(at_);
+    if (rest_of_word_.empty()) read_word();
+    const Name name = rest_of_word_.back();
+    rest_of_word_.pop_back();
+    if (name.op == Opcode::variable && params_ == nullptr) {
+      mistake(at_, fmt::format("'{}' is not constant; write it in the formula itself", name.text));
+    }
     at_ += name.text.size();
+    if (name.definition != nullptr) {
+      const auto [entry, is_new] = values_.try_emplace(std::string(name.text));
+      if (is_new) entry->second = value_of(*name.definition);
+      return graph_.constant(entry->second);
+    }
     if (name.op == Opcode::constant) return graph_.constant(name.number);
     if (name.op == Opcode::variable) return graph_.variable(name.variable);
     if (peek() != '(') mistake(at_, fmt::format("'{0}' needs brackets, as in {0}(z)", name.text));
@@ -215,10 +209,17 @@ class Parser {
 
   const std::string& original_;
   std::string text_;
+  const Params* params_;
+  std::map<std::string, std::complex<double>> values_;
+  Reading rest_of_word_;  ///< backwards
   Graph graph_;
   std::size_t at_ = 0;
   int nesting_ = 0;
 };
+
+std::complex<double> value_of(const std::string& text) {
+  return Parser(text, nullptr).parse().root().number;
+}
 
 }  // namespace
 
@@ -226,12 +227,45 @@ bool is_built_in(const std::string& formula) {
   return formula == "mandelbrot" || formula == "burning-ship" || formula == "tricorn";
 }
 
-Expression parse_expression(const std::string& text) {
-  if (text.size() > kMaxLength) {
-    refuse("the formula has {} characters, and the limit is {}; shorten it", text.size(),
-           kMaxLength);
+Expression parse_expression(const std::string& text, const Params& params) {
+  return Parser(text, &params).parse();
+}
+
+std::set<std::string> params_used_by(const std::string& text, const Params& params) {
+  Parser parser(text, &params);
+  parser.parse();
+  return parser.params_used();
+}
+
+void check_param_name(const std::string& name) {
+  const auto is_allowed = [](char c) { return is_letter(c) || is_digit(c); };
+  if (name.empty() || !is_letter(name[0]) || !std::ranges::all_of(name, is_allowed)) {
+    refuse("{} is not a name; write a letter from a to z, then letters or digits, as in k1",
+           excerpt(name));
   }
-  return Parser(text).parse();
+  if (name.size() > kMaxNameLength) {
+    refuse("the name {} has over {} characters; shorten it", excerpt(name), kMaxNameLength);
+  }
+  if (name[0] == 'e' && name.size() > 1 && is_digit(name[1])) {
+    refuse("'{0}' would be an exponent in 2{0}; choose another name, such as k1", name);
+  }
+  // --formula and --start take these words for themselves.
+  const bool is_keyword = is_built_in(name) || is_one_of(name, "julia auto");
+  const Reading reading = built_in_reading(name);
+  if (is_keyword || reading.size() == 1) {
+    refuse("'{}' is a built-in name; choose another, such as k{}", name,
+           name == "c" ? ", or fix c with --julia" : "");
+  }
+  if (!reading.empty()) {
+    refuse("'{}' already means {}; choose another name, such as k", name, as_product(reading));
+  }
+}
+
+void check_param_value(const std::string& value) {
+  const std::complex<double> number = value_of(value);
+  if (!std::isfinite(number.real()) || !std::isfinite(number.imag())) {
+    refuse("{} is not finite; give a value below 1e308", excerpt(value));
+  }
 }
 
 }  // namespace esc

@@ -21,8 +21,8 @@ SamplePlan plan_sampling(const Scene& scene) {
   SamplePlan plan;
   plan.frame = frame_of(scene);
   plan.aa = scene.image.aa;
-  plan.dynamics =
-      analyse(fractal.formulas, fractal.power, fractal.start, fractal.julia.has_value());
+  plan.dynamics = analyse(fractal.formulas, fractal.power, fractal.start, fractal.julia.has_value(),
+                          fractal.params);
   plan.center = to_complex(plan.frame.center);
   plan.julia = to_complex(fractal.julia.value_or(DecimalComplex{}));
   plan.tracking = tracking_for(scene);

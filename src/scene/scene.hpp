@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -24,6 +25,8 @@ struct Fractal {
   /// Built-in names or expressions; the step from z_n uses number n mod size.
   std::vector<std::string> formulas{"mandelbrot"};
   double power = 2;  ///< of the built-in formulas
+  /// Named constants of the expressions: a name in small letters, and an expression for its value.
+  std::map<std::string, std::string> params;
   std::optional<DecimalComplex> julia;
   std::string start;                     ///< an expression for z_0; empty for the usual one
   std::optional<std::int64_t> max_iter;  ///< empty: probe the view
