@@ -35,7 +35,7 @@ class Scene {
   /// Does what `--KEY VALUE` does on the command line; a switch takes "true" or "false". Throws
   /// InputError, and changes nothing, for an unknown key or a bad value.
   Scene& set(const std::string& key, const std::string& value);
-  /// Several at once, for flags that depend on each other or repeat, as "formula" may.
+  /// Several at once, for flags that depend on each other or repeat, as "formula" and "param" may.
   Scene& set(const std::vector<std::pair<std::string, std::string>>& settings,
              const WarningHandler& on_warning = {});
 

@@ -136,6 +136,8 @@ Command render_command() {
             "escapade render --center -0.7453,0.1127 --span 0.005 --aa 3 -o spiral.png"},
            {"a Julia set", "escapade render --julia -0.8+0.156i --palette glacier -o julia.png"},
            {"any formula", "escapade render --formula 'sin(z)*c' --span 10 -o sine.png"},
+           {"with a named constant",
+            "escapade render --formula 'z^2+c+k*zprev' --param k=-0.25 -o k.png"},
            {"an earlier picture again, larger", "escapade render old.png --size 8k -o new.png"}},
       .run = run_render,
   };

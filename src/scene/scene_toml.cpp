@@ -4,6 +4,7 @@
 #include <map>
 
 #include "base/text.hpp"
+#include "scene/param_setting.hpp"
 #include "scene/setting_error.hpp"
 #include "scene/settings.hpp"
 #include "scene/values.hpp"
@@ -11,7 +12,10 @@
 namespace esc {
 namespace {
 
-constexpr std::int64_t kVersion = 1;
+/// Version 2 added constants. A scene without any is written as version 1, which every release
+/// opens, and which stored work holds.
+constexpr std::int64_t kVersion = 2;
+constexpr std::string_view kParamTable = "fractal.param.";
 
 /// Switches and short numbers go without quotes. Coordinates keep theirs, so that no other TOML
 /// tool rounds them to doubles.
@@ -40,6 +44,11 @@ void check_version(const std::vector<TomlEntry>& entries, const std::string& fil
 std::string key_of(const TomlEntry& entry) {
   const std::string path = replace_all(replace_all(lower(entry.path), "_", "-"), "colour", "color");
   if (entry.path == "version" || path == "program") return "";
+  if (path.starts_with(kParamTable)) return "param";
+  if (is_one_of(replace_all(path, "fractal.", "").substr(0, 6), "param. params")) {
+    refuse("unknown key {}; write a constant under [fractal], as param.NAME = VALUE",
+           excerpt(entry.path));
+  }
   std::string last = path.substr(path.rfind('.') + 1);
   std::vector<std::string> keys{"version"};
   std::vector<std::string> sections;
@@ -58,6 +67,28 @@ std::string key_of(const TomlEntry& entry) {
          suggestion(last, entry.values.empty() ? sections : keys));
 }
 
+/// Takes `param.k = 1`, and `param = ["k=1"]` as in the flag.
+void add_params(Settings& settings, const TomlEntry& entry, const SceneSource& source) {
+  std::vector<std::string> params = entry.values;
+  if (entry.path.size() >= kParamTable.size()) {
+    params = {entry.path.substr(kParamTable.size()) + "=" + join(entry.values, ", ")};
+  }
+  for (const std::string& param : params) {
+    const auto replaces_it = [&](const auto& flag) {
+      return flag.first == "param" && param_name(flag.second) == param_name(param) &&
+             !removes_param(flag.second);
+    };
+    if (std::ranges::any_of(source.overrides, replaces_it)) continue;
+    // Each has a line of its own to be blamed on.
+    at_line(source.name, entry.line, [&] {
+      Fractal trial;
+      for_setting("param", [&] { read_param(trial, param); });
+    });
+    warn_of_decimal_comma("param", param, source.control);
+    settings.emplace_back("param", param);
+  }
+}
+
 }  // namespace
 
 bool SceneSource::overrides_any(std::string_view keys) const {
@@ -67,7 +98,8 @@ bool SceneSource::overrides_any(std::string_view keys) const {
 
 std::string to_toml(const Scene& scene) {
   const Settings settings = all_settings_of(scene);
-  std::string text = fmt::format("program = \"escapade\"\nversion = {}\n", kVersion);
+  std::string text = fmt::format("program = \"escapade\"\nversion = {}\n",
+                                 scene.fractal.params.empty() ? 1 : kVersion);
   std::string_view section;
   for (const SettingInfo& info : setting_list()) {
     std::vector<std::string> values;
@@ -77,6 +109,12 @@ std::string to_toml(const Scene& scene) {
     if (values.empty()) continue;
     if (info.section != section) text += fmt::format("\n[{}]\n", info.section);
     section = info.section;
+    if (info.key == "param") {
+      for (const auto& [name, value] : scene.fractal.params) {
+        text += fmt::format("param.{} = {}\n", name, toml_string(value));
+      }
+      continue;
+    }
     text += fmt::format("{} = {}\n", info.key,
                         values.size() == 1 ? values[0] : "[" + join(values, ", ") + "]");
   }
@@ -92,6 +130,10 @@ Scene read_scene_toml(const std::vector<TomlEntry>& entries, const SceneSource& 
   for (const TomlEntry& entry : entries) {
     const std::string key = at_line(file, entry.line, [&] { return key_of(entry); });
     if (key.empty()) continue;
+    if (key == "param") {
+      add_params(settings, entry, source);
+      continue;
+    }
     if (key == "formula" && !entry.values.empty()) {
       for (const std::string& formula : entry.values) settings.emplace_back(key, formula);
     } else {
@@ -108,12 +150,17 @@ Scene read_scene_toml(const std::vector<TomlEntry>& entries, const SceneSource& 
     }
     lines[key] = entry.line;
   }
+  // The file's formulas may use constants that only the flags give.
+  for (const auto& flag : source.overrides) {
+    if (flag.first == "param" && !removes_param(flag.second)) settings.push_back(flag);
+  }
   while (true) {
     try {
       Scene scene;
       apply_settings(scene, settings);
       return scene;
     } catch (const SettingError& error) {
+      if (error.key() == "param" && source.overrides_any("param")) throw;
       const auto line = lines.find(error.key());
       if (line == lines.end()) refuse("{}: {}", file, error.what());
       if (!source.overrides_any(error.key())) {

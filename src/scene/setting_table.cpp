@@ -10,6 +10,7 @@
 #include "formula/parser.hpp"
 #include "scene/bounds.hpp"
 #include "scene/palettes.hpp"
+#include "scene/param_setting.hpp"
 #include "scene/setting_error.hpp"
 #include "scene/size.hpp"
 #include "scene/values.hpp"
@@ -63,6 +64,20 @@ void read_formulas(Scene& scene, Value /*last*/, Context context) {
     formulas.emplace_back(is_built_in(name) ? name : plain_formula(value));
   }
   if (!has_built_in_formula(scene.fractal)) scene.fractal.power = Fractal().power;
+}
+
+void read_params(Scene& scene, Value /*last*/, Context context) {
+  for (const auto& [key, value] : context.settings) {
+    if (key == "param") read_param(scene.fractal, value);
+  }
+}
+
+Names print_params(const Scene& scene) {
+  Names settings;
+  for (const auto& [name, value] : scene.fractal.params) {
+    settings.push_back(fmt::format("{}={}", name, value));
+  }
+  return settings;
 }
 
 /// Before a new centre or scale replaces bounds, keeps the half of them that it does not give.
@@ -157,6 +172,11 @@ void add_fractal_settings(std::vector<Setting>& table) {
        {{"power", "fractal", "P", "exponent of the named formulas, any real number (default 2)"},
         [](Scene& s, Value v, Context) { s.fractal.power = parse_real(v); },
         [](const Scene& s) { return print_real(s.fractal.power); }},
+       {{"param", "fractal", "NAME=VALUE",
+         "a constant for expressions, such as k=-0.25, w=0.4+0.6i or t=pi/3; give it once for "
+         "each name; NAME=none removes one"},
+        read_params,
+        print_params},
        {{"julia", "fractal", "RE,IM", "draw the Julia set of this constant; 'none' undoes it"},
         [](Scene& s, Value v, Context) {
           s.fractal.julia = is_word(v, "none") ? std::nullopt : std::optional(parse_complex(v));

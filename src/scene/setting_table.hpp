@@ -22,7 +22,7 @@ struct SettingContext {
 struct Setting {
   SettingInfo info;
   void (*read)(Scene&, std::string_view value, const SettingContext&);
-  /// No value where the key does not apply, and several for "formula".
+  /// No value where the key does not apply, and several for "formula" and "param".
   std::vector<std::string> (*print)(const Scene&);
   std::vector<std::string> (*choices)() = nullptr;
 };

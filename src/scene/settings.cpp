@@ -5,6 +5,7 @@
 
 #include "base/text.hpp"
 #include "base/typography.hpp"
+#include "scene/param_setting.hpp"
 #include "scene/setting_error.hpp"
 #include "scene/setting_table.hpp"
 #include "scene/values.hpp"
@@ -33,6 +34,7 @@ void warn_of_surprises(const Scene& scene, const SettingContext& context, const 
   const auto given = [&](std::string_view key) { return context.find(key) != nullptr; };
   const Color& color = scene.color;
   for (const auto& [key, value] : context.settings) warn_of_decimal_comma(key, value, control);
+  warn_if_unused(scene.fractal, context.settings, control);
   if (given("steps") && color.steps != 0 && color.coloring != Coloring::bands) {
     control.warn("--steps has no effect without --coloring bands");
   }
@@ -62,7 +64,10 @@ std::vector<std::string> setting_choices(std::string_view key) {
 }
 
 void warn_of_decimal_comma(std::string_view key, std::string_view value, const Control& control) {
-  if (!is_one_of(key, "center julia") || !may_be_one_number(value)) return;
+  // Most constants are real, so for them even "0,5" is suspect.
+  const bool suspect = key == "param" ? is_digit_pair(plain_math(param_value(value)))
+                                      : is_one_of(key, "center julia") && may_be_one_number(value);
+  if (!suspect) return;
   control.warn(
       fmt::format("{} {} is read as a real and an imaginary part; if it is one number, "
                   "write no comma in it",

@@ -14,7 +14,8 @@ namespace esc {
 inline constexpr int kMaxAa = 16;
 
 /// Keys and values, such as {"center", "-0.75,0.1"}. A key is a flag's name without its dashes; a
-/// switch takes "true" or "false". "formula" may repeat; of any other key the last value counts.
+/// switch takes "true" or "false". "formula" may repeat, and "param" for each name; otherwise the
+/// last value counts.
 using Settings = std::vector<std::pair<std::string, std::string>>;
 
 struct SettingInfo {

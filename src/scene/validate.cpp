@@ -16,6 +16,7 @@ namespace esc {
 namespace {
 
 constexpr std::size_t kMaxFormulas = 64;
+constexpr std::size_t kMaxParams = 64;
 constexpr double kMaxPower = 1024;
 /// Squares of coordinates stay well inside a double.
 constexpr double kMaxCoordinate = 1e100;
@@ -48,14 +49,25 @@ void check_point(std::string_view key, const std::optional<DecimalComplex>& poin
 void check_fractal(const Fractal& fractal) {
   require(!fractal.formulas.empty(), "formula", "a scene needs at least one");
   require(fractal.formulas.size() <= kMaxFormulas, "formula", "at most 64 may alternate");
+  require(fractal.params.size() <= kMaxParams, "param",
+          "a scene has at most 64; write the others as numbers");
+  for_setting("param", [&] {
+    for (const auto& [name, value] : fractal.params) {
+      check_param_name(name);
+      check_param_value(value);
+    }
+  });
   for (const std::string& formula : fractal.formulas) {
-    if (!is_built_in(formula)) for_setting("formula", [&] { parse_expression(formula); });
+    if (is_built_in(formula)) continue;
+    for_setting("formula", [&] { parse_expression(formula, fractal.params); });
   }
   require_range("power", fractal.power, -kMaxPower, kMaxPower);
   require(fractal.power == Fractal().power || has_built_in_formula(fractal), "power",
           "it applies to mandelbrot, burning-ship and tricorn; in an expression, write z^3");
   check_point("julia", fractal.julia);
-  if (!fractal.start.empty()) for_setting("start", [&] { parse_expression(fractal.start); });
+  if (!fractal.start.empty()) {
+    for_setting("start", [&] { parse_expression(fractal.start, fractal.params); });
+  }
   const std::int64_t limit = fractal.max_iter.value_or(0);
   require(limit >= 0 && limit <= kMaxIterations, "max-iter", "it must be from 0 to 2^53");
   require(fractal.bailout.value_or(1) > 0, "bailout", "it must be a positive radius, or inf");

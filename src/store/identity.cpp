@@ -12,9 +12,11 @@ using Fields = std::map<std::string, std::string>;
 Fields comparable_fields(const Identity& identity) {
   Fields fields = identity.all_options();
   for (const auto& [key, value] : all_settings_of(identity.scene)) {
+    if (key == "param") continue;
     std::string& joined = fields[key];
     joined += joined.empty() ? value : " then " + value;
   }
+  for (const auto& [name, value] : identity.scene.fractal.params) fields["param " + name] = value;
   return fields;
 }
 

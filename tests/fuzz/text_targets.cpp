@@ -58,6 +58,7 @@ bool run_values(std::string_view input) {
                  [](auto size) { return fmt::format("{}x{}", size.first, size.second); }),
       run_setting("bounds", input),
       run_setting("palette", input),
+      run_setting("param", "k=" + std::string(input)),
       run_setting(setting_list()[input.size() % setting_list().size()].key, input)};
   return std::ranges::count(accepted, true) > 0;
 }

@@ -21,6 +21,13 @@ TEST_CASE("identities differ by name") {
   CHECK(differences(other, job()) == "fps is not set, not 30; shard is 2/3, not 1/3");
 }
 
+TEST_CASE("constants are part of an identity, in any order") {
+  CHECK(differences(job("param=a=1 param=k=2"), job("param=K=2 param=a=1")).empty());
+  CHECK(differences(job("param=a=1 param=k=2"), job("param=a=1 param=k=3")) ==
+        "param k is 2, not 3");
+  CHECK(differences(job(), job("param=k=3")) == "param k is not set, not 3");
+}
+
 TEST_CASE("another release or arithmetic matters only if it changed the limit") {
   Identity other = job();
   other.fused = false;
