@@ -154,6 +154,13 @@ async function controls() {
   await change(() => enter("palette", "glacier"));
   assert.match(await copied("copy-render"), /--formula='-z\^2 \+ c' .*--max-iter 1000 .*histogram --palette glacier/);
   await assertCommandDrawsScreen();
+  await enter("formula", "z^2+c+kzprev");
+  assert.match(await until(() => textOf("formula-error")), /'kzprev' is unknown/);
+  await change(() => enter("param", "k=-0.25; w=1,2"));
+  assert.match(await copied("copy-render"), /kzprev' --param '?k=-0.25'? --param '?w=1\+2i/);
+  await change(() => enter("param", "k=0.1"));
+  assert.doesNotMatch(await copied("copy-render"), /w=/);
+  await assertCommandDrawsScreen();
   await change(() => enter("preset", "ship"));
   await assertCommandDrawsScreen();
   await enter("size", "64x36");

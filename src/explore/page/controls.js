@@ -8,7 +8,7 @@ import { element, notify } from "./dom.js";
 /** @type {Settings} */
 export const WHOLE_SET = [["center", "auto"], ["zoom", "auto"]];
 
-const TEXTS = ["formula", "power", "max-iter"];
+const TEXTS = ["formula", "param", "power", "max-iter"];
 const MENUS = /** @type {const} */ (["coloring", "palette", "aa"]);
 /** @type {Record<string, {toValue: (at: number) => number, toPosition: (value: number) => number}>} */
 const SLIDERS = {
@@ -31,11 +31,28 @@ export function showError(id, error) {
 }
 
 /**
- * @param {string} id
+ * The field lists every constant, so those that it no longer has are removed.
  * @param {string} text
+ * @param {Settings} scene
  * @returns {Settings}
  */
-function settingsFrom(id, text) {
+function constantsFrom(text, scene) {
+  const removals = scene.filter(([key]) => key === "param").map(([, value]) => `${value.split("=")[0]}=none`);
+  const values = [...removals, ...text.split(";").filter((value) => value.trim() !== "")];
+  // A formula that was refused may have been waiting for these.
+  const formula = element("formula", HTMLInputElement);
+  const waiting = formula.ariaInvalid === "true" ? settingsFrom("formula", formula.value.trim(), scene) : [];
+  return [...values.map((value) => /** @type {[string, string]} */ (["param", value])), ...waiting];
+}
+
+/**
+ * @param {string} id
+ * @param {string} text
+ * @param {Settings} scene
+ * @returns {Settings}
+ */
+function settingsFrom(id, text, scene) {
+  if (id === "param") return constantsFrom(text, scene);
   if (id === "max-iter") return [[id, text.replace(/[, ](?=\d{3}\b)/g, "") || "auto"]];
   const values = id === "formula" ? text.split(";") : [text];
   // A place in one fractal is nowhere in another.
@@ -61,7 +78,7 @@ export function connectControls(explorer, choices) {
   for (const id of TEXTS) {
     const field = element(id, HTMLInputElement);
     field.addEventListener("change", () => {
-      explorer.edit({ set: settingsFrom(id, field.value.trim()) }).then(
+      explorer.edit({ set: settingsFrom(id, field.value.trim(), explorer.view?.settings ?? []) }).then(
         () => document.activeElement === field && element("stage").focus(),
         (error) => showError(id, error),
       );

@@ -14,7 +14,7 @@ const isPlace = (/** @type {[string, string]} */ [key]) =>
   ["center", "span", "zoom", "rotate", "flip", "size", "julia"].includes(key);
 /** Tells one Julia set from another. */
 const identity = (/** @type {Settings} */ settings) =>
-  JSON.stringify(settings.filter(([key]) => ["formula", "power", "julia"].includes(key)));
+  JSON.stringify(settings.filter(([key]) => ["formula", "power", "param", "julia"].includes(key)));
 const isJulia = (/** @type {View} */ view) => valueOf(view.settings, "julia") !== undefined;
 
 export class JuliaSwitch {
