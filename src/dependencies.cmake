@@ -14,3 +14,4 @@ find_package(nlohmann_json REQUIRED)
 pkg_check_modules(MPFR REQUIRED IMPORTED_TARGET GLOBAL mpfr gmp)
 pkg_check_modules(ISAL IMPORTED_TARGET GLOBAL libisal)
 find_path(STB_INCLUDE_DIR stb_image_write.h PATH_SUFFIXES stb REQUIRED)
+find_path(XBYAK_INCLUDE_DIR xbyak/xbyak.h) # without it, typed formulas are interpreted

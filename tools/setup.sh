@@ -7,13 +7,13 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build_packages=(
   g++ cmake ninja-build pkg-config libtbb-dev libxsimd-dev libfmt-dev libcli11-dev
   libtomlplusplus-dev nlohmann-json3-dev libmpfr-dev libgmp-dev zlib1g-dev libisal-dev
-  libtiff-dev libstb-dev libcpp-httplib-dev
+  libtiff-dev libstb-dev libcpp-httplib-dev libxbyak-dev
 )
 test_library_packages=(catch2 libpng-dev)
 # shellcheck disable=SC2034
 test_packages=(
   "${build_packages[@]}" "${test_library_packages[@]}" pngcheck qemu-user ffmpeg libvips-tools git
-  file dpkg-dev groff-base nodejs chromium g++-aarch64-linux-gnu
+  file dpkg-dev groff-base nodejs chromium g++-aarch64-linux-gnu bochs bochs-term
 )
 # shellcheck disable=SC2034
 lint_packages=(clang-format-16 clang-22 clang-tidy-22 shellcheck git)

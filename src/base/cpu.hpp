@@ -11,7 +11,7 @@
 namespace esc {
 
 /// Address space for a tile's samples and the kernel's arrays, of which little is ever touched.
-inline constexpr std::uint64_t kScratchBytesPerThread = 12 << 20;
+inline constexpr std::uint64_t kScratchBytesPerThread = 15 << 20;
 
 inline constexpr int kMaxThreads = 1024;
 

@@ -4,6 +4,8 @@
 #include "base/text.hpp"
 #include "cli/command.hpp"
 #include "cli/help.hpp"
+#include "formula/compiler.hpp"
+#include "jit/machine_code.hpp"
 #include "scene/command_line.hpp"
 #include "scene/frame.hpp"
 #include "scene/presets.hpp"
@@ -18,12 +20,19 @@ std::string field(std::string_view name, std::string_view value) {
   return fmt::format("{:<{}}{}\n", fmt::format("{}:", name), kColumn, value);
 }
 
+/// Found by really compiling one, since the system may deny executable memory.
+std::string how_formulas_run(Isa isa) {
+  const MachineCode code(compile(analyse({"z^3-z/c"}, 2, "", false), {}), isa);
+  return code.obstacle().empty() ? "machine code" : "interpreted, since " + code.obstacle();
+}
+
 std::string describe_program(Isa isa) {
   std::vector<std::string> isas;
   for (const Isa supported : supported_isas()) isas.emplace_back(isa_name(supported));
   std::string text = field("version", ESCAPADE_VERSION) +
                      field("instruction set", isa_name(resolve_isa(isa))) +
                      field("available", join(isas, " ")) +
+                     field("typed formulas", how_formulas_run(resolve_isa(isa))) +
                      field("threads", std::to_string(tbb::this_task_arena::max_concurrency()));
   text += "\npresets:\n";
   for (const Preset& preset : presets()) text += help_row(preset.name, preset.description, kColumn);

@@ -59,17 +59,18 @@ double smooth_count(const EscapeBuffer& samples, int k) {
   return std::max(samples.count[k] + samples.fraction[k], 0.0);
 }
 
-float slope_at(const EscapeBuffer& samples, int k) {
-  return std::sqrt(samples.slope_x[k] * samples.slope_x[k] +
-                   samples.slope_y[k] * samples.slope_y[k]) +
-         1e-18F;
-}
-
-/// Blends the last two values, so that no edge shows where the count changes.
-double smooth_statistic(const EscapeBuffer& samples, int k) {
-  const float weight = std::max(1 + samples.fraction[k], 0.0F);
-  const float value = std::lerp(samples.statistic_before[k], samples.statistic[k], weight);
-  return std::isfinite(value) ? value : 0;
+/// With a statistic, or else with slopes; the buffer may lack the other channels.
+TrackedSamples run_of(const EscapeBuffer& samples, int first, int count, Statistic statistic) {
+  const auto from = [&](const AlignedArray<float>& channel, bool is_slope) {
+    return is_slope == (statistic == Statistic::none) ? &channel[first] : nullptr;
+  };
+  return {&samples.count[first],
+          &samples.fraction[first],
+          from(samples.slope_x, true),
+          from(samples.slope_y, true),
+          from(samples.statistic, false),
+          from(samples.statistic_before, false),
+          count};
 }
 
 }  // namespace
@@ -115,6 +116,8 @@ Colorizer::Colorizer(const Scene& scene, std::int64_t max_iter, Isa isa, Histogr
   }
   lights_.push_back(esc::to_light(color_.inside));
   bytes_.push_back(pack(color_.inside));
+  rises_.resize(lights_.size());
+  for (std::size_t k = 1; k < lights_.size(); ++k) rises_[k - 1] = lights_[k] - lights_[k - 1];
 }
 
 bool Colorizer::is_plain() const {
@@ -170,23 +173,20 @@ void Colorizer::place(const EscapeBuffer& samples, int first, int count, float* 
                                               : static_cast<float>(entry_of(first + k));
     }
   };
+  const auto place_tracked = [&](Statistic statistic) {
+    // Distances are in thousandths of the image's height.
+    kernels_.place_tracked({run_of(samples, first, count, statistic), statistic,
+                            static_cast<float>(1000 / image_height_), color_.density, color_.offset,
+                            entry});
+  };
   switch (color_.coloring) {
     case Coloring::smooth: return place_smooth(samples, first, count, entry);
     case Coloring::histogram:
       return each(
           [&](int k) { return entry_for(kDarkest + 0.62 * rank(smooth_count(samples, k))); });
-    case Coloring::distance:
-      // A glow that halves with each doubling of the distance, as a share of the image's height.
-      return each([&](int k) {
-        const auto distance = static_cast<float>(1000 / image_height_) / slope_at(samples, k);
-        return entry_for(std::max(0.66 - 0.058 * std::log2(1 + distance), kDarkest - 0.1));
-      });
-    case Coloring::stripe:
-      return each([&](int k) { return entry_for(0.42 + 0.8 * smooth_statistic(samples, k)); });
-    case Coloring::trap:
-      return each([&](int k) {
-        return entry_for(0.7 - 0.62 * std::sqrt(std::sqrt(std::abs(smooth_statistic(samples, k)))));
-      });
+    case Coloring::distance: return place_tracked(Statistic::none);
+    case Coloring::stripe: return place_tracked(Statistic::stripe);
+    case Coloring::trap: return place_tracked(Statistic::trap);
     case Coloring::binary: return each([](int) { return 0; });
     case Coloring::bands:
       return each([&](int k) { return static_cast<std::int64_t>(samples.count[k]) % colors; });
@@ -201,41 +201,36 @@ void Colorizer::place(const EscapeBuffer& samples, int first, int count, float* 
 }
 
 void Colorizer::shade(const EscapeBuffer& samples, int first, int count, Light* out) const {
-  const auto strength = static_cast<float>(color_.lighting);
+  std::array<float, kRun> gain, gleam, clearness;
   const bool filaments = color_.coloring == Coloring::distance;
+  kernels_.shade({run_of(samples, first, count, Statistic::none),
+                  static_cast<float>(color_.lighting), light_x_, light_y_, filaments, gain.data(),
+                  gleam.data(), clearness.data()});
+  const Light inside = lights_.back();
+  const Light white = white_;
+#pragma GCC unroll 4
   for (int k = 0; k < count; ++k) {
-    const int at = first + k;
-    if (samples.count[at] < 0) continue;
-    const float slope = slope_at(samples, at);
-    if (strength > 0) {
-      // The set is the high ground, so a slope faces the way that |z| grows.
-      const float facing =
-          (samples.slope_x[at] * light_x_ + samples.slope_y[at] * light_y_) / slope;
-      const float lit = 0.5F + 0.5F * facing;
-      const float gleam = lit * lit * lit * lit;
-      out[k] = out[k] * (1 + strength * (1.45F * lit * (0.35F + 0.65F * lit) - 0.9F)) +
-               strength * 0.05F * gleam * gleam;
-    }
-    if (filaments) {
-      const float clear = std::min(2.5F / slope, 1.0F);
-      out[k] = lights_.back() + (out[k] - lights_.back()) * (clear * clear);
-    }
-    out[k] = out[k] < 1 ? out[k] : 1;
+    Light light = out[k] * gain[k] + gleam[k];
+    if (filaments) light = inside + (light - inside) * clearness[k];
+    out[k] = light < white ? light : white;
   }
 }
 
 void Colorizer::to_light(const EscapeBuffer& samples, int first, int count, Light* out) const {
   std::array<float, kRun> entry;
-  const auto last = static_cast<int>(lights_.size()) - 1;
+  std::array<int, kRun> below;
+  std::array<float, kRun> part;
+  const Light* table = lights_.data();
+  const Light* rise = rises_.data();
   for (int done = 0; done < count; done += kRun) {
     const int run = std::min(kRun, count - done);
     place(samples, first + done, run, entry.data());
     for (int k = 0; k < run; ++k) {
-      const auto below = static_cast<int>(entry[k]);
-      const Light low = lights_[below];
-      out[done + k] =
-          low + (lights_[std::min(below + 1, last)] - low) * (entry[k] - static_cast<float>(below));
+      below[k] = static_cast<int>(entry[k]);
+      part[k] = entry[k] - static_cast<float>(below[k]);
     }
+#pragma GCC unroll 4
+    for (int k = 0; k < run; ++k) out[done + k] = table[below[k]] + rise[below[k]] * part[k];
     if (!is_plain()) shade(samples, first + done, run, out + done);
   }
 }

@@ -57,6 +57,8 @@ class Colorizer {
   /// The same colours in both forms, the inside last.
   std::vector<Light> lights_;
   std::vector<std::uint32_t> bytes_;
+  Light white_ = Light{} + 1;  ///< GCC finds the instruction for a minimum only with a variable
+  std::vector<Light> rises_;   ///< from each of the lights to the next
 };
 
 }  // namespace esc

@@ -11,6 +11,8 @@
 namespace esc {
 namespace {
 
+using Words = std::int32_t __attribute__((vector_size(16)));
+
 /// The sRGB curve in straight pieces, 128 to the octave, found from a float's bits. Within 1e-6.
 class Curve {
  public:
@@ -21,15 +23,22 @@ class Curve {
     }
   }
 
-  float operator()(float linear) const {
-    if (!(linear > 0x1p-9F)) return linear > 0 ? linear * 12.92F : 0;
-    const std::uint32_t place = std::bit_cast<std::uint32_t>(std::min(linear, 1.0F)) - kFirst;
-    const float low = values_[place >> 16];
-    return low + (values_[(place >> 16) + 1] - low) * static_cast<float>(place & 0xffff) * 0x1p-16F;
+  Light operator()(Light linear) const {
+    const Light above = linear > kDarkest ? linear : kDarkest;
+    const Words place =
+        std::bit_cast<Words>(above < 1 ? above : 1) - static_cast<std::int32_t>(kFirst);
+    const Words piece = place >> 16;
+    const float *r = &values_[piece[0]], *g = &values_[piece[1]], *b = &values_[piece[2]];
+    const Light low{r[0], g[0], b[0], 0};
+    const Light high{r[1], g[1], b[1], 0};
+    const Light curved =
+        low + (high - low) * __builtin_convertvector(place & 0xffff, Light) * 0x1p-16F;
+    return linear > kDarkest ? curved : (linear > 0 ? linear : 0) * 12.92F;
   }
 
  private:
-  static constexpr auto kFirst = std::bit_cast<std::uint32_t>(0x1p-9F);
+  static constexpr float kDarkest = 0x1p-9F;  ///< below this, the curve is straight
+  static constexpr auto kFirst = std::bit_cast<std::uint32_t>(kDarkest);
   std::array<float, 9 * 128 + 2> values_{};
 };
 
@@ -49,14 +58,52 @@ template <class Channel>
 void quantize_as(const Light* lights, int count, const Quantizing& how, std::byte* out) {
   constexpr float kTop = sizeof(Channel) == 1 ? 255 : 65535;
   const Curve& encode = curve();
+  const Quantizing settings = how;
   for (int k = 0; k < count; ++k) {
-    const float rounding = how.dither ? dither_at(how.column + k, how.row) : 0.5F;
-    std::array<Channel, 3> pixel{};
-    for (int c = 0; c < 3; ++c)
-      pixel[c] = static_cast<Channel>(std::min(encode(lights[k][c]) * kTop + rounding, kTop));
-    std::memcpy(out + k * sizeof(pixel), pixel.data(), sizeof(pixel));
+    const float rounding = settings.dither ? dither_at(settings.column + k, settings.row) : 0.5F;
+    const Light level = encode(lights[k]) * kTop + rounding;
+    const Words whole = __builtin_convertvector(level < kTop ? level : kTop, Words);
+    for (int c = 0; c < 3; ++c, out += sizeof(Channel)) {
+      const auto channel = static_cast<Channel>(whole[c]);
+      std::memcpy(out, &channel, sizeof channel);
+    }
   }
 }
+
+/// The 8-bit levels that `quantize_as` gives without dither, by a quicker way. The floats that
+/// share their upper 16 bits span less than a level. So a table holds a level for each such piece,
+/// above an addend for the lower 16 bits, whose carry falls just where the level changes.
+class Levels {
+ public:
+  Levels() {
+    const auto piece_of = [](float linear) { return std::bit_cast<std::uint32_t>(linear) >> 16; };
+    for (std::uint32_t piece = piece_of(kBlack); piece < piece_of(1); ++piece) {
+      const auto level_at = [&](std::uint32_t low) -> std::uint32_t {
+        return to_rgb8(Light{} + std::bit_cast<float>(piece << 16 | low)).r;
+      };
+      const std::uint32_t level = level_at(0);
+      std::uint32_t last = level_at(0xffff) == level ? 0xffff : 0;  // that still has this level
+      for (std::uint32_t bit = 0x8000; bit != 0 && last != 0xffff; bit >>= 1) {
+        if (level_at(last + bit) == level) last += bit;
+      }
+      table_[piece] = level << 16 | (0xffff - last);
+    }
+    std::fill(&table_[piece_of(1)], &table_[piece_of(HUGE_VALF) + 1], 255U << 16);
+  }
+
+  void operator()(const Light* lights, int count, std::byte* out) const {
+    for (int k = 0; k < count; ++k) {
+      for (int c = 0; c < 3; ++c) {
+        const auto bits = std::bit_cast<std::uint32_t>(lights[k][c]);
+        *out++ = static_cast<std::byte>((table_[bits >> 16] + (bits & 0xffff)) >> 16);
+      }
+    }
+  }
+
+ private:
+  static constexpr float kBlack = 0x1p-13F;  ///< up to here, the level is 0
+  std::array<std::uint32_t, 1 << 16> table_{};
+};
 
 }  // namespace
 
@@ -72,7 +119,10 @@ Rgb8 to_rgb8(Light light) {
 }
 
 void quantize(const Light* lights, int count, const Quantizing& how, std::byte* out) {
-  if (how.format == PixelFormat::rgb8) {
+  if (how.format == PixelFormat::rgb8 && !how.dither) {
+    static const Levels levels;
+    levels(lights, count, out);
+  } else if (how.format == PixelFormat::rgb8) {
     quantize_as<std::uint8_t>(lights, count, how, out);
   } else {
     quantize_as<std::uint16_t>(lights, count, how, out);

@@ -150,8 +150,11 @@ class TreeBuilder {
     }
     // w is about the first step's derivative times dz, plus dz to the power.
     const double slope = jacobian_.at(orbit_.at(begin)).exponent;
-    const double dz_limit = std::floor(std::min(run.w_limit - slope - 1, run.w_limit / power_ - 1));
-    nodes_.push_back({run.a, run.b, dz_limit, run.dc_limit, begin, end, left, right});
+    const auto dz_limit = [&](double w_limit) {
+      return std::floor(std::min(w_limit - slope - 1, w_limit / power_ - 1));
+    };
+    nodes_.push_back({run.a, run.b, dz_limit(run.w_limit), run.dc_limit,
+                      dz_limit(run.w_limit - kStrictMargin), begin, end, left, right});
     return run;
   }
 

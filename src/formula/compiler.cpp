@@ -4,106 +4,123 @@
 #include <array>
 
 #include "base/error.hpp"
+#include "formula/assembler.hpp"
 #include "formula/derivative.hpp"
-#include "formula/instruction_list.hpp"
+#include "formula/lowering.hpp"
 
 namespace esc {
 namespace {
 
 template <class Property>
 bool any_expression(const Dynamics& dynamics, Property property) {
-  const auto has = [&](const Expression& expression) { return property(expression.root()); };
-  return has(dynamics.start) || std::ranges::any_of(dynamics.steps, has);
+  return property(dynamics.start) || std::ranges::any_of(dynamics.steps, property);
 }
 
 bool depends_on(const Dynamics& dynamics, Variable variable) {
-  return any_expression(dynamics, [=](const Node& root) { return root.depends_on(variable); });
+  return any_expression(dynamics,
+                        [=](const Expression& step) { return step.root().depends_on(variable); });
 }
 
 Variable along(Variable on_real_axis, int axis) {
   return static_cast<Variable>(on_real_axis + axis);
 }
 
-/// Turns the nodes of one graph into instructions, as they are asked for.
-class Lowering {
- public:
-  Lowering(const Graph& graph, InstructionList& list, bool is_start)
-      : graph_(graph), list_(list), is_start_(is_start), lowered_(graph.size(), kNone) {}
-
-  Value operator()(Value v) {
-    if (v == kNone) return kNone;
-    if (lowered_[v] == kNone) lowered_[v] = lower(graph_[v]);
-    return lowered_[v];
-  }
-
- private:
-  Value lower(const Node& node) {
-    if (node.op == Opcode::constant) return list_.constant(node.number);
-    if (node.op == Opcode::variable) {
-      return is_start_ && node.variable == kZPrev ? list_.constant(0) : Value{node.variable};
-    }
-    const Value a = (*this)(node.a);
-    return list_.apply(node.op, a, (*this)(node.b));
-  }
-
-  const Graph& graph_;
-  InstructionList& list_;
-  bool is_start_;
-  std::vector<Value> lowered_;
-};
-
 class Compiler {
  public:
-  Compiler(const Dynamics& dynamics, Tracking tracking, bool keep_previous, InstructionList& list)
-      : list_(list),
-        julia_(dynamics.julia),
-        statistic_(tracking.statistic),
+  Compiler(const Dynamics& dynamics, const CompilerOptions& options)
+      : dynamics_(dynamics),
+        options_(options),
         // Without a degree, smoothing interpolates between the last two values.
-        keeps_previous_(keep_previous || dynamics.degree == 0 || depends_on(dynamics, kZPrev)) {
-    const bool both_axes =
-        any_expression(dynamics, [](const Node& root) { return !root.is_holomorphic; });
-    axes_ = tracking.derivative ? (both_axes ? 2 : 1) : 0;
+        keeps_previous_(options.keeps_previous || dynamics.degree == 0 ||
+                        depends_on(dynamics, kZPrev)),
+        reals_(!has_calls(dynamics)) {
+    const bool both_axes = any_expression(
+        dynamics, [](const Expression& step) { return !step.root().is_holomorphic; });
+    axes_ = options.tracking.derivative ? (both_axes ? 2 : 1) : 0;
+    place_variables();
   }
 
-  std::vector<Assignment> routine(const Expression& expression, bool is_start) {
-    const Value zero = list_.constant(0);
-    const auto [z, tangents] = lower(expression, is_start);
-    std::vector<Assignment> assignments;
-    const auto assign = [&](Variable variable, Variable previous, Value value) {
-      if (keeps_previous_) assignments.push_back({previous, is_start ? zero : Value{variable}});
-      assignments.push_back({variable, value == kNone ? zero : protect(value)});
-    };
-    assign(kZ, kZPrev, z);
-    for (int axis = 0; axis < axes_; ++axis) {
-      assign(along(kTangentX, axis), along(kPrevTangentX, axis), tangents.at(axis));
+  Program run() {
+    std::vector<RoutineGoal> goals(kFullStep);
+    goals[kStart] = start();
+    goals[kTest].test = test_of(variables_[kZ]);
+    for (const Expression& step : dynamics_.steps) {
+      const RoutineGoal bare = advance(step, false);
+      goals.push_back(complete(bare));
+      goals.push_back({bare.stores});
+      goals.emplace_back();
     }
-    if (statistic_ != Statistic::none) {
-      const bool stripe = statistic_ == Statistic::stripe;
-      const Value old = is_start ? list_.constant(stripe ? 0 : 1) : Value{kStatistic};
-      assignments.push_back(
-          {kStatistic, list_.apply(stripe ? Opcode::stripe : Opcode::trap, old, z)});
-    }
-    return assignments;
+    return assemble(reals_, std::move(goals), map_);
   }
 
  private:
-  struct Results {
-    Value z;
-    std::array<Value, 2> tangents{kNone, kNone};
-  };
+  void place_variables() {
+    int next = kFirstState;
+    const auto place = [&](Variable variable) {
+      map_.variable[variable] = next;
+      variables_.at(variable) = {reals_.input(next, variable == kC),
+                                 reals_.input(next + 1, variable == kC)};
+      next += 2;
+    };
+    place(kZ);
+    place(kC);
+    if (keeps_previous_) place(kZPrev);
+    for (int axis = 0; axis < axes_; ++axis) {
+      place(along(kTangentX, axis));
+      if (keeps_previous_) place(along(kPrevTangentX, axis));
+    }
+    if (options_.tracking.statistic != Statistic::none) place(kStatistic);
+    map_.index = next++;
+    map_.checkpoint = next;
+    map_.first_invariant = next + (keeps_previous_ ? 4 : 2);
+    variables_[kN] = {reals_.input(kNRegister, false), reals_.constant(0)};
+    variables_[kPixel] = {reals_.input(kPixelRegister, true), reals_.constant(0)};
+  }
+
+  void assign(RoutineGoal& goal, Variable variable, Parts value) const {
+    goal.stores.push_back({map_.variable[variable], value.x.value});
+    goal.stores.push_back({map_.variable[variable] + 1, value.y.value});
+  }
+
+  Parts constant(double number) { return {reals_.constant(number), reals_.constant(0)}; }
+
+  Value test_of(Parts z) {
+    if (options_.knows_counts) return kNone;
+    const Real scale = reals_.constant(options_.test_scale);
+    const Real size = norm({z.x * scale, z.y * scale});
+    return size.apply(Operation::test, reals_.input(kLimitRegister, false)).value;
+  }
+
+  RoutineGoal start() {
+    RoutineGoal goal = advance(dynamics_.start, true);
+    const Statistic statistic = options_.tracking.statistic;
+    if (statistic != Statistic::none)
+      assign(goal, kStatistic, constant(statistic == Statistic::trap ? 1 : 0));
+    return goal;
+  }
+
+  RoutineGoal complete(RoutineGoal goal) {
+    const Statistic statistic = options_.tracking.statistic;
+    if (statistic == Statistic::none) return goal;
+    const Real now = variables_[kStatistic].x;
+    assign(goal, kStatistic,
+           {next_statistic(statistic, now, variables_[kZ], options_.test_scale != 1), now});
+    return goal;
+  }
 
   /// For a move of one pixel along an axis.
   [[nodiscard]] std::vector<Value> tangents_along(int axis, Graph& graph, bool is_start) const {
     Value pixel = graph.variable(kPixel);
     if (axis == 1) pixel = graph.apply(Opcode::multiply, graph.constant({0, 1}), pixel);
-    const Assignment c{kC, julia_ ? kNone : pixel};
+    const Assignment c{kC, dynamics_.julia ? kNone : pixel};
     if (is_start) return differentiate(graph, {{kZ, pixel}, c});
     return differentiate(graph, {{kZ, graph.variable(along(kTangentX, axis))},
                                  c,
                                  {kZPrev, graph.variable(along(kPrevTangentX, axis))}});
   }
 
-  Results lower(const Expression& expression, bool is_start) {
+  /// Makes the expression the new z, with its derivatives, and tests it.
+  RoutineGoal advance(const Expression& expression, bool is_start) {
     Graph graph = expression.graph;
     std::array<std::vector<Value>, 2> tangents;
     std::vector<Value> results{expression.result};
@@ -114,54 +131,59 @@ class Compiler {
     std::erase(results, kNone);
     const std::vector<Value> last_reader = graph.last_readers(results);
 
+    std::array variables = variables_;
+    if (is_start) variables[kZPrev] = constant(0);
+    Lowering lowering(graph, variables);
     // Each value is followed by its first tangent, which frees its operands' registers soonest.
-    Lowering lowering(graph, list_, is_start);
-    const auto lower_if_needed = [&](Value v) {
-      if (v != kNone && last_reader[v] != kNone) lowering(v);
-    };
     for (Value v = 0; v < expression.graph.size(); ++v) {
-      lower_if_needed(v);
-      if (axes_ > 0) lower_if_needed(tangents[0][v]);
+      for (const Value value : {v, axes_ > 0 ? tangents[0][v] : kNone}) {
+        if (value != kNone && last_reader[value] != kNone) lowering(value);
+      }
     }
-    Results lowered{lowering(expression.result)};
+    RoutineGoal goal;
+    const auto shift = [&](Variable variable, Variable previous, Value value) {
+      if (keeps_previous_) assign(goal, previous, is_start ? constant(0) : variables_.at(variable));
+      assign(goal, variable, value == kNone ? constant(0) : lowering(value));
+    };
+    shift(kZ, kZPrev, expression.result);
     for (int axis = 0; axis < axes_; ++axis) {
-      lowered.tangents.at(axis) = lowering(tangents.at(axis)[expression.result]);
+      shift(along(kTangentX, axis), along(kPrevTangentX, axis),
+            tangents.at(axis)[expression.result]);
     }
-    return lowered;
+    goal.test = test_of(lowering(expression.result));
+    return goal;
   }
 
-  /// The variables of the step before are assigned first, so a result that is one is copied aside.
-  Value protect(Value v) {
-    const bool exposed = v == kZPrev || v == kPrevTangentX || v == kPrevTangentY;
-    return exposed ? list_.apply(Opcode::copy, v) : v;
-  }
-
-  InstructionList& list_;
-  bool julia_;
-  Statistic statistic_;
+  const Dynamics& dynamics_;
+  const CompilerOptions& options_;
   bool keeps_previous_;
   int axes_ = 0;
+  RealGraph reals_;
+  RegisterMap map_;
+  std::array<Parts, kVariables> variables_{};
 };
 
 }  // namespace
 
-Program compile(const Dynamics& dynamics, Tracking tracking, bool keep_previous) {
-  Program program;
-  InstructionList list(program);
-  Compiler compiler(dynamics, tracking, keep_previous, list);
-  std::vector<std::vector<Assignment>> routines{compiler.routine(dynamics.start, true)};
-  for (const Expression& step : dynamics.steps) routines.push_back(compiler.routine(step, false));
-  program.routine_begin = {0};
-  for (const auto& routine : routines) list.emit(routine);
-  program.state |= 1U << kC;
+Program compile(const Dynamics& dynamics, const CompilerOptions& options) {
+  Program program = Compiler(dynamics, options).run();
   program.uses_n = depends_on(dynamics, kN);
   if (program.registers > kMaxRegisters) {
     refuse(
-        "the formulas hold {} constants and intermediate values, and the limit is {}; "
+        "the formulas hold {} real constants and intermediate values, and the limit is {}; "
         "simplify them",
         program.registers, kMaxRegisters);
   }
   return program;
+}
+
+bool has_calls(const Dynamics& dynamics) {
+  return any_expression(dynamics, [](const Expression& step) {
+    for (Value v = 0; v < step.graph.size(); ++v) {
+      if (step.graph[v].op >= kFirstCall && step.graph[v].op <= kLastCall) return true;
+    }
+    return false;
+  });
 }
 
 }  // namespace esc

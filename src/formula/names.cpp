@@ -62,6 +62,9 @@ Reading built_in_reading(std::string_view word) {
 
 std::vector<Reading> readings_of(std::string_view word, const Params& params) {
   if (Reading reading = built_in_reading(word); !reading.empty()) return {std::move(reading)};
+  // Beside a constant `a`, these would pass for products.
+  const bool is_missing_function = word == "asinh" || word == "acosh" || word == "atanh";
+  if (is_missing_function && !params.contains(std::string(word))) return {};
   const std::vector<Name> names = names_with(params);
   std::vector<Cut> cuts(word.size() + 1);
   cuts[word.size()].names = 0;

@@ -1,51 +1,48 @@
-// The operations and variables that a formula's graph and its bytecode are made of. The kernels
-// include this, so it holds plain data and no functions.
+// The operations and variables that a formula's graph is made of. The kernels include this, so
+// it holds plain data and no functions.
 #pragma once
 
 #include <cstdint>
 
 namespace esc {
 
-/// Each is out = f(a), unless it says otherwise.
+/// Each is f(a), unless it says otherwise.
 enum class Opcode : std::uint8_t {
-  // The light ones, which take the interpreter less time than storing their result.
-  copy,
+  // These are written out in real arithmetic.
   negate,
   square,
   conj,
   fold,
   re,
   im,
-  add,              ///< a + b
-  subtract,         ///< a - b
-  subtract_from,    ///< b - a
-  multiply,         ///< a·b
-  scale,            ///< a·b, for a real b
-  square_add,       ///< a² + b
-  multiply_add,     ///< a·b + c
-  square_subtract,  ///< a² - b
-  fold_like,        ///< a with the sign changes that folding makes to b
-  // The heavy ones.
   abs,
+  add,        ///< a + b
+  subtract,   ///< a - b
+  multiply,   ///< a·b
+  scale,      ///< a·b, for a real b
+  divide,     ///< a / b
+  fold_like,  ///< a with the sign changes that folding makes to b
+  // These are calls to the kernels' vector functions.
   exp,
   log,
   sqrt,
+  arg,
   sin,
   cos,
   tan,
+  asin,
+  acos,
+  atan,
   sinh,
   cosh,
   tanh,
-  divide,  ///< a / b
-  power,   ///< a^b
-  stripe,  ///< the stripe statistic a, after a step to b
-  trap,    ///< the trap statistic a, after a step to b
-  // The leaves of a graph, which need no instruction.
+  power,  ///< a^b
+  // The leaves of a graph.
   constant,
   variable,
 };
 
-constexpr Opcode kLastLightOpcode = Opcode::fold_like;
+constexpr Opcode kFirstCall = Opcode::exp, kLastCall = Opcode::power;
 
 enum Variable : std::uint16_t {
   kZ,

@@ -1,6 +1,6 @@
 // One row for each operation. The parser takes its functions from here, and the graph, the
-// derivatives and the deep arithmetic their rules. Only the vector form of an operation is
-// elsewhere, in kernel/generic/instructions.hpp, since it is compiled for each instruction set.
+// derivatives and the deep arithmetic their rules. Only the form that the kernels run is
+// elsewhere: in lowering.cpp for arithmetic, and in kernel/generic/functions.hpp for a function.
 #include "formula/rules.hpp"
 
 #include <algorithm>
@@ -32,6 +32,8 @@ double larger_degree(Operand a, Operand b) { return std::max(a.degree, b.degree)
 double summed_degree(Operand a, Operand b) { return a.degree + b.degree; }
 /// A transcendental function follows no power law, unless its operands stay bounded.
 double no_degree(Operand a, Operand b) { return a.degree <= 0 && b.degree <= 0 ? 0 : NAN; }
+
+double below_any_power(Operand /*a*/, Operand /*b*/) { return 0; }
 
 /// WideComplex and BigComplex have the same operations.
 template <class Rule>
@@ -95,7 +97,7 @@ constexpr Rules kRules[]{
      .name = "log",
      .range = Range::complex,
      .evaluate = [](Complex a, Complex) { return std::log(a); },
-     .degree = [](Operand, Operand) { return 0.0; },
+     .degree = below_any_power,
      .tangent = [](Term, Dual a, Dual) { return a.tangent / a.value; }},
     {.op = Opcode::sqrt,
      .name = "sqrt",
@@ -118,6 +120,25 @@ constexpr Rules kRules[]{
      .evaluate = [](Complex a, Complex) { return std::tan(a); },
      .degree = no_degree,
      .tangent = [](Term f, Dual a, Dual) { return (f * f + f.constant(1)) * a.tangent; }},
+    // Through the result, these two derivatives take the same side of a branch cut as it does.
+    {.op = Opcode::asin,
+     .name = "asin",
+     .range = Range::complex,
+     .evaluate = [](Complex a, Complex) { return std::asin(a); },
+     .degree = below_any_power,
+     .tangent = [](Term f, Dual a, Dual) { return a.tangent / f.apply(Opcode::cos); }},
+    {.op = Opcode::acos,
+     .name = "acos",
+     .range = Range::complex,
+     .evaluate = [](Complex a, Complex) { return std::acos(a); },
+     .degree = below_any_power,
+     .tangent = [](Term f, Dual a, Dual) { return -(a.tangent / f.apply(Opcode::sin)); }},
+    {.op = Opcode::atan,
+     .name = "atan",
+     .evaluate = [](Complex a, Complex) { return std::atan(a); },
+     .degree = below_any_power,
+     .tangent = [](Term f, Dual a,
+                   Dual) { return a.tangent / (a.value * a.value + f.constant(1)); }},
     {.op = Opcode::sinh,
      .name = "sinh",
      .evaluate = [](Complex a, Complex) { return std::sinh(a); },
@@ -164,8 +185,17 @@ constexpr Rules kRules[]{
      .degree = same_degree,
      .tangent =
          [](Term f, Dual a, Dual) {
+           if ((*f.graph)[a.value.value].is_real)
+             return a.tangent.apply(Opcode::fold_like, a.value);
            return (a.value.apply(Opcode::conj) * a.tangent).apply(Opcode::re) / f;
          }},
+    {.op = Opcode::arg,
+     .name = "arg",
+     .is_holomorphic = false,
+     .range = Range::real,
+     .evaluate = [](Complex a, Complex) { return Complex(std::arg(a)); },
+     .degree = below_any_power,
+     .tangent = [](Term, Dual a, Dual) { return (a.tangent / a.value).apply(Opcode::im); }},
     {.op = Opcode::fold,
      .name = "fold",
      .is_holomorphic = false,

@@ -37,13 +37,20 @@ const KernelTable* find_table(Isa isa) {
   if (isa == Isa::scalar) return &scalar_table;
 #if defined(__x86_64__)
   // Unlike xsimd 8's detection, these also ask whether the system saves the wide registers.
-  const bool has_avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+  [[maybe_unused]] const bool has_avx2 =
+      __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+#ifndef ESCAPADE_OMIT_SSE2
+  if (isa == Isa::sse2) return &sse2::kTable;
+#endif
+#ifndef ESCAPADE_OMIT_AVX2
+  if (isa == Isa::avx2 && has_avx2) return &avx2::kTable;
+#endif
+#ifndef ESCAPADE_OMIT_AVX512
   const bool has_avx512 = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512cd") &&
                           __builtin_cpu_supports("avx512dq") &&
                           __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vl");
-  if (isa == Isa::sse2) return &sse2::kTable;
-  if (isa == Isa::avx2 && has_avx2) return &avx2::kTable;
   if (isa == Isa::avx512 && has_avx2 && has_avx512) return &avx512::kTable;
+#endif
 #elif defined(__aarch64__)
   if (isa == Isa::neon) return &neon::kTable;
 #endif

@@ -2,7 +2,14 @@
 function(add_for_isa target name sources isa)
   set(objects ${name}_${isa})
   string(TOUPPER ${isa} upper)
+  if(isa IN_LIST ESCAPADE_OMIT_ISAS)
+    return()
+  endif()
   add_library(${objects} OBJECT ${sources})
+  # Linters and editors see the same sources with one lane and with the most, which is enough.
+  if(isa MATCHES "sse2|avx2")
+    set_target_properties(${objects} PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+  endif()
   target_include_directories(${objects} PRIVATE ${PROJECT_SOURCE_DIR}/src)
   target_link_libraries(${objects} PRIVATE xsimd)
   target_compile_definitions(${objects} PRIVATE ESCAPADE_ISA=${isa} ESCAPADE_ISA_${upper})
@@ -27,8 +34,6 @@ function(add_for_each_isa target name)
     add_for_isa(${target} ${name} "${ARGN}" avx2 -mavx2 -mfma -mpopcnt)
     add_for_isa(${target} ${name} "${ARGN}" avx512 -mavx512f -mavx512cd -mavx512dq -mavx512bw
                 -mavx512vl -mfma -mpopcnt -mprefer-vector-width=512)
-    # Linters and editors see the same sources with one lane and with the most, which is enough.
-    set_target_properties(${name}_sse2 ${name}_avx2 PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
   elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64)$")
     add_for_isa(${target} ${name} "${ARGN}" neon)
   endif()

@@ -19,7 +19,7 @@ constexpr int kPadding = 128;
 /// The distance between two arrays in scratch memory; no multiple of a page, to spread cache sets.
 constexpr std::size_t kScratchStride = kMaxPoints + kPadding + 8;
 /// In doubles, aligned to 64 bytes. Only what a kernel uses is ever touched.
-constexpr std::size_t kScratchSize = 60 * kScratchStride;
+constexpr std::size_t kScratchSize = 94 * kScratchStride;
 
 /// Up to this modulus, |z|² is well within the range of doubles.
 constexpr double kLargestModulus = 0x1p500;
@@ -41,6 +41,9 @@ struct KernelOutput {
   float* statistic_before;
   double* z_x;  ///< z at escape, where there is a statistic
   double* z_y;
+  /// For the slopes: z at escape, and its derivatives along the real and the imaginary axis. These
+  /// are six arrays, kScratchStride apart. A holomorphic formula leaves out the last two.
+  double* derivatives;
 };
 
 /// What all iteration kernels share. Point k is the centre plus (x[k] + y[k]·i) · 2^exponent.
@@ -72,17 +75,22 @@ struct DirectJob : Job {
 struct PolynomialJob : DirectJob {
   Family family;
   int power;
+  bool derivative;  ///< only in f64
 };
 
 struct ProgramJob : DirectJob {
   const Instruction* code;
+  const Stage* stages;
   const int* routine_begin;
-  int steps;
-  const double* constants;  ///< real and imaginary parts in turn
-  int constant_count;
-  unsigned state;
+  int steps;  ///< how many formulas take turns
+  const double* constants;
+  RegisterMap map;
   bool uses_n;
-  bool root_norms;  ///< where |z|² may overflow, the norms given are √|z|
+  Statistic statistic;
+  double test_scale;     ///< as the program was compiled
+  double tangent_unit;   ///< the derivatives, and the z that goes with them, are multiplied by this
+  bool root_norms;       ///< where |z|² may overflow, the norms given are √|z|
+  bool escape_is_final;  ///< no orbit comes back from beyond the bailout
 };
 
 /// mantissa · 2^exponent
@@ -108,6 +116,9 @@ struct FinePoint {
 };
 
 constexpr int kLongestLeaf = 40;
+/// A statistic shows detail far finer than a pixel, down to where the rounding of doubles blurs it.
+/// So it skips *strictly*, with a tolerance that is this many bits smaller.
+constexpr double kStrictMargin = 22;
 
 /// The steps from `begin` to `end` of a reference orbit, as one. With w = f(Z + dz) - f(Z) at
 /// `begin`, dz at `end` is a·w + b·dc, provided that both parts of dz are below 2^dz_limit and both
@@ -115,6 +126,7 @@ constexpr int kLongestLeaf = 40;
 struct SkipNode {
   WideMatrix a, b;
   double dz_limit, dc_limit;
+  double strict_dz_limit;  ///< that of dc is simply lower by kStrictMargin
   std::int32_t begin, end;
   std::int32_t left, right;  ///< the two halves, or -1 in a leaf
 };
@@ -137,7 +149,10 @@ struct PerturbationJob : Job {
   ReferenceView center;    ///< followed first
   ReferenceView critical;  ///< the orbit of 0, followed after each rebase
   bool derivative;
+  /// With one, there is no derivative, and `out.count` must hold the counts already.
   Statistic statistic;
+  bool skips_strictly;
+  bool escape_is_final;  ///< no orbit comes back from beyond the bailout
 };
 
 /// A row of points: x[k] = x_step · u[k] + x_base, and likewise y.
@@ -157,6 +172,14 @@ struct SmoothingJob {
   double bailout_norm;
   double degree;  ///< 0: interpolate from `norm_before`
   float* fraction;
+};
+
+/// Finds the slopes from the derivatives.
+struct SlopeJob {
+  KernelOutput data;
+  int size;
+  int axes;     ///< 1 if the formula is holomorphic, or else 2
+  double unit;  ///< as ProgramJob::tangent_unit, a power of two
 };
 
 /// Takes a named formula's orbits from a smaller radius on to the bailout, and smooths their
@@ -187,16 +210,49 @@ struct PlacingJob {
   float* entry;  ///< from 0 to kPaletteSize, or kInsideEntry
 };
 
+/// A run of samples, with what was followed along their orbits.
+struct TrackedSamples {
+  const double* count;
+  const float *fraction, *slope_x, *slope_y, *statistic, *statistic_before;
+  int size;
+};
+
+/// Places a statistic in a palette; or, with none, the distance to the set.
+struct TrackedPlacingJob {
+  TrackedSamples samples;
+  Statistic statistic;
+  float distance_scale;  ///< of a pixel
+  double density, offset;
+  float* entry;  ///< as in a PlacingJob
+};
+
+/// Finds how the slopes change each sample's colour: it becomes gain · colour + gleam.
+struct ShadingJob {
+  TrackedSamples samples;
+  float strength, light_x, light_y;
+  bool has_filaments;
+  float *gain, *gleam;
+  float* clearness;  ///< with filaments, the share of that colour beside the inside's
+};
+
 struct KernelTable {
   void (*polynomial_f32)(const PolynomialJob&);
   void (*polynomial_f64)(const PolynomialJob&);
   void (*program)(const ProgramJob&);
+  /// Finds the statistics alone, given `out.count`.
+  void (*last_steps)(const ProgramJob&);
+  /// Runs a stage as its StageFunction would.
+  unsigned (*interpret)(const Instruction* begin, const Instruction* end, double* registers,
+                        int size, std::uint8_t* marks);
   void (*perturbation)(const PerturbationJob&);
+  void (*find_slopes)(const SlopeJob&);
   void (*lay_row)(const RowJob&);
   void (*smooth)(const SmoothingJob&);
   void (*far_steps)(const FarStepsJob&);
   /// Returns whether any count is kLargeCount or more.
   bool (*place)(const PlacingJob&);
+  void (*place_tracked)(const TrackedPlacingJob&);
+  void (*shade)(const ShadingJob&);
   /// Runs nothing but independent FMAs for `rounds`, and returns how many lane-FMAs that was.
   double (*fma_peak_f32)(std::int64_t rounds);
   double (*fma_peak_f64)(std::int64_t rounds);

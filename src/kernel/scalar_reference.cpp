@@ -3,6 +3,8 @@
 #include <array>
 #include <bit>
 #include <cmath>
+#include <complex>
+#include <utility>
 
 namespace esc {
 namespace {
@@ -25,9 +27,36 @@ template <class T>
   }
 }
 
+using Number = std::complex<double>;
+
+/// power · z^(power - 1), by squaring and multiplying.
+[[gnu::always_inline]] inline Number derivative(Number z, unsigned power) {
+  double x = z.real();
+  double y = z.imag();
+  if (power > 2) step(x, y, -0.0, -0.0, power - 1);
+  return {x * power, y * power};
+}
+
+/// Takes z's derivatives along the real and the imaginary axis through a step from `z`.
+[[gnu::always_inline]] inline void step_tangents(std::array<Number, 2>& tangents, Number z,
+                                                 Family family, unsigned power, double c_pixel) {
+  const bool folds = family == Family::burning_ship;
+  const double sign_x = folds ? std::copysign(1.0, z.real()) : 1;
+  const double sign_y = folds ? std::copysign(1.0, z.imag()) : (family == Family::tricorn ? -1 : 1);
+  const auto reflect = [&](Number a) { return std::pair(a.real() * sign_x, a.imag() * sign_y); };
+  const Number factor = derivative({reflect(z).first, reflect(z).second}, power);
+  const double f = factor.real();
+  const double g = factor.imag();
+  const auto [a, b] = reflect(tangents[0]);
+  tangents[0] = {std::fma(f, a, std::fma(-g, b, c_pixel)), std::fma(f, b, g * a)};
+  const auto [c, d] = reflect(tangents[1]);
+  tangents[1] = {std::fma(f, c, -(g * d)), std::fma(f, d, std::fma(g, c, c_pixel))};
+}
+
 template <class T>
-[[gnu::always_inline]] inline void iterate(const PolynomialJob& job, Family family,
-                                           unsigned power) {
+[[gnu::always_inline]] inline void iterate(const PolynomialJob& job, Family family, unsigned power,
+                                           bool has_tangents) {
+  const double pixel = job.pixel * job.scale;
   const auto limit = static_cast<T>(job.bailout * job.bailout);
   for (int k = 0; k < job.size; ++k) {
     auto x = static_cast<T>(job.center_x + job.x[k] * job.scale);
@@ -35,14 +64,21 @@ template <class T>
     const T cx = job.julia ? static_cast<T>(job.julia_x) : x;
     const T cy = job.julia ? static_cast<T>(job.julia_y) : y;
     job.out.count[k] = kUnresolved;
+    std::array<Number, 2> tangents{Number(pixel, 0), Number(0, pixel)};
     for (std::int64_t n = job.first_count, last = job.max_iter; n <= last; ++n) {
       const T norm = std::fma(x, x, y * y);
       if (!(norm <= limit)) {
         job.out.count[k] = static_cast<double>(n);
         job.out.norm[k] = norm;
+        for (int place = 0; has_tangents && place < 3; ++place) {
+          const Number value = place == 0 ? Number(x, y) : tangents.at(place - 1);
+          job.out.derivatives[kScratchStride * 2 * place + k] = value.real();
+          job.out.derivatives[kScratchStride * (2 * place + 1) + k] = value.imag();
+        }
         break;
       }
       if ((n & 0xffff) == 1 && job.cancel->load(std::memory_order_relaxed)) return;
+      if (has_tangents) step_tangents(tangents, {x, y}, family, power, job.julia ? 0 : pixel);
       if (family == Family::burning_ship) {
         x = std::abs(x);
         y = std::abs(y);
@@ -57,10 +93,10 @@ template <class T>
 template <class T>
 [[gnu::always_inline]] inline void iterate(const PolynomialJob& job) {
   // Constants let the compiler flatten the commonest step.
-  if (job.family == Family::mandelbrot && job.power == 2) {
-    iterate<T>(job, Family::mandelbrot, 2);
+  if (job.family == Family::mandelbrot && job.power == 2 && !job.derivative) {
+    iterate<T>(job, Family::mandelbrot, 2, false);
   } else {
-    iterate<T>(job, job.family, static_cast<unsigned>(job.power));
+    iterate<T>(job, job.family, static_cast<unsigned>(job.power), job.derivative);
   }
 }
 

@@ -115,6 +115,7 @@ void TilePainter::supersample(const Picture& picture, const Rect& tile) {
   const int aa = picture.image.aa;
   const auto width = static_cast<int>(tile.width);
   picture.source.sample_grid(tile, aa, samples_);
+  if (aa == 1) return picture.colorizer.to_light(samples_, 0, samples_.size, pixels_.data());
   const float weight = 1 / static_cast<float>(aa * aa);
   for (int row = 0; row < tile.height; ++row) {
     Light* sums = &pixels_[row * tile.width];

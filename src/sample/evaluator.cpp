@@ -37,8 +37,9 @@ Evaluator::Evaluator(SamplePlan plan, Isa isa, std::shared_ptr<References> refer
     : plan_(std::move(plan)),
       isa_(resolve_isa(isa)),
       kernels_(kernels_for(isa)),
-      references_(std::move(references)),
-      program_(plan_.program()) {
+      references_(std::move(references)) {
+  if (!plan_.has_tuned_kernel()) first_pass_.emplace(plan_, false, isa_);
+  if (plan_.has_second_pass()) second_pass_.emplace(plan_, true, isa_);
   ESCAPADE_CHECK(plan_.numbers.precision != Precision::deep ||
                  (references_ && references_->serve(plan_.max_iter)));
 }
@@ -66,24 +67,43 @@ void Evaluator::evaluate(Points& points, EscapeBuffer& out, const Control& contr
                 .scratch = scratch.columns.data(),
                 .cancel = control.cancel != nullptr ? control.cancel : &kNeverCancelled};
   const auto [family, power] = plan_.dynamics.polynomial.value_or(Polynomial{});
-  const auto [derivative, statistic] = plan_.tracking;
   const FlushSubnormals flush;
   if (job.max_iter < job.first_count) {
     std::fill_n(out.count.data(), out.size, kUnresolved);
   } else if (precision == Precision::deep) {
-    kernels_.perturbation({job, family, power, references_->center(), references_->critical(),
-                           derivative, statistic});
+    run_deep(job);
   } else {
     run_direct(job, precision, points.spacing);
   }
   control.check();
   if (job.bailout < plan_.bailout) {
     kernels_.far_steps({job.out, out.fraction.data(), job.size, family, power, job.bailout,
-                        std::min(plan_.bailout, kLargestDouble), job.max_iter, statistic});
+                        std::min(plan_.bailout, kLargestDouble), job.max_iter,
+                        plan_.tracking.statistic});
   } else {
     smooth(job, out.fraction.data());
   }
   ESCAPADE_CHECK(is_sound(out, job));
+}
+
+void Evaluator::run_deep(const Job& job) const {
+  const Polynomial formula = plan_.dynamics.polynomial.value_or(Polynomial{});
+  const auto run = [&](bool derivative, Statistic statistic, bool strictly) {
+    kernels_.perturbation({job, formula.family, formula.power, references_->center(),
+                           references_->critical(), derivative, statistic, strictly,
+                           plan_.can_test_late()});
+  };
+  const auto [derivative, statistic] = plan_.tracking;
+  // A slope must be of the same orbit as the statistic that it shades.
+  run(derivative, Statistic::none, derivative && statistic != Statistic::none);
+  find_slopes(job);
+  if (statistic != Statistic::none && !*job.cancel) run(false, statistic, true);
+}
+
+void Evaluator::find_slopes(const Job& job) const {
+  if (!plan_.tracking.derivative) return;
+  const int axes = plan_.dynamics.steps.front().root().is_holomorphic ? 1 : 2;
+  kernels_.find_slopes({job.out, job.size, axes, 1});
 }
 
 void Evaluator::run_direct(const Job& job, Precision precision, double spacing) const {
@@ -94,17 +114,16 @@ void Evaluator::run_direct(const Job& job, Precision precision, double spacing) 
   const DirectJob direct{job,      plan_.center.real(), plan_.center.imag(),
                          scale,    plan_.julia.real(),  plan_.julia.imag(),
                          tolerance};
-  if (plan_.has_tuned_kernel()) {
+  if (first_pass_) {
+    first_pass_->run(plan_, kernels_, direct);
+  } else {
+    const auto [family, power] = plan_.dynamics.polynomial.value_or(Polynomial{});
     const auto kernel =
         precision == Precision::f32 ? kernels_.polynomial_f32 : kernels_.polynomial_f64;
-    kernel({direct, plan_.dynamics.polynomial->family, plan_.dynamics.polynomial->power});
-  } else {
-    kernels_.program({direct, program_.code.data(), program_.routine_begin.data(),
-                      static_cast<int>(plan_.dynamics.steps.size()),
-                      reinterpret_cast<const double*>(program_.constants.data()),
-                      static_cast<int>(program_.constants.size()), program_.state, program_.uses_n,
-                      plan_.may_overflow()});
+    kernel({direct, family, power, plan_.tracking.derivative});
+    find_slopes(job);
   }
+  if (second_pass_ && !*job.cancel) second_pass_->run(plan_, kernels_, direct);
 }
 
 void Evaluator::smooth(const Job& job, float* fraction) const {

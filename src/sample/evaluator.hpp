@@ -2,13 +2,14 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 
 #include "base/control.hpp"
-#include "formula/compiler.hpp"
 #include "kernel/isa.hpp"
 #include "sample/escape_buffer.hpp"
 #include "sample/plan.hpp"
 #include "sample/points.hpp"
+#include "sample/program_pass.hpp"
 
 namespace esc {
 
@@ -31,14 +32,17 @@ class Evaluator {
   [[nodiscard]] const std::shared_ptr<References>& references() const { return references_; }
 
  private:
+  void run_deep(const Job& job) const;
   void run_direct(const Job& job, Precision precision, double spacing) const;
+  void find_slopes(const Job& job) const;
   void smooth(const Job& job, float* fraction) const;
 
   SamplePlan plan_;
   Isa isa_;
   const KernelTable& kernels_;
   std::shared_ptr<References> references_;
-  Program program_;
+  std::optional<ProgramPass> first_pass_;  ///< unless a tuned kernel serves
+  std::optional<ProgramPass> second_pass_;
 };
 
 }  // namespace esc

@@ -6,7 +6,7 @@
 
 namespace esc {
 
-static_assert((kScratchSize + 16 * kScratchStride) * sizeof(double) <= kScratchBytesPerThread);
+static_assert((kScratchSize + 22 * kScratchStride) * sizeof(double) <= kScratchBytesPerThread);
 
 struct KernelScratch {
   /// A kernel never waits for another task, so a thread needs only one.
@@ -25,10 +25,12 @@ struct KernelScratch {
             buffer.statistic.data(),
             buffer.statistic_before.data(),
             z_x.data(),
-            z_y.data()};
+            z_y.data(),
+            derivatives.data()};
   }
 
   AlignedArray<double> norm, norm_before, z_x, z_y;
+  AlignedArray<double> derivatives{6 * kScratchStride};
   AlignedArray<double> columns{kScratchSize};
 };
 

@@ -51,14 +51,31 @@ bool SamplePlan::may_overflow() const {
   return std::pow(bailout, dynamics.degree > 0 ? dynamics.highest_degree : 1) > kLargestModulus;
 }
 
+bool SamplePlan::can_test_late() const { return bailout >= std::max(2.0, std::abs(julia)); }
+
 bool SamplePlan::has_tuned_kernel() const {
-  // It tests late, which is sound only if no orbit comes back from beyond the bailout.
-  return dynamics.polynomial && !tracking.derivative && tracking.statistic == Statistic::none &&
-         bailout >= std::max(2.0, std::abs(julia)) && !may_overflow();
+  return dynamics.polynomial && can_test_late() && !may_overflow();
 }
 
-Program SamplePlan::program() const {
-  return has_tuned_kernel() ? Program() : compile(dynamics, tracking, may_overflow());
+bool SamplePlan::has_second_pass() const {
+  if (has_tuned_kernel()) return tracking.statistic != Statistic::none;
+  // Taking all steps twice pays only where the statistic costs more than a step.
+  constexpr int kNodesAsDearAsAStripe = 10;
+  int nodes = 0;
+  for (const Expression& step : dynamics.steps) nodes += step.graph.size();
+  return tracking.statistic == Statistic::stripe && !has_calls(dynamics) &&
+         nodes < kNodesAsDearAsAStripe * std::ssize(dynamics.steps);
+}
+
+CompilerOptions SamplePlan::compiler_options(bool second_pass) const {
+  // Brings the square of any finite z within range.
+  const double test_scale = working_bailout(Precision::f64) <= kLargestModulus ? 1 : 0x1p-600;
+  const bool has_statistic = second_pass == has_second_pass();
+  return {.tracking = {tracking.derivative && !second_pass,
+                       has_statistic ? tracking.statistic : Statistic::none},
+          .keeps_previous = may_overflow() && !second_pass,
+          .test_scale = test_scale,
+          .knows_counts = second_pass};
 }
 
 }  // namespace esc

@@ -38,11 +38,15 @@ struct SamplePlan {
   [[nodiscard]] double working_bailout(Precision precision) const;
   /// Whether the last step in doubles may overflow |z|², or even z.
   [[nodiscard]] bool may_overflow() const;
-  /// If not, points that are iterated directly take the interpreter.
+  /// Whether no orbit of a named formula comes back from beyond the bailout.
+  [[nodiscard]] bool can_test_late() const;
+  /// If not, points that are iterated directly take a compiled program.
   [[nodiscard]] bool has_tuned_kernel() const;
-  /// The interpreter's bytecode, or none where a tuned kernel serves. Throws InputError for
-  /// formulas that are too large to compile.
-  [[nodiscard]] Program program() const;
+  /// Whether a direct orbit's statistic is found from its last steps, once its count is known,
+  /// rather than along the way.
+  [[nodiscard]] bool has_second_pass() const;
+  /// For the program that finds the counts, or for that of the second pass.
+  [[nodiscard]] CompilerOptions compiler_options(bool second_pass) const;
 };
 
 /// All that can be decided without iterating: `max_iter` is 0 for `auto`, and f32 is chosen only if

@@ -103,8 +103,8 @@ class Preparation {
     // Floats count exactly only up to 2^24.
     const double extent =
         std::abs(plan_.center) + std::abs(plan_.julia) + plan_.frame.radius().to_double();
-    const bool f32_possible = plan_.has_tuned_kernel() && plan_.max_iter < (1 << 24) &&
-                              plan_.bailout < kLargestFloatModulus &&
+    const bool f32_possible = plan_.has_tuned_kernel() && plan_.tracking == Tracking{} &&
+                              plan_.max_iter < (1 << 24) && plan_.bailout < kLargestFloatModulus &&
                               extent < kLargestFloatCoordinate;
     if (plan_.numbers.precision == Precision::f32 && !f32_possible) {
       control_.warn(

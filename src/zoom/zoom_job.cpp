@@ -134,7 +134,8 @@ void check_video(const Film& film, const std::string& path, const ZoomOptions& o
   share_of(film, options);
   check_writable(path);
   // These refuse a depth that the formula can't reach, and a formula that is too large.
-  (void)plan_sampling(film.scene_at(film.doublings() < 0 ? 0 : 1)).program();
+  const SamplePlan plan = plan_sampling(film.scene_at(film.doublings() < 0 ? 0 : 1));
+  compile(plan.dynamics, plan.compiler_options(false));
   try_encoder(film, plan_encoding(film, *container, options.crf));
 }
 

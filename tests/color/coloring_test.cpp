@@ -88,6 +88,19 @@ TEST_CASE("the distance field is the reciprocal slope of the potential") {
   }
 }
 
+TEST_CASE("distances are the same where the last step overflows") {
+  for (const std::string formula : {"abs(re(z^2))+i*im(z^2)+c", "z^3-z/2+c", "mandelbrot"}) {
+    const Scene scene = scene_with(
+        "formula=" + formula + " center=0.9,1.1 span=0.5 size=20x20 field=distance max-iter=99");
+    const auto expected = field_of(scene_with("bailout=1e20", scene));
+    for (const std::string bailout : {"1e100", "1e200", "inf"}) {
+      CAPTURE(formula, bailout);
+      CHECK_THAT(field_of(scene_with("bailout=" + bailout, scene)),
+                 Catch::Matchers::Approx(expected).epsilon(1e-4));
+    }
+  }
+}
+
 TEST_CASE("antialiasing averages in linear light") {
   // Half of this pixel is within the unit circle. Half of white's light is 188, not 128.
   const Scene scene =

@@ -60,6 +60,7 @@ TEST_CASE("a word with no sure meaning is refused") {
                                  {"ksinz", "'sin' needs brackets"},
                                  {"sine(z)", "'sine' is unknown"},
                                  {"k2z", "'k2z' is unknown"},
+                                 {"atanh(z)", "'atanh' is unknown"},
                                  {"z+q", "--param NAME=VALUE"}}) {
     CHECK_THAT(refusal([&] { parse_expression(entry.first, awkward()); }),
                ContainsSubstring(entry.second));

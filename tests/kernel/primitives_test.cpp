@@ -45,9 +45,15 @@ using Number = std::complex<double>;
 
 const PrimitiveTable& primitives_for(Isa isa) {
 #if defined(__x86_64__)
+#ifndef ESCAPADE_OMIT_SSE2
   if (isa == Isa::sse2) return sse2::kPrimitives;
+#endif
+#ifndef ESCAPADE_OMIT_AVX2
   if (isa == Isa::avx2) return avx2::kPrimitives;
+#endif
+#ifndef ESCAPADE_OMIT_AVX512
   if (isa == Isa::avx512) return avx512::kPrimitives;
+#endif
 #elif defined(__aarch64__)
   if (isa == Isa::neon) return neon::kPrimitives;
 #endif
@@ -127,8 +133,12 @@ std::vector<Accuracy> accuracies() {
       {"log_modulus", 2, at_least_one, 0.1, 10, EXACT(std::log(abs(a)))},
       {"argument", 3, each_part, 1e-140, 1e140, EXACT(arg(a))},
       {"argument", 3, each_part, 0.1, 10, EXACT(arg(a))},
-      {"divide", 4, modulus, 1e-150, 1e150, EXACT(a / b)},
-      {"divide", 4, modulus, 1e290, 1e300, EXACT(a / b)},
+      {"asin", 8, modulus, 1e-100, 1e100, EXACT(asin(a))},
+      {"asin", 8, modulus, 0.1, 10, EXACT(asin(a))},
+      {"acos", 8, modulus, 1e-100, 1e100, EXACT(acos(a))},
+      {"acos", 8, modulus, 0.1, 10, EXACT(acos(a))},
+      {"atan", 8, modulus, 1e-100, 1e100, EXACT(atan(a))},
+      {"atan", 8, modulus, 0.1, 10, EXACT(atan(a))},
       {"exp", 4, modulus, 1e-6, 700, EXACT(exp(a))},
       {"log", 2, at_least_one, 1e-6, 1e6, EXACT(log(a))},
       // The logarithm's error is multiplied by the exponent.
@@ -138,8 +148,8 @@ std::vector<Accuracy> accuracies() {
       {"sinh", 5, each_part, 1e-6, 700, EXACT(sinh(a))},
       {"cosh", 5, each_part, 1e-6, 700, EXACT(cosh(a))},
       {"tanh", 8, modulus, 1e-6, 1e5, EXACT(tanh(a))},
-      {"stripe", 1, at_least_one, 1e-100, 1e300, EXACT(0.08 * std::sin(5 * arg(a)))},
       // These are for colours. 32 ULPs of a float are 4e-6.
+      {"stripe", 32, at_least_one, 1e-100, 1e300, EXACT(0.08 * std::sin(5 * arg(a))), 24},
       {"float log2", 32, at_least_one, 1e-37, 1e38,
        [=](LongComplex a, LongComplex) { return std::log2(abs(single(a))); }, 24},
       {"float log2", 32, at_least_one, 0.5, 2,

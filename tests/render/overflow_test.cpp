@@ -104,6 +104,18 @@ TEST_CASE("distances do not depend on a large bailout") {
         0.005);
 }
 
+TEST_CASE("a sample on a pole is at no distance from the set") {
+  for (const std::string fractal :
+       {"power=-2", "formula=1/z^2+c julia=0.4,0.6", "formula=z^2+c+atan(c) julia=0,1",
+        "formula=z^3+1/z julia=0,1", "formula=log(z)+c julia=0,1"}) {
+    const Scene scene = scene_with(fractal + " center=0,0 size=3x3 max-iter=100 field=distance");
+    for (const Isa isa : supported_isas()) {
+      CAPTURE(fractal, isa_name(isa));
+      CHECK(field_of(scene, isa).at(4) < 1e-12);
+    }
+  }
+}
+
 TEST_CASE("smooth counts keep their fractions where growth has no degree") {
   for (const std::string bailout : {"1e200", "inf"}) {
     const auto values = field_of(

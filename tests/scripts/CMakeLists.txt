@@ -5,10 +5,11 @@ endif()
 set(here ${CMAKE_CURRENT_SOURCE_DIR})
 set(tools -G${CMAKE_GENERATOR} -DCMAKE_CXX_COMPILER=${CMAKE_CXX_COMPILER})
 add_test(NAME install COMMAND ${here}/install_test.sh ${PROJECT_BINARY_DIR} ${tools})
-add_test(NAME arm COMMAND ${here}/arm_test.sh $<TARGET_FILE:kernel_counts>
-                          $<TARGET_FILE:write_skip_tree>)
+set(trial_programs $<TARGET_FILE:kernel_counts> $<TARGET_FILE:write_trials>)
+add_test(NAME arm COMMAND ${here}/arm_test.sh ${trial_programs})
+add_test(NAME avx512 COMMAND ${here}/avx512_test.sh ${trial_programs} $<TARGET_FILE:escapade>)
 add_test(NAME linkage COMMAND ${here}/linkage_test.sh $<TARGET_FILE:escapade>)
-set_tests_properties(install arm linkage PROPERTIES SKIP_RETURN_CODE 77)
+set_tests_properties(install arm avx512 linkage PROPERTIES SKIP_RETURN_CODE 77)
 
 add_executable(limited_host limited_host.cpp)
 target_link_libraries(limited_host PRIVATE escapade)
@@ -26,4 +27,4 @@ add_test(NAME fetch CONFIGURATIONS slow COMMAND ${here}/fetch_test.sh ${tools})
 set_tests_properties(slurm fetch PROPERTIES SKIP_RETURN_CODE 77)
 
 # The long ones start first, so that no core idles at the end.
-set_tests_properties(fetch slurm arm PROPERTIES COST 100)
+set_tests_properties(fetch slurm arm avx512 PROPERTIES COST 100)

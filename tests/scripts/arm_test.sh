@@ -1,13 +1,13 @@
 #!/usr/bin/env bash
-# Usage: arm_test.sh KERNEL_COUNTS WRITE_SKIP_TREE
+# Usage: arm_test.sh KERNEL_COUNTS WRITE_TRIALS
 # Cross-compiles the kernels for aarch64, and checks under qemu that NEON gives this CPU's counts.
 # shellcheck source=tests/scripts/common.sh
 source "$(dirname "$0")/common.sh"
 need aarch64-linux-gnu-g++ qemu-aarch64
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
-"$2" >"$work/tree"
-"$1" scalar <"$work/tree" >"$work/expected"
+"$2" >"$work/trials"
+"$1" scalar <"$work/trials" >"$work/expected"
 (($(sort -u "$work/expected" | wc -l) > 50)) || fail "the trials do not differ from one another"
 
 cd "$source_dir"
@@ -19,10 +19,10 @@ for source in src/kernel/generic/*.cpp; do
   "${cxx[@]}" -O3 -DESCAPADE_ISA=neon -DESCAPADE_ISA_NEON -c "$source" -o "$name-neon.o"
   "${cxx[@]}" -O1 -DESCAPADE_ISA=scalar -DESCAPADE_ISA_SCALAR -c "$source" -o "$name-scalar.o"
 done
-"${cxx[@]}" -DFMT_HEADER_ONLY -static "$work"/*.o src/kernel/*.cpp tests/arm/kernel_counts.cpp \
+"${cxx[@]}" -DFMT_HEADER_ONLY -static "$work"/*.o src/kernel/*.cpp tests/emulated/kernel_counts.cpp \
   -o "$work/counts"
 
 for isa in neon scalar; do
-  qemu-aarch64 "$work/counts" "$isa" <"$work/tree" | diff "$work/expected" - ||
+  qemu-aarch64 "$work/counts" "$isa" <"$work/trials" | diff "$work/expected" - ||
     fail "$isa differs on ARM"
 done

@@ -156,12 +156,12 @@ TEST_CASE("bad requests are refused before any work") {
 TEST_CASE("the check before a cluster's job refuses formulas that are too large") {
   const TempDir dir;
   Words command{"check-zoom", "--size", "16x10", "--lighting", "0.5", "-o", "a.mp4"};
-  for (int step = 0, factor = 2; step < 8; ++step) {
+  for (int step = 0, factor = 2; step < 30; ++step) {
     std::string formula = "c";
     for (int term = 0; term < 150; ++term) formula += "+" + std::to_string(factor++) + "z";
     command.insert(command.end(), {"--formula", formula});
   }
-  CHECK(refuses(command, dir, "the limit is 1024"));
+  CHECK(refuses(command, dir, "the limit is 4200"));
 }
 
 TEST_CASE("a missing or failing ffmpeg is reported, and the old video stays") {

@@ -17,7 +17,8 @@ constexpr ComplexColumn kDc{2};  ///< in units of 2^exponent of the job
 constexpr RealColumn kBase{4};   ///< the count at the reference orbit's start
 constexpr RealColumn kIndex{5};  ///< the point's place in the job
 constexpr ComplexColumn kStatisticPair{10};
-constexpr int kColumns = 15;
+constexpr RealColumn kWindow{15};  ///< the count from which on the statistic is followed
+constexpr int kColumns = 16;
 
 /// The derivative of z along the real axis, 0, or the imaginary one.
 ESCAPADE_INLINE constexpr WideColumn tangent_column(int axis) {

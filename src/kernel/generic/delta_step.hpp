@@ -6,8 +6,14 @@
 //     square   (Z + dz)² - Z²  = dz·(Z + z), with z = Z + dz
 //     fold     |X + d| - |X|   = ±d if X + d has the sign of X, and otherwise ∓(2X + d)
 //     conj     conj(dz)
+//     power    z^p - Z^p       = dz·S(p), where S(p) = z^(p-1) + z^(p-2)·Z + ... + Z^(p-1)
+//
+// S follows the bits of p, as S(2k) = S(k)·(z^k + Z^k) and S(k+1) = S(k)·z + Z^k.
+// For small powers it is quicker as a polynomial in dz: S(3) = (dz + 3Z)·dz + 3Z². At large ones
+// the binomial coefficients would cancel.
 #pragma once
 
+#include "kernel/generic/polynomial_step.hpp"
 #include "kernel/generic/reference_point.hpp"
 
 namespace esc::ESCAPADE_ISA {
@@ -31,11 +37,32 @@ ESCAPADE_INLINE Wide fold_difference(const ReferencePoint& reference, Wide dz) {
           dz.e};
 }
 
-/// z² + c alone, which is most deep zooms.
+constexpr unsigned kLargestExpandedPower = 5;
+
+/// Whether S(power) is taken as a polynomial in dz.
+ESCAPADE_INLINE constexpr bool is_expanded(unsigned power) {
+  return power > 2 && power <= kLargestExpandedPower;
+}
+
+ESCAPADE_INLINE constexpr double binomial(unsigned n, unsigned k) {
+  constexpr double kFactorials[kLargestExpandedPower + 1]{1, 1, 2, 6, 24, 120};
+  return kFactorials[n] / (kFactorials[k] * kFactorials[n - k]);
+}
+
+/// Whether dc is added within the last product. It is part of how pictures are rounded.
+ESCAPADE_INLINE constexpr bool fuses_sum(Family family, unsigned power) {
+  return family == Family::mandelbrot || power != 2;
+}
+
+/// z² + c alone, which is most deep zooms. What it follows is known to the compiler.
+template <int Axes, bool HasStatistic>
 struct SquareStep {
   static constexpr bool kGeneral = false;
 
   explicit SquareStep(const PerturbationJob& /*job*/) {}
+
+  [[nodiscard]] ESCAPADE_INLINE static constexpr int axes() { return Axes; }
+  [[nodiscard]] ESCAPADE_INLINE static constexpr bool has_statistic() { return HasStatistic; }
 
   /// Takes z = Z + dz too, which the caller needs for its tests.
   template <class Number>
@@ -49,75 +76,116 @@ struct SquareStep {
                                             Number dc) const {
     return multiply_add(dz, reference.value<Number>() + z, dc);
   }
+
+  /// The step's derivative at z is this factor, after `reflect`.
+  template <class Number>
+  [[nodiscard]] ESCAPADE_INLINE Number derivative(Number z) const {
+    mantissa(z) = mantissa(z) + mantissa(z);
+    return z;
+  }
+
+  template <class Number>
+  [[nodiscard]] ESCAPADE_INLINE Number reflect(Number a, Number /*z*/) const {
+    return a;
+  }
 };
 
-/// Any built-in family, at any whole power.
+/// Any built-in family, at any whole power. untested_steps.cpp must round just as this does.
 struct GeneralStep {
   static constexpr bool kGeneral = true;
 
   explicit GeneralStep(const PerturbationJob& job)
-      : family(job.family), power(static_cast<unsigned>(job.power)) {}
+      : family_(job.family),
+        power_(static_cast<unsigned>(job.power)),
+        axes_(job.derivative ? axes_of(job.family) : 0),
+        has_statistic_(job.statistic != Statistic::none) {}
+
+  [[nodiscard]] ESCAPADE_INLINE int axes() const { return axes_; }
+  [[nodiscard]] ESCAPADE_INLINE bool has_statistic() const { return has_statistic_; }
 
   template <class Number>
   [[nodiscard]] ESCAPADE_INLINE Number difference(const ReferencePoint& reference, Number dz,
                                                   Number z) const {
-    Number base = reference.value<Number>();
-    if (family == Family::burning_ship) dz = fold_difference(reference, dz);
-    if (family == Family::tricorn) mantissa(dz) = conj(mantissa(dz));
-    base = reflect(base, base);
-    z = reflect(z, z);
-    return power == 2 ? dz * (base + z) : power_difference(base, dz, z);
+    const Number reflected = reflect_difference(reference, dz);
+    return reflected * power_sum(reference, z, reflected);
   }
 
   template <class Number>
   [[nodiscard]] ESCAPADE_INLINE Number next(const ReferencePoint& reference, Number dz, Number z,
                                             Number dc) const {
-    return difference(reference, dz, z) + dc;
+    const Number reflected = reflect_difference(reference, dz);
+    const Number sum = power_sum(reference, z, reflected);
+    return fuses_sum(family_, power_) ? multiply_add(reflected, sum, dc) : reflected * sum + dc;
   }
 
-  /// The step's derivative at z, applied to a tangent.
   template <class Number>
-  [[nodiscard]] ESCAPADE_INLINE Number push_forward(Number z, Number tangent) const {
-    Number result = reflect(tangent, z);
-    mantissa(result) = mantissa(result) * Doubles(static_cast<double>(power));
-    Number factor = reflect(z, z);
-    for (unsigned rest = power - 1; rest > 1; rest /= 2) {
-      if (rest % 2 != 0) result = result * factor;
-      factor = normalise(factor * factor);
+  [[nodiscard]] ESCAPADE_INLINE Number derivative(Number z) const {
+    const Number base = reflect(z, z);
+    Number result = base;
+    for (int bit = 30 - __builtin_clz(power_ - 1); bit >= 0; --bit) {
+      result = square(result);
+      result = normalise((((power_ - 1) >> bit) & 1) != 0 ? result * base : result);
     }
-    return result * factor;
+    mantissa(result) = mantissa(result) * Doubles(static_cast<double>(power_));
+    return result;
   }
 
   /// Does to `a` what the family does to `z` before the power.
   template <class Number>
   [[nodiscard]] ESCAPADE_INLINE Number reflect(Number a, Number z) const {
-    if (family == Family::burning_ship) mantissa(a) = fold_like(mantissa(a), mantissa(z));
-    if (family == Family::tricorn) mantissa(a) = conj(mantissa(a));
+    if (family_ == Family::burning_ship) mantissa(a) = fold_like(mantissa(a), mantissa(z));
+    if (family_ == Family::tricorn) mantissa(a) = conj(mantissa(a));
     return a;
   }
 
-  /// z^p - Z^p, by z^2k - Z^2k = (z^k - Z^k)(z^k + Z^k) and z^(k+1) - Z^(k+1) = (z^k - Z^k)z +
-  /// Z^k·dz.
+ private:
   template <class Number>
-  [[nodiscard]] ESCAPADE_INLINE Number power_difference(Number base, Number dz, Number z) const {
-    Number result = dz;
-    Number base_k = base;
-    Number z_k = z;
-    for (int bit = 30 - __builtin_clz(power); bit >= 0; --bit) {
-      result = result * (z_k + base_k);
-      base_k = base_k * base_k;
-      const bool odd = ((power >> bit) & 1) != 0;
-      if (odd) result = multiply_add(result, z, base_k * dz);
-      if (bit == 0) break;
-      result = normalise(result);
-      base_k = normalise(odd ? base_k * base : base_k);
-      z_k = normalise(odd ? z_k * z_k * z : z_k * z_k);
-    }
-    return result;
+  [[nodiscard]] ESCAPADE_INLINE Number reflect_difference(const ReferencePoint& reference,
+                                                          Number dz) const {
+    return family_ == Family::burning_ship ? fold_difference(reference, dz) : reflect(dz, dz);
   }
 
-  Family family;
-  unsigned power;
+  template <class Number>
+  [[nodiscard]] ESCAPADE_INLINE Number expanded_sum(Number base, Number dz) const {
+    const auto term = [&](Number base_k, unsigned k) __attribute__((always_inline)) {
+      mantissa(base_k) = mantissa(base_k) * Doubles(binomial(power_, k));
+      return base_k;
+    };
+    Number sum = term(base, 1) + dz;
+    Number base_k = base;
+    for (unsigned k = 2; k < power_; ++k) {
+      base_k = base_k * base;
+      sum = multiply_add(sum, dz, term(base_k, k));
+    }
+    return sum;
+  }
+
+  /// S(power), of the reflected z and Z. `dz` is reflected already.
+  template <class Number>
+  [[nodiscard]] ESCAPADE_INLINE Number power_sum(const ReferencePoint& reference, Number z,
+                                                 Number dz) const {
+    const Number base = reflect(reference.value<Number>(), reference.value<Number>());
+    if (is_expanded(power_)) return expanded_sum(base, dz);
+    z = reflect(z, z);
+    Number sum = base + z;
+    if (power_ == 2) return sum;
+    Number base_k = base;
+    Number z_k = z;
+    for (int bit = 30 - __builtin_clz(power_);; --bit) {
+      base_k = square(base_k);
+      const bool odd = ((power_ >> bit) & 1) != 0;
+      if (odd) sum = multiply_add(sum, z, base_k);
+      if (bit == 0) return sum;
+      base_k = normalise(odd ? base_k * base : base_k);
+      z_k = normalise(odd ? square(z_k) * z : square(z_k));
+      sum = normalise(sum * (z_k + base_k));
+    }
+  }
+
+  Family family_;
+  unsigned power_;
+  int axes_;
+  bool has_statistic_;
 };
 
 }  // namespace esc::ESCAPADE_ISA

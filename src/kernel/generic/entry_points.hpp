@@ -11,11 +11,17 @@ namespace esc::ESCAPADE_ISA {
 void polynomial_f32(const PolynomialJob& job);
 void polynomial_f64(const PolynomialJob& job);
 void program(const ProgramJob& job);
+void last_steps(const ProgramJob& job);
+unsigned interpret(const Instruction* begin, const Instruction* end, double* registers, int size,
+                   std::uint8_t* marks);
 void perturbation(const PerturbationJob& job);
+void find_slopes(const SlopeJob& job);
 void lay_row(const RowJob& job);
 void smooth(const SmoothingJob& job);
 void far_steps(const FarStepsJob& job);
 bool place(const PlacingJob& job);
+void place_tracked(const TrackedPlacingJob& job);
+void shade(const ShadingJob& job);
 double fma_peak_f32(std::int64_t rounds);
 double fma_peak_f64(std::int64_t rounds);
 

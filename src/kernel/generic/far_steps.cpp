@@ -30,18 +30,6 @@ ESCAPADE_INLINE Complexes unit_step(const FarStepsJob& job, Complexes unit) {
   return result;
 }
 
-ESCAPADE_INLINE Doubles load_floats(const float* from) {
-  double lanes[kWidth];
-  for (int k = 0; k < kWidth; ++k) lanes[k] = from[k];
-  return load(lanes);
-}
-
-ESCAPADE_INLINE void store_floats(float* to, Doubles value) {
-  double lanes[kWidth];
-  store_at(lanes, value);
-  for (int k = 0; k < kWidth; ++k) to[k] = static_cast<float>(lanes[k]);
-}
-
 /// Takes the orbits with a norm up to `threshold` one step on. Only z's direction is kept.
 void step_statistics(const FarStepsJob& job, double threshold) {
   const KernelOutput& data = job.data;

@@ -95,15 +95,32 @@ ESCAPADE_INLINE Doubles modulus(Complexes a) {
   return sqrt(norm(a * power_of_two(negate(e)))) * power_of_two(e);
 }
 
+/// ln √(x·2^e), for a positive and finite x.
+ESCAPADE_INLINE Doubles half_log(Doubles x, Doubles e) {
+  const Doubles k = exponent_of(x * Doubles(1.4142135623730951));
+  const Doubles m = x * power_of_two(negate(k));
+  const Doubles s = (m - Doubles(1.0)) / (m + Doubles(1.0));
+  constexpr Series<11> kAtanh(1, false);
+  return mul_add(e + k, Doubles(kLn2 / 2), s * kAtanh(s * s));
+}
+
 ESCAPADE_INLINE Doubles log_modulus(Complexes a) {
   const Doubles e = unit_exponent(a);
   const Doubles scaled = norm(a * power_of_two(negate(e)));
-  const Doubles k = exponent_of(scaled * Doubles(1.4142135623730951));
-  const Doubles m = scaled * power_of_two(negate(k));
-  const Doubles s = (m - Doubles(1.0)) / (m + Doubles(1.0));
-  constexpr Series<11> kAtanh(1, false);
-  const Doubles result = mul_add(e + e + k, Doubles(kLn2 / 2), s * kAtanh(s * s));
-  return select(scaled == Doubles(0.0), Doubles(-kInfinity), result);
+  return select(scaled == Doubles(0.0), Doubles(-kInfinity), half_log(scaled, e + e));
+}
+
+/// ln(1 + x), for x >= 0. The last term is what rounding took from the sum.
+ESCAPADE_INLINE Doubles log_one_plus(Doubles x) {
+  const Doubles sum = x + Doubles(1.0);
+  return mul_add(half_log(sum * Doubles(0.25), Doubles(2.0)), Doubles(2.0),
+                 (x - (sum - Doubles(1.0))) / sum);
+}
+
+ESCAPADE_INLINE Doubles real_asinh(Doubles x) {
+  const Doubles size = abs(x);
+  const Doubles root = modulus({size, Doubles(1.0)});
+  return times_sign(log_one_plus(mul_add(size, size / (root + Doubles(1.0)), size)), x);
 }
 
 ESCAPADE_INLINE Doubles argument(Complexes a) {
@@ -117,12 +134,6 @@ ESCAPADE_INLINE Doubles argument(Complexes a) {
   angle = select(f.x < f.y, Doubles(kPi / 2) - angle, angle);
   angle = select(a.x < Doubles(0.0), Doubles(kPi) - angle, angle);
   return times_sign(angle, a.y);
-}
-
-ESCAPADE_INLINE Complexes complex_divide(Complexes a, Complexes b) {
-  const Doubles scale = power_of_two(negate(unit_exponent(b)));
-  const Complexes unit = b * scale;
-  return a * (conj(unit) * (Doubles(1.0) / norm(unit))) * scale;
 }
 
 ESCAPADE_INLINE Complexes complex_exp(Complexes a) {
@@ -147,6 +158,36 @@ ESCAPADE_INLINE Complexes complex_sqrt(Complexes a) {
   const Doubles small = abs(a.y) * half / max(large, Doubles(0x1p-1022));
   const auto left = a.x < Doubles(0.0);
   return {select(left, small, large), times_sign(select(left, large, small), a.y)};
+}
+
+// The inverse functions are after Kahan, "Branch cuts for complex elementary functions" (1987).
+
+/// √(1 - a) and √(1 + a).
+struct Roots {
+  Complexes below, above;
+};
+
+ESCAPADE_INLINE Roots roots_about_one(Complexes a) {
+  const Doubles one(1.0);
+  return {complex_sqrt({one - a.x, negate(a.y)}), complex_sqrt({one + a.x, a.y})};
+}
+
+ESCAPADE_INLINE Complexes complex_asin(Complexes a) {
+  const auto [below, above] = roots_about_one(a);
+  return {argument({(below * above).x, a.x}), real_asinh((conj(below) * above).y)};
+}
+
+ESCAPADE_INLINE Complexes complex_acos(Complexes a) {
+  const auto [below, above] = roots_about_one(a);
+  return {argument({above.x, below.x}) * Doubles(2.0), real_asinh((conj(above) * below).y)};
+}
+
+ESCAPADE_INLINE Complexes complex_atan(Complexes a) {
+  const Doubles one(1.0);
+  const Doubles y = abs(a.y);
+  const Doubles angle = argument({neg_mul_add(a.x, a.x, (one - y) * (one + y)), a.x + a.x});
+  const Doubles height = log_one_plus(y * Doubles(4.0) / norm(Complexes{a.x, one - y}));
+  return {angle * Doubles(0.5), times_sign(height * Doubles(0.25), a.y)};
 }
 
 ESCAPADE_INLINE Complexes complex_sinh(Complexes a) {

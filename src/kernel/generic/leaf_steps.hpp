@@ -1,5 +1,5 @@
-// Takes points through a leaf of the skip tree, step by step. Most of a deep view's time is spent
-// here.
+// Takes points through a leaf of the skip tree, step by step. Most go through untested_steps.cpp.
+// Those that escape or glitch within the leaf, and all that are Wide, are tested here at each step.
 #pragma once
 
 #include <initializer_list>
@@ -27,9 +27,10 @@ ESCAPADE_INLINE void idle_lanes(const Sweep<Step>& s, int at, unsigned lanes) {
   });
 }
 
-/// The inner loop. Stops after the step that may have made a lane escape or glitch.
+/// Stops after the step that may have made a lane escape or glitch.
 template <class Number, int Group, class Step>
-[[gnu::noinline]] int run_until_event(const Sweep<Step>& s, int first, int k, int steps) {
+[[gnu::noinline]] int run_until_event(const Sweep<Step>& s, int first, int k, int steps,
+                                      int leaf_end) {
   const DeepPoints work = s.work;
   Lanes<Number> lanes[Group]{};
   Number dc[Group]{};
@@ -51,8 +52,9 @@ template <class Number, int Group, class Step>
     ESCAPADE_UNROLL for (int g = 0; g < Group; ++g) {
       Lanes<Number>& l = lanes[g];
       for (int t = 0; t < s.tangents(); ++t) {
-        l.tangent[t] = normalise(s.push_forward(l.z, l.tangent[t]) +
-                                 scaled<Number>(s.pixel(t), s.dc_exponent));
+        l.tangent[t] =
+            normalise(multiply_add(s.step.derivative(l.z), s.step.reflect(l.tangent[t], l.z),
+                                   scaled<Number>(s.pixel(t), s.dc_exponent)));
       }
       l.dz = normalise(s.step.next(from, l.dz, l.z, dc[g]));
       l.z = to.value<Number>() + l.dz;
@@ -68,29 +70,31 @@ template <class Number, int Group, class Step>
     const int at = first + g * kWidth;
     work.set(kDz, at, lanes[g].dz);
     for (int t = 0; t < s.tangents(); ++t) work.set(tangent_column(t), at, lanes[g].tangent[t]);
-    if (s.has_statistic()) work.set(kStatisticPair, at, lanes[g].statistic);
+    if (!s.has_statistic()) continue;
+    const Complexes old = work.get(kStatisticPair, at);
+    const Mask<Doubles> follows = in_window(work, at, leaf_end);
+    work.set(kStatisticPair, at,
+             {select(follows, lanes[g].statistic.x, old.x),
+              select(follows, lanes[g].statistic.y, old.y)});
   }
   return static_cast<int>(reference - s.leaf);
 }
 
+/// Takes the working points from `start` on through the leaf.
 template <class Number, class Step>
-void step_through_leaf(Sweep<Step>& s, const SkipNode& leaf) {
-  constexpr int kGroup =
-      kIsWide<Number> ? 1 : (Step::kGeneral ? 2 : (kVectorRegisters == 32 ? 4 : 3));
+void step_tested(Sweep<Step>& s, const SkipNode& leaf, int start) {
+  constexpr int kGroup = kIsWide<Number> ? 1 : 2;
   const int steps = leaf.end - leaf.begin;
-  ESCAPADE_CHECK(steps > 0 && steps <= kLongestLeaf);
-  for (int k = 0; k <= steps; ++k)
-    load_reference_point<Number>(s.leaf[k], s.orbit, leaf.begin + k, s.glitch_ratio);
   const int size = s.work.size;
-  DeepPoints kept{s.work.memory};
-  for (int first = 0; first < size; first += kGroup * kWidth) {
+  DeepPoints kept{s.work.memory, start};
+  for (int first = start; first < size; first += kGroup * kWidth) {
     unsigned alive[kGroup];
     for (int g = 0; g < kGroup; ++g) {
       alive[g] = first_lanes<Doubles>(size - first - g * kWidth);
       idle_lanes(s, first + g * kWidth, kAllLanes<Doubles> & ~alive[g]);
     }
     for (unsigned any = 1, k = 0; any != 0 && static_cast<int>(k) < steps;) {
-      k = run_until_event<Number, kGroup>(s, first, static_cast<int>(k), steps);
+      k = run_until_event<Number, kGroup>(s, first, static_cast<int>(k), steps, leaf.end);
       any = 0;
       for (int g = 0; g < kGroup; ++g) {
         const int at = first + g * kWidth;
@@ -110,6 +114,40 @@ void step_through_leaf(Sweep<Step>& s, const SkipNode& leaf) {
       kept.keep(first + g * kWidth, alive[g], s.template columns<Number>());
   }
   s.work.size = kept.size;
+}
+
+/// Returns how many points went through the leaf. The eventful ones follow them, as they were.
+template <class Step>
+int step_untested(Sweep<Step>& s, const SkipNode& leaf) {
+  const int steps = leaf.end - leaf.begin;
+  s.untested_steps(
+      {s.job, s.work, s.leaf, steps, leaf.end, power_of_two(s.dc_exponent), s.largest_dc, s.marks});
+  const ColumnSet columns = s.template columns<Complexes>();
+  const int size = s.work.size;
+  const int already_waiting = s.waiting.size;
+  DeepPoints kept{s.work.memory};
+  for (int at = 0; at < size; at += kWidth) {
+    const unsigned eventful = s.marks[at / kWidth];
+    if (eventful != 0) s.waiting.push(kept, at, eventful, columns);
+    const unsigned ordinary = first_lanes<Doubles>(size - at) & ~eventful;
+    kept.keep(
+        at,
+        retire_lanes<true>(s, at, ordinary, kept.get(kDz.mantissa, at), s.leaf[steps], leaf.end),
+        columns);
+  }
+  s.work.size = kept.size;
+  if (s.waiting.size > already_waiting) s.work.take(s.waiting, already_waiting, columns);
+  return kept.size;
+}
+
+template <class Number, class Step>
+void step_through_leaf(Sweep<Step>& s, const SkipNode& leaf) {
+  const int steps = leaf.end - leaf.begin;
+  ESCAPADE_CHECK(steps > 0 && steps <= kLongestLeaf);
+  for (int k = 0; k <= steps; ++k)
+    load_reference_point<Number>(s.leaf[k], s.orbit, leaf.begin + k, s.glitch_ratio);
+  const bool tests_late = !kIsWide<Number> && s.job.escape_is_final && s.work.size > kWidth;
+  step_tested<Number>(s, leaf, tests_late ? step_untested(s, leaf) : 0);
 }
 
 }  // namespace esc::ESCAPADE_ISA

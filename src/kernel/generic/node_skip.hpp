@@ -10,14 +10,14 @@ namespace esc::ESCAPADE_ISA {
 /// Marks and counts the points that a node is valid for, and finds `least` for the others.
 template <class Number, class Step>
 int mark_valid(Sweep<Step>& s, const SkipNode& node, bool usable, double& least) {
-  const double dz_limit = kIsWide<Number> ? node.dz_limit : power_of_two(node.dz_limit);
-  const Doubles dc_limit(usable ? power_of_two(node.dc_limit - s.dc_exponent) : 0.0);
+  const double dz_limit = kIsWide<Number> ? s.dz_limit(node) : power_of_two(s.dz_limit(node));
+  const Doubles dc_limit(usable ? power_of_two(s.dc_limit(node) - s.dc_exponent) : 0.0);
   const Doubles nothing(0x1p1000);
   const DeepPoints work = s.work;
-  unsigned char* marks = s.valid;
+  unsigned char* marks = s.marks;
   // The spare lanes of the last batch repeat a point, so that they do not spoil the minimum.
   for (const RealColumn column :
-       {kDz.mantissa.x(), kDz.mantissa.y(), kDz.exponent, kDc.x(), kDc.y()}) {
+       {kDz.mantissa.x(), kDz.mantissa.y(), kDz.exponent, kDc.x(), kDc.y(), kBase, kWindow}) {
     store_at(work[column] + work.size, Doubles(work[column][work.size - 1]));
   }
   Doubles lowest = nothing;
@@ -25,17 +25,18 @@ int mark_valid(Sweep<Step>& s, const SkipNode& node, bool usable, double& least)
   for (int at = 0; at < work.size; at += kWidth) {
     const Doubles size =
         kIsWide<Number> ? load(work[kDz.exponent] + at) : magnitude(work.get(kDz.mantissa, at));
-    const auto valid = (size < Doubles(dz_limit)) & (magnitude(work.get(kDc, at)) < dc_limit);
+    auto valid = (size < Doubles(dz_limit)) & (magnitude(work.get(kDc, at)) < dc_limit);
+    if (s.has_statistic()) {
+      // The steps that can show are never skipped.
+      valid = valid & (load(work[kBase] + at) + Doubles(node.end) <= load(work[kWindow] + at));
+    }
     lowest = min(lowest, select(valid, nothing, size));
     *marks++ = static_cast<unsigned char>(bits(valid));
     count += count_lanes(bits(valid));
   }
   const unsigned spare = ~first_lanes<Doubles>((work.size - 1) % kWidth + 1);
   count -= count_lanes(marks[-1] & spare);
-  double lanes[kWidth];
-  store_at(lanes, lowest);
-  for (const double lane : lanes) lanes[0] = lane < lanes[0] ? lane : lanes[0];
-  least = kIsWide<Number> ? lanes[0] : exponent_of(lanes[0]);
+  least = kIsWide<Number> ? least_lane(lowest) : exponent_of(least_lane(lowest));
   return count;
 }
 
@@ -47,7 +48,7 @@ void set_aside(Sweep<Step>& s) {
   DeepPoints waiting = s.waiting;
   for (int at = 0; at < size; at += kWidth) {
     const unsigned present = first_lanes<Doubles>(size - at);
-    const unsigned valid = s.valid[at / kWidth] & present;
+    const unsigned valid = s.marks[at / kWidth] & present;
     if (valid != 0) waiting.push(kept, at, valid, s.template columns<Number>());
     kept.keep(at, present & ~valid, s.template columns<Number>());
   }
@@ -70,7 +71,8 @@ void skip_node(Sweep<Step>& s, const SkipNode& node, int first) {
     Number dz = kept.get<Number>(kDz, at);
     const Number z = from.value<Number>() + dz;
     for (int t = 0; t < s.tangents(); ++t) {
-      const Number tangent = s.push_forward(z, kept.get<Number>(tangent_column(t), at));
+      const Number tangent =
+          s.step.derivative(z) * s.step.reflect(kept.get<Number>(tangent_column(t), at), z);
       kept.set(tangent_column(t), at, normalise(a.of_plus(tangent, b.of(s.pixel(t)))));
     }
     dz = normalise(a.of_plus(s.step.difference(from, dz, z), b.of(kept.get(kDc, at))));

@@ -13,6 +13,10 @@
 // A point that has to rebase leaves (retire.hpp), and joins the next sweep, which starts from the
 // orbit's beginning. Sweeps follow one another until no point is left.
 //
+// A statistic takes a second call, once the counts are known. The points then skip strictly, and
+// only up to the last kStatisticWindow steps of each. A chaotic point may now escape sooner than
+// expected, and then goes once more.
+//
 // While dz is too small for doubles, it carries an exponent of its own (wide.hpp).
 #include "kernel/generic/entry_points.hpp"
 #include "kernel/generic/leaf_steps.hpp"
@@ -22,8 +26,13 @@
 namespace esc::ESCAPADE_ISA {
 namespace {
 
-// A sweep's three sets of points, and the checkpoints.
-static_assert(4 * kColumns * kScratchStride <= kScratchSize);
+// A sweep's three sets of points, the checkpoints, and one more column.
+static_assert((4 * kColumns + 1) * kScratchStride <= kScratchSize);
+
+/// Where there is a statistic: the count that places each point's window, or a negative number.
+double* expected_counts(const PerturbationJob& job) {
+  return job.scratch + kScratchStride * 4 * kColumns;
+}
 
 template <class Number, class Step>
 void start(Sweep<Step>& s, int first, int size) {
@@ -33,15 +42,22 @@ void start(Sweep<Step>& s, int first, int size) {
   load_reference_point<Number>(reference, s.orbit, 0, s.glitch_ratio);
   for (int k = 0; k < size; ++k) s.work[kIndex][k] = first + k;
   DeepPoints kept{s.work.memory};
+  Doubles largest_norm(0.0);
   for (int at = 0; at < size; at += kWidth) {
     const Complexes offset{load(s.job.x + first + at), load(s.job.y + first + at)};
+    largest_norm = max(largest_norm, norm(offset));
     const Number dz = normalise(scaled<Number>(s.job.julia ? offset : zero, scale));
     s.work.set(kDz, at, dz);
     s.work.set(kDc, at, s.job.julia ? zero : offset);
     // The reference orbit of a parameter plane starts at 0, a step before the pixel.
     store_at(s.work[kBase] + at,
              Doubles(static_cast<double>(s.job.first_count - (s.job.julia ? 0 : 1))));
-    store_at(s.job.out.count + first + at, Doubles(kUnresolved));
+    const Doubles count =
+        s.has_statistic() ? load(expected_counts(s.job) + first + at) : Doubles(0.0);
+    const auto takes_part = Doubles(0.0) <= count;
+    double* result = s.job.out.count + first + at;
+    store_at(result, s.has_statistic() ? select(takes_part, Doubles(kUnresolved), load(result))
+                                       : Doubles(kUnresolved));
     for (int t = 0; t < s.tangents(); ++t) {
       s.work.set(tangent_column(t), at,
                  normalise(scaled<Number>(s.job.julia ? s.pixel(t) : zero, scale)));
@@ -53,12 +69,14 @@ void start(Sweep<Step>& s, int first, int size) {
                  s.job.julia ? update_statistic(s.job.statistic, initial,
                                                 narrow(reference.value<Number>() + dz))
                              : initial);
+      store_at(s.work[kWindow] + at, count - Doubles(kStatisticWindow));
     }
-    const unsigned present = first_lanes<Doubles>(size - at);
+    const unsigned present = first_lanes<Doubles>(size - at) & bits(takes_part);
     kept.keep(at, s.job.julia ? retire_lanes<true>(s, at, present, dz, reference, 0) : present,
               s.template columns<Number>());
   }
   s.work.size = kept.size;
+  s.largest_dc = __builtin_sqrt(-least_lane(negate(largest_norm))) * power_of_two(s.dc_exponent);
 }
 
 /// Changes the kind of number that the working points hold, and normalises Wide ones.
@@ -87,10 +105,10 @@ void advance(Sweep<Step>& s, int index, double least) {
   ESCAPADE_CHECK(index >= 0 && index <= s.orbit.root && s.work.size > 0);
   const SkipNode& node = s.orbit.nodes[index];
   const int already_waiting = s.waiting.size;
-  const bool skips = s.job.shortcuts && !s.has_statistic();
   // Plain doubles could not hold the coefficients of a node that is valid only far below them.
-  const bool usable = skips && (kIsWide<Number> || node.dz_limit > 1.5 * s.plain_floor);
-  if (kIsWide<Number> || (usable && least < node.dz_limit)) {
+  const bool usable =
+      s.job.shortcuts && (kIsWide<Number> || s.dz_limit(node) > 1.5 * s.plain_floor);
+  if (kIsWide<Number> || (usable && least < s.dz_limit(node))) {
     const int valid = mark_valid<Number>(s, node, usable, least);
     if (valid == s.work.size) return skip_node<Number>(s, node, 0);
     if (valid > 0) set_aside<Number>(s);
@@ -150,15 +168,29 @@ void run(const PerturbationJob& job) {
   }
 }
 
+template <class Step>
+void follow_statistic(const PerturbationJob& job) {
+  // A window that is short by this many steps still leaves no trace.
+  constexpr double kSlack = 8;
+  double* expected = expected_counts(job);
+  const double* count = job.out.count;
+  copy_values(expected, count, job.size);
+  run<Step>(job);
+  for (int k = 0; k < job.size; ++k)
+    expected[k] = count[k] < expected[k] - kSlack ? count[k] : kUnresolved;
+  if (!cancelled(job)) run<Step>(job);
+}
+
 }  // namespace
 
 void perturbation(const PerturbationJob& job) {
-  if (job.family == Family::mandelbrot && job.power == 2 && !job.derivative &&
-      job.statistic == Statistic::none) {
-    run<SquareStep>(job);
-  } else {
-    run<GeneralStep>(job);
-  }
+  ESCAPADE_CHECK(!job.derivative || job.statistic == Statistic::none);
+  const bool is_square = job.family == Family::mandelbrot && job.power == 2;
+  if (job.statistic != Statistic::none)
+    return is_square ? follow_statistic<SquareStep<0, true>>(job)
+                     : follow_statistic<GeneralStep>(job);
+  if (!is_square) return run<GeneralStep>(job);
+  job.derivative ? run<SquareStep<1, false>>(job) : run<SquareStep<0, false>>(job);
 }
 
 }  // namespace esc::ESCAPADE_ISA

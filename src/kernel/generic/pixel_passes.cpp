@@ -44,31 +44,4 @@ void smooth(const SmoothingJob& job) {
   }
 }
 
-bool place(const PlacingJob& job) {
-  const double* __restrict count = job.count;
-  const float* __restrict fraction = job.fraction;
-  float* __restrict entry = job.entry;
-  const PlacingJob settings = job;
-  constexpr auto kLarge = static_cast<float>(kLargeCount);
-  constexpr float kInside = 0x1p-24F;  // below any smooth count
-  int large = 0;
-  for (int k = 0; k < settings.size; ++k) {
-    const auto whole = static_cast<float>(count[k]);
-    large |= whole >= kLarge ? 1 : 0;
-    const float n = clamp(whole + fraction[k], 16 * kInside, kLarge);
-    entry[k] = pick(whole < 0, kInside, n);
-  }
-  for (int k = 0; k < settings.size; ++k) entry[k] = log2(entry[k]);
-  // In 256ths of an entry, whole turns fall off the top of an integer.
-  constexpr int kTurn = 256 * kPaletteSize;
-  const float scale = settings.scale * kTurn;
-  const float offset = settings.offset * kTurn;
-  for (int k = 0; k < settings.size; ++k) {
-    const auto position =
-        static_cast<int>(fused(exp2(entry[k] * settings.exponent), scale, offset));
-    entry[k] = pick(entry[k] < -22, kInsideEntry, static_cast<float>(position & (kTurn - 1)) / 256);
-  }
-  return large != 0;
-}
-
 }  // namespace esc::ESCAPADE_ISA

@@ -2,21 +2,21 @@
 #pragma once
 
 #include "kernel/generic/column.hpp"
-#include "kernel/generic/complex.hpp"
+#include "kernel/generic/polynomial_step.hpp"
 
 namespace esc::ESCAPADE_ISA {
 
 /// Parallel arrays at fixed distances, so that one register addresses them all.
-template <class T>
+template <class T, int Axes>
 struct PointQueue {
   using V = Batch<T>;
   using C = Complex<V>;
-  static constexpr ComplexColumn kZ{0}, kC{2};
-  static constexpr RealColumn kIndex{4};    ///< the point's place in the job
-  static constexpr ComplexColumn kMore{5};  ///< the user's to fill
-  static constexpr int kColumns = 7;
-  /// All that `push` sets.
-  static constexpr ColumnSet kPushed = ColumnSet(kZ).with(kC).with(kIndex);
+  using State = Orbit<V, Axes>;
+  static constexpr ComplexColumn kC{0};
+  static constexpr RealColumn kIndex{2};    ///< the point's place in the job
+  static constexpr ComplexColumn kMore{3};  ///< the user's to fill
+  static constexpr ComplexColumn kZ{5};     ///< the other parts of the state follow
+  static constexpr int kColumns = kZ.first + 2 + 2 * Axes;
   static constexpr std::size_t kStride = kScratchStride * (kIsDouble<V> ? 1 : 2);
 
   T* memory;
@@ -39,26 +39,38 @@ struct PointQueue {
     store_at((*this)[column.y()] + at, value.y);
   }
 
-  ESCAPADE_INLINE void push(C z, C c, V index, unsigned lanes) {
-    const V columns[]{z.x, z.y, c.x, c.y, index};
+  [[nodiscard]] ESCAPADE_INLINE State state(std::ptrdiff_t at) const {
+    State value;
+    ESCAPADE_UNROLL for (int p = 0; p <= Axes; ++p) value.part[p] = get({kZ.first + 2 * p}, at);
+    return value;
+  }
+
+  ESCAPADE_INLINE void set_state(std::ptrdiff_t at, const State& value) const {
+    ESCAPADE_UNROLL for (int p = 0; p <= Axes; ++p) set({kZ.first + 2 * p}, at, value.part[p]);
+  }
+
+  ESCAPADE_INLINE void push(const State& value, C c, V index, unsigned lanes) {
     if (lanes == kAllLanes<V>) {
-      ESCAPADE_UNROLL for (int k = 0; k < kMore.first; ++k)
-          store_at((*this)[{k}] + size, columns[k]);
+      set_state(size, value);
+      set(kC, size, c);
+      store_at((*this)[kIndex] + size, index);
     } else {
-      ESCAPADE_UNROLL for (int k = 0; k < kMore.first; ++k)
-          compress_store((*this)[{k}] + size, columns[k], lanes);
+      const auto pack = [&](ComplexColumn column, C part) __attribute__((always_inline)) {
+        compress_store((*this)[column.x()] + size, part.x, lanes);
+        compress_store((*this)[column.y()] + size, part.y, lanes);
+      };
+      ESCAPADE_UNROLL for (int p = 0; p <= Axes; ++p) pack({kZ.first + 2 * p}, value.part[p]);
+      pack(kC, c);
+      compress_store((*this)[kIndex] + size, index, lanes);
     }
     size += count_lanes(lanes);
   }
 
-  /// Copies one point. `columns` must be a constant, so that the loop folds away.
-  ESCAPADE_INLINE void copy(ColumnSet columns, std::ptrdiff_t to, const PointQueue& other,
-                            std::ptrdiff_t from) const {
+  /// Copies one point's columns from `First` up to `End`.
+  template <int First, int End>
+  ESCAPADE_INLINE void copy(std::ptrdiff_t to, const PointQueue& other, std::ptrdiff_t from) const {
     ESCAPADE_CHECK(from < other.size);
-    ESCAPADE_UNROLL for (int k = 0; k < kColumns; ++k) {
-      if (const RealColumn column{k}; columns.has(column))
-        (*this)[column][to] = other[column][from];
-    }
+    ESCAPADE_UNROLL for (int k = First; k < End; ++k)(*this)[{k}][to] = other[{k}][from];
   }
 };
 

@@ -7,6 +7,8 @@
 // - the opening tests every step, and settles the points that escape at once, most of a poster;
 // - rounds run the rest for a few dozen steps with no test at all, then drop those that escaped;
 // - replays take those through their last round again, and find the very step by bisection.
+//
+// For distances and lighting, z's derivatives go along with it through all three.
 #ifndef ESCAPADE_ISA_SCALAR
 
 #include "kernel/generic/entry_points.hpp"
@@ -16,30 +18,32 @@
 namespace esc::ESCAPADE_ISA {
 namespace {
 
-constexpr int kAnyPower = 0;
 constexpr int kOpeningSteps = 12;
 /// Escaped points wait until there are enough of them to fill the lanes of a replay.
 constexpr int kReplayBacklog = 384;
 
-template <class T, Family TheFamily, int Power>
+template <class T, Family TheFamily, int Power, int Axes>
 class PolynomialKernel {
   using V = Batch<T>;
   using C = Complex<V>;
   static constexpr int kBatch = kLanes<V>;
   /// Independent batches in flight: enough to hide the latency, few enough to stay in registers.
-  static constexpr int kFree = Power == 2 ? 7 : 4;
-  static constexpr int kTested = kVectorRegisters == 32 ? 4 : 3;
+  static constexpr int kFree =
+      Axes == 0 ? (Power == 2 ? 7 : 4) : (Power == 2 ? 4 - Axes : 2) * kVectorRegisters / 16;
+  static constexpr int kTested = Axes == 0 ? (kVectorRegisters == 32 ? 4 : 3) : 2;
   static constexpr int kGroup = kFree * kBatch;
   /// Groups that go through a round before their finished points are dropped.
   static constexpr int kChunk = 512 / kGroup;
 
-  using Queue = PointQueue<T>;
+  using Queue = PointQueue<T, Axes>;
+  using State = Orbit<V, Axes>;
+  static constexpr int kStateColumns = 2 + 2 * Axes;
   static_assert(kGroup <= kPadding && 2 * Queue::kColumns * kScratchStride <= kScratchSize);
   static constexpr ComplexColumn kZ = Queue::kZ, kC = Queue::kC;
   static constexpr RealColumn kIndex = Queue::kIndex;
   static constexpr ComplexColumn kCheckpoint = Queue::kMore;  ///< of a live point
   static constexpr RealColumn kCount = Queue::kMore.x();      ///< of an escaped one
-  static constexpr RealColumn kNorm = kZ.x();                 ///< once its replay has ended
+  static constexpr RealColumn kNorm = Queue::kMore.y();       ///< once its replay has ended
 
   /// A bit for each point of a group.
   struct GroupMask {
@@ -52,7 +56,7 @@ class PolynomialKernel {
 
   /// What a round leaves for dropping a chunk's finished points.
   struct Outcome {
-    alignas(64) T x_before[kChunk * kGroup], y_before[kChunk * kGroup];
+    alignas(64) T before[kStateColumns][kChunk * kGroup];
     GroupMask finished[kChunk], periodic[kChunk];
   };
 
@@ -60,6 +64,8 @@ class PolynomialKernel {
   explicit PolynomialKernel(const PolynomialJob& job)
       : job_(job),
         limit_(static_cast<T>(job.bailout * job.bailout)),
+        pixel_(static_cast<T>(job.pixel * job.scale)),
+        c_pixel_(job.julia ? 0 : pixel_),
         live_{reinterpret_cast<T*>(job.scratch)},
         escaped_{live_.end()} {
     ESCAPADE_CHECK(job.size <= kMaxPoints && job.power >= 2);
@@ -95,40 +101,34 @@ class PolynomialKernel {
 
  private:
   template <int N>
-  ESCAPADE_INLINE void step(C (&z)[N], const C (&c)[N]) const {
-    ESCAPADE_UNROLL for (C& value : z) {
-      if constexpr (TheFamily == Family::burning_ship) value = fold(value);
-      if constexpr (TheFamily == Family::tricorn) value = conj(value);
+  ESCAPADE_INLINE void step(State (&z)[N], const C (&c)[N]) const {
+    polynomial_step<TheFamily, Power>(z, c, static_cast<unsigned>(job_.power), V(c_pixel_));
+  }
+
+  ESCAPADE_INLINE static State choose(Mask<V> mask, const State& a, const State& b) {
+    State chosen;
+    ESCAPADE_UNROLL for (int p = 0; p <= Axes; ++p) {
+      chosen.part[p] = {select(mask, a.part[p].x, b.part[p].x),
+                        select(mask, a.part[p].y, b.part[p].y)};
     }
-    if constexpr (Power == kAnyPower) {
-      raise(z, c);
-    } else {
-      ESCAPADE_UNROLL for (int k = 0; k < N; ++k) {
-        z[k] = Power == 2 ? square_add(z[k], c[k]) : multiply_add(square(z[k]), z[k], c[k]);
-      }
+    return chosen;
+  }
+
+  ESCAPADE_INLINE static V norm_of(const State& state) { return norm(state.z()); }
+
+  /// For the batch of points at `at` in the job.
+  ESCAPADE_INLINE void record_derivatives(int at, const State& state) const {
+    ESCAPADE_UNROLL for (int p = 0; Axes > 0 && p <= Axes; ++p) {
+      store_wide(job_.out.derivatives + 2 * kScratchStride * p + at, state.part[p].x);
+      store_wide(job_.out.derivatives + 2 * kScratchStride * p + kScratchStride + at,
+                 state.part[p].y);
     }
   }
 
-  template <int N>
-  ESCAPADE_INLINE void raise(C (&z)[N], const C (&c)[N]) const {
-    const auto power = static_cast<unsigned>(job_.power);
-    C base[N];
-    ESCAPADE_UNROLL for (int k = 0; k < N; ++k) base[k] = z[k];
-    for (int bit = 30 - __builtin_clz(power); bit > 0; --bit) {
-      ESCAPADE_UNROLL for (C& value : z) value = square(value);
-      if (((power >> bit) & 1) == 0) continue;
-      ESCAPADE_UNROLL for (int k = 0; k < N; ++k) z[k] = z[k] * base[k];
-    }
-    if (power % 2 == 0) {
-      ESCAPADE_UNROLL for (int k = 0; k < N; ++k) z[k] = square_add(z[k], c[k]);
-    } else {
-      ESCAPADE_UNROLL for (int k = 0; k < N; ++k) z[k] = multiply_add(square(z[k]), base[k], c[k]);
-    }
-  }
-
-  /// Steps with per-lane bailout masks. A lane's count and norm stand still once it has escaped;
-  /// the caller sets the first norm, to infinity for a lane that is not to run.
-  ESCAPADE_INLINE void run_tested(C (&z)[kTested], const C (&c)[kTested], V (&count)[kTested],
+  /// Steps with per-lane bailout masks. A lane's count and norm stand still once it has escaped,
+  /// and so does its state if that has derivatives. The caller sets the first norm, to infinity for
+  /// a lane that is not to run.
+  ESCAPADE_INLINE void run_tested(State (&z)[kTested], const C (&c)[kTested], V (&count)[kTested],
                                   V (&norms)[kTested], int steps) const {
     const V limit(limit_);
     for (int s = 0; s < steps; ++s) {
@@ -137,10 +137,13 @@ class PolynomialKernel {
       Mask<V> any_alive = alive[0];
       ESCAPADE_UNROLL for (int k = 1; k < kTested; ++k) any_alive = any_alive | alive[k];
       if (bits(any_alive) == 0) return;
-      step(z, c);
+      State next[kTested];
+      ESCAPADE_UNROLL for (int k = 0; k < kTested; ++k) next[k] = z[k];
+      step(next, c);
       ESCAPADE_UNROLL for (int k = 0; k < kTested; ++k) {
+        z[k] = Axes > 0 ? choose(alive[k], next[k], z[k]) : next[k];
         count[k] = add_where(alive[k], count[k], V(1));
-        norms[k] = select(alive[k], norm(z[k]), norms[k]);
+        norms[k] = select(alive[k], norm_of(z[k]), norms[k]);
       }
     }
   }
@@ -220,12 +223,13 @@ class PolynomialKernel {
   }
 
   ESCAPADE_INLINE void open_tested(int first, int steps) {
-    C z[kTested], c[kTested];
+    State z[kTested];
+    C c[kTested];
     V count[kTested], norms[kTested];
     start(first, z, c);
     ESCAPADE_UNROLL for (int k = 0; k < kTested; ++k) {
       count[k] = V(static_cast<T>(job_.first_count));
-      norms[k] = norm(z[k]);
+      norms[k] = norm_of(z[k]);
       if (has_bulbs()) {
         const Mask<V> inside = in_main_bulbs(c[k]);
         count[k] = select(inside, V(T(kInterior)), count[k]);
@@ -239,6 +243,7 @@ class PolynomialKernel {
       const Mask<V> alive = norms[k] <= V(limit_);
       store_wide(job_.out.count + at, select(alive, V(T(kUnresolved)), count[k]));
       store_wide(job_.out.norm + at, norms[k]);
+      record_derivatives(at, z[k]);
       if (bits(alive) != 0)
         live.push(z[k], c[k], places(at), bits(alive) & first_lanes<V>(job_.size - at));
     }
@@ -246,26 +251,30 @@ class PolynomialKernel {
   }
 
   template <int N>
-  ESCAPADE_INLINE void start(int first, C (&z)[N], C (&c)[N]) const {
+  ESCAPADE_INLINE void start(int first, State (&z)[N], C (&c)[N]) const {
     ESCAPADE_UNROLL for (int k = 0; k < N; ++k) {
-      z[k] = point(first + k * kBatch);
-      c[k] = job_.julia ? constant() : z[k];
+      z[k].part[0] = point(first + k * kBatch);
+      if constexpr (Axes > 0) z[k].part[1] = {V(pixel_), V(0)};
+      if constexpr (Axes > 1) z[k].part[2] = {V(0), V(pixel_)};
+      c[k] = job_.julia ? constant() : z[k].z();
     }
   }
 
   /// Records the points from `first` on, and returns true, only if all of them have that count.
   ESCAPADE_INLINE bool escape_together(int first, double count) const {
-    C z[kFree], c[kFree];
+    State z[kFree];
+    C c[kFree];
     start(first, z, c);
     for (auto n = static_cast<std::int64_t>(count) - 1; n > job_.first_count; --n) step(z, c);
     const V limit(limit_);
-    Mask<V> together = norm(z[0]) <= limit;
-    ESCAPADE_UNROLL for (int k = 1; k < kFree; ++k) together = together & (norm(z[k]) <= limit);
+    Mask<V> together = norm_of(z[0]) <= limit;
+    ESCAPADE_UNROLL for (int k = 1; k < kFree; ++k) together = together & (norm_of(z[k]) <= limit);
     step(z, c);
     ESCAPADE_UNROLL for (int k = 0; k < kFree; ++k) {
-      together = together & (limit < norm(z[k]));
+      together = together & (limit < norm_of(z[k]));
       store_wide(job_.out.count + first + k * kBatch, V(static_cast<T>(count)));
-      store_wide(job_.out.norm + first + k * kBatch, norm(z[k]));
+      store_wide(job_.out.norm + first + k * kBatch, norm_of(z[k]));
+      record_derivatives(first + k * kBatch, z[k]);
     }
     return bits(together) == kAllLanes<V>;
   }
@@ -274,7 +283,8 @@ class PolynomialKernel {
   ESCAPADE_INLINE bool outlast_together(int first, int steps) {
     const Queue live = live_;
     double* counts = job_.out.count + first;
-    C z[kFree], c[kFree];
+    State z[kFree];
+    C c[kFree];
     start(first, z, c);
     unsigned settled = 0;
     ESCAPADE_UNROLL for (int k = 0; k < kFree; ++k) {
@@ -286,7 +296,7 @@ class PolynomialKernel {
     if (settled != 0) return false;
     run_free(live, live.size, steps, z);
     ESCAPADE_UNROLL for (int k = 0; k < kFree; ++k) {
-      live.set(kZ, live.size + k * kBatch, z[k]);
+      live.set_state(live.size + k * kBatch, z[k]);
       settled |= beyond(z[k]);
     }
     if (settled == 0) live_.size += kGroup;
@@ -295,18 +305,28 @@ class PolynomialKernel {
 
   /// Takes the group at `first` in a queue on from `z`, with no tests.
   ESCAPADE_INLINE void run_free(const Queue& queue, std::ptrdiff_t first, int steps,
-                                C (&z)[kFree]) const {
+                                State (&z)[kFree]) const {
     for (int s = 0; s < steps; ++s) {
-      // With no registers to spare, c is best read where it lies; compilers would copy it first.
-      if constexpr (kVectorRegisters < 32) asm volatile("" ::: "memory");
-      C c[kFree];
-      ESCAPADE_UNROLL for (int k = 0; k < kFree; ++k) c[k] = queue.get(kC, first + k * kBatch);
-      step(z, c);
+      if constexpr (Axes > 0 && Power != kAnyPower) {
+        // One batch after another needs the fewest registers.
+        ESCAPADE_UNROLL for (int k = 0; k < kFree; ++k) {
+          forget_memory();
+          State one[]{z[k]};
+          step(one, {queue.get(kC, first + k * kBatch)});
+          z[k] = one[0];
+          z[k].part[0] = {in_register(one[0].z().x), in_register(one[0].z().y)};
+        }
+      } else {
+        forget_memory();
+        C c[kFree];
+        ESCAPADE_UNROLL for (int k = 0; k < kFree; ++k) c[k] = queue.get(kC, first + k * kBatch);
+        step(z, c);
+      }
     }
   }
 
-  [[nodiscard]] ESCAPADE_INLINE unsigned beyond(C z) const {
-    return bits(norm(z) <= V(limit_)) ^ kAllLanes<V>;
+  [[nodiscard]] ESCAPADE_INLINE unsigned beyond(const State& z) const {
+    return bits(norm_of(z) <= V(limit_)) ^ kAllLanes<V>;
   }
 
   /// From the queue's end backwards, so that the points which fill gaps have had their round.
@@ -320,20 +340,22 @@ class PolynomialKernel {
       const std::ptrdiff_t chunk = std::ptrdiff_t{end - groups} * kGroup;
       for (std::ptrdiff_t g = groups - 1; g >= 0; --g) {
         const std::ptrdiff_t first = chunk + g * kGroup;
-        C z[kFree];
+        State z[kFree];
         ESCAPADE_UNROLL for (int k = 0; k < kFree; ++k) {
-          z[k] = live.get(kZ, first + k * kBatch);
-          store_at(outcome.x_before + g * kGroup + k * kBatch, z[k].x);
-          store_at(outcome.y_before + g * kGroup + k * kBatch, z[k].y);
+          z[k] = live.state(first + k * kBatch);
+          ESCAPADE_UNROLL for (int p = 0; p <= Axes; ++p) {
+            store_at(outcome.before[2 * p] + g * kGroup + k * kBatch, z[k].part[p].x);
+            store_at(outcome.before[2 * p + 1] + g * kGroup + k * kBatch, z[k].part[p].y);
+          }
         }
         run_free(live, first, steps, z);
         GroupMask finished{};
         GroupMask periodic{};
         ESCAPADE_UNROLL for (int k = 0; k < kFree; ++k) {
-          live.set(kZ, first + k * kBatch, z[k]);
+          live.set_state(first + k * kBatch, z[k]);
           unsigned lanes = beyond(z[k]);
           if constexpr (Cycles) {
-            const C moved = fold(z[k] - live.get(kCheckpoint, first + k * kBatch));
+            const C moved = fold(z[k].z() - live.get(kCheckpoint, first + k * kBatch));
             const unsigned returned = bits(moved.x + moved.y <= tolerance) & ~lanes;
             periodic.add(k, returned);
             lanes |= returned;
@@ -368,12 +390,14 @@ class PolynomialKernel {
         if (Cycles && ((outcome.periodic[g].words[w] >> bit) & 1) != 0) {
           job_.out.count[point_at(live, at)] = kInterior;
         } else {
-          escaped[kZ.x()][backlog] = outcome.x_before[place];
-          escaped[kZ.y()][backlog] = outcome.y_before[place];
+          ESCAPADE_UNROLL for (int k = 0; k < kStateColumns; ++k) escaped[{kZ.first + k}][backlog] =
+              outcome.before[k][place];
           escaped[kCount][backlog] = static_cast<T>(n);
-          escaped.copy(Queue::kPushed.without(kZ), backlog++, live, at);
+          escaped.template copy<0, Queue::kMore.first>(backlog++, live, at);
         }
-        live.copy(Cycles ? Queue::kPushed.with(kCheckpoint) : Queue::kPushed, at, live, --size);
+        --size;
+        live.template copy<0, Cycles ? kZ.first : kCheckpoint.first>(at, live, size);
+        live.template copy<kZ.first, Queue::kColumns>(at, live, size);
       }
     }
     live_.size = static_cast<int>(size);
@@ -383,65 +407,57 @@ class PolynomialKernel {
   [[gnu::noinline]] void replay() {
     const Queue queue = escaped_;
     const V limit(limit_);
-    const auto advance = [&](std::ptrdiff_t first, int steps, C(&z)[kFree])
+    const auto advance = [&](std::ptrdiff_t first, int steps, State(&z)[kFree])
         __attribute__((always_inline)) {
-      ESCAPADE_UNROLL for (int k = 0; k < kFree; ++k) z[k] = queue.get(kZ, first + k * kBatch);
+      ESCAPADE_UNROLL for (int k = 0; k < kFree; ++k) z[k] = queue.state(first + k * kBatch);
       run_free(queue, first, steps, z);
     };
     for (int rest = longest_round_ - 1; rest > 0; rest /= 2) {
       const int steps = (rest + 1) / 2;
       for (std::ptrdiff_t first = 0; first < queue.size; first += kGroup) {
-        C z[kFree];
+        State z[kFree];
         advance(first, steps, z);
         ESCAPADE_UNROLL for (int k = 0; k < kFree; ++k) {
           const std::ptrdiff_t at = first + k * kBatch;
-          const Mask<V> within = norm(z[k]) <= limit;
-          const C before = queue.get(kZ, at);
-          queue.set(kZ, at, {select(within, z[k].x, before.x), select(within, z[k].y, before.y)});
+          const Mask<V> within = norm_of(z[k]) <= limit;
+          queue.set_state(at, choose(within, z[k], queue.state(at)));
           store_at(queue[kCount] + at,
                    add_where(within, load(queue[kCount] + at), V(static_cast<T>(steps))));
         }
       }
     }
     for (std::ptrdiff_t first = 0; first < queue.size; first += kGroup) {
-      C z[kFree];
+      State z[kFree];
       advance(first, 1, z);
-      ESCAPADE_UNROLL for (int k = 0; k < kFree; ++k)
-          store_at(queue[kNorm] + first + k * kBatch, norm(z[k]));
+      ESCAPADE_UNROLL for (int k = 0; k < kFree; ++k) {
+        store_at(queue[kNorm] + first + k * kBatch, norm_of(z[k]));
+        if constexpr (Axes > 0) queue.set_state(first + k * kBatch, z[k]);
+      }
     }
     for (int k = 0; k < queue.size; ++k) {
       const int index = point_at(queue, k);
       job_.out.count[index] = queue[kCount][k] + 1;
       job_.out.norm[index] = queue[kNorm][k];
+      ESCAPADE_UNROLL for (int p = 0; Axes > 0 && p < kStateColumns; ++p)
+          job_.out.derivatives[p * kScratchStride + index] = queue[{kZ.first + p}][k];
     }
     escaped_.size = 0;
   }
 
   const PolynomialJob job_;
   const T limit_;
+  const T pixel_, c_pixel_;  ///< how far the first z, and c, move from one pixel to the next
   Queue live_;
   Queue escaped_;
   T ramp_[kBatch]{};
   int longest_round_ = 0;
 };
 
-template <class T, Family TheFamily>
-void run_family(const PolynomialJob& job) {
-  if (job.power == 2) return PolynomialKernel<T, TheFamily, 2>(job).run();
-  // Cubes of the other families are too rare to be worth a kernel of their own.
-  if constexpr (TheFamily == Family::mandelbrot) {
-    if (job.power == 3) return PolynomialKernel<T, TheFamily, 3>(job).run();
-  }
-  PolynomialKernel<T, TheFamily, kAnyPower>(job).run();
-}
-
-template <class T>
+template <class T, bool Derivative>
 void run_polynomial(const PolynomialJob& job) {
-  switch (job.family) {
-    case Family::mandelbrot: return run_family<T, Family::mandelbrot>(job);
-    case Family::burning_ship: return run_family<T, Family::burning_ship>(job);
-    case Family::tricorn: return run_family<T, Family::tricorn>(job);
-  }
+  with_formula(job.family, job.power, [&]<Family TheFamily, int Power>() {
+    PolynomialKernel<T, TheFamily, Power, Derivative ? axes_of(TheFamily) : 0>(job).run();
+  });
 }
 
 template <class T>
@@ -463,8 +479,10 @@ double fma_peak(std::int64_t rounds) {
 
 }  // namespace
 
-void polynomial_f32(const PolynomialJob& job) { run_polynomial<float>(job); }
-void polynomial_f64(const PolynomialJob& job) { run_polynomial<double>(job); }
+void polynomial_f32(const PolynomialJob& job) { run_polynomial<float, false>(job); }
+void polynomial_f64(const PolynomialJob& job) {
+  job.derivative ? run_polynomial<double, true>(job) : run_polynomial<double, false>(job);
+}
 double fma_peak_f32(std::int64_t rounds) { return fma_peak<float>(rounds); }
 double fma_peak_f64(std::int64_t rounds) { return fma_peak<double>(rounds); }
 

@@ -12,6 +12,9 @@ namespace esc::ESCAPADE_ISA {
 /// nearer to 1 the ratio: 2^-20 for squares, and 0.65 at a power of 64.
 inline double glitch_ratio_at(int power) { return __builtin_exp2(-40.0 / power); }
 
+/// A norm above this share of the limit may be on either side of it, after rounding.
+constexpr double kNearLimit = 1 - 0x1p-30;
+
 /// A value of the reference orbit, prepared for one kind of number.
 struct ReferencePoint {
   double x, y, e;  ///< Z = (x + y·i) · 2^e; e is 0 for plain doubles

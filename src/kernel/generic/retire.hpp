@@ -52,12 +52,9 @@ template <class Number, class Step>
     const int point = s.point_at(at);
     s.job.out.count[point] = count;
     s.job.out.norm[point] = norms[lane];
-    if (s.tangents() > 0) {
-      const Complex<double> along_x = tangent(0, at);
-      const Complex<double> turned{-along_x.y, along_x.x};
-      record_slope(s.job.out, point, {x[lane], y[lane]}, along_x,
-                   s.tangents() > 1 ? tangent(1, at) : turned);
-    }
+    if (s.tangents() > 0) record_derivative(s.job.out, point, 0, {x[lane], y[lane]});
+    for (int t = 0; t < s.tangents(); ++t)
+      record_derivative(s.job.out, point, 1 + t, tangent(t, at));
     if (s.has_statistic()) {
       record_statistic(s.job.out, point, {x[lane], y[lane]}, s.work.value_at(kStatisticPair, at));
     }

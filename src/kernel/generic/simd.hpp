@@ -74,6 +74,29 @@ using RawDoubles = decltype(Doubles().data);
 ESCAPADE_INLINE Words to_words(Doubles v) { return __builtin_bit_cast(Words, v.data); }
 ESCAPADE_INLINE Doubles from_words(Words w) { return __builtin_bit_cast(RawDoubles, w); }
 
+/// The mask with bit k of `lanes` in lane k.
+ESCAPADE_INLINE Mask<Doubles> mask_of(unsigned lanes) {
+  Words lane_bits{};
+  ESCAPADE_UNROLL for (int k = 0; k < kWidth; ++k) lane_bits[k] = 1U << k;
+  const Doubles one(1.0);
+  return one < from_words((lane_bits & lanes) | to_words(one));
+}
+
+/// Makes the compiler finish one batch before it begins the next; it would run out of registers.
+template <class V>
+ESCAPADE_INLINE V in_register(V a) {
+#if defined(__x86_64__) && !defined(ESCAPADE_ISA_SCALAR)
+  asm volatile("" : "+v"(a.data));
+#endif
+  return a;
+}
+
+/// Makes the compiler read operands where they lie; it would keep them in registers, and spill
+/// others.
+ESCAPADE_INLINE void forget_memory() {
+  if constexpr (kVectorRegisters < 32) asm volatile("" ::: "memory");
+}
+
 /// Flips the sign, also of zero; xsimd subtracts from zero in places, which costs an operation.
 template <class V>
 ESCAPADE_INLINE V negate(V a) {
@@ -144,6 +167,19 @@ ESCAPADE_INLINE unsigned bits(M mask) {
 #endif
 }
 
+/// The sign bit of lane k, in bit k.
+ESCAPADE_INLINE unsigned sign_bits(Doubles a) {
+#if defined(ESCAPADE_ISA_AVX512)
+  return _mm512_movepi64_mask(_mm512_castpd_si512(a));
+#elif defined(ESCAPADE_ISA_AVX2)
+  return static_cast<unsigned>(_mm256_movemask_pd(a));
+#elif defined(ESCAPADE_ISA_SSE2)
+  return static_cast<unsigned>(_mm_movemask_pd(a));
+#else
+  return bits(a < Doubles(0.0));
+#endif
+}
+
 ESCAPADE_INLINE int count_lanes(unsigned lanes) {
 #if defined(ESCAPADE_ISA_SSE2)
   return static_cast<int>((0x4332322132212110ULL >> (4 * lanes)) & 7);  // there is no POPCNT
@@ -203,6 +239,36 @@ ESCAPADE_INLINE void compress_store(typename V::value_type* to, V value, unsigne
     to += (lanes >> k) & 1;
   }
 #endif
+}
+
+/// a < b ? a : b, also for NaN, where the instruction sets' own minima differ.
+ESCAPADE_INLINE Doubles lesser(Doubles a, Doubles b) {
+  return RawDoubles(a.data < b.data ? a.data : b.data);
+}
+
+/// a > b ? a : b
+ESCAPADE_INLINE Doubles greater(Doubles a, Doubles b) {
+  return RawDoubles(a.data > b.data ? a.data : b.data);
+}
+
+ESCAPADE_INLINE double least_lane(Doubles a) {
+  double lanes[kWidth];
+  store_at(lanes, a);
+  for (const double lane : lanes) lanes[0] = lane < lanes[0] ? lane : lanes[0];
+  return lanes[0];
+}
+
+/// Rounds each lane to a float.
+ESCAPADE_INLINE void store_floats(float* to, Doubles value) {
+  double lanes[kWidth];
+  store_at(lanes, value);
+  for (int k = 0; k < kWidth; ++k) to[k] = static_cast<float>(lanes[k]);
+}
+
+ESCAPADE_INLINE Doubles load_floats(const float* from) {
+  double lanes[kWidth];
+  for (int k = 0; k < kWidth; ++k) lanes[k] = from[k];
+  return load(lanes);
 }
 
 /// The larger of |a| and |b|.

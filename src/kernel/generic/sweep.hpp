@@ -3,6 +3,7 @@
 
 #include "kernel/generic/deep_points.hpp"
 #include "kernel/generic/delta_step.hpp"
+#include "kernel/generic/untested_steps.hpp"
 
 namespace esc::ESCAPADE_ISA {
 
@@ -10,8 +11,6 @@ namespace esc::ESCAPADE_ISA {
 constexpr int kSweepPoints = 4096;
 /// log2 of the least dz^power that plain doubles are trusted with.
 constexpr double kPlainFloor = -560;
-/// A norm above this share of the limit may be on either side of it, after rounding.
-constexpr double kNearLimit = 1 - 0x1p-30;
 
 /// `Step` is SquareStep or GeneralStep. In all the functions that work on a sweep, `Number` is
 /// Complexes or Wide, and says which of the two the working points hold at the time.
@@ -28,32 +27,32 @@ struct Sweep {
         glitch_ratio(glitch_ratio_at(job.power)),
         plain_floor(kPlainFloor / job.power),
         is_shallow(!job.julia && dc_exponent + exponent_of(job.pixel) > plain_floor),
-        tangents_(job.derivative ? (job.family == Family::mandelbrot ? 1 : 2) : 0) {
-    for (int t = 0; t < tangents_; ++t)
-      columns_ = columns_.with(tangent_column(t).mantissa).with(tangent_column(t).exponent);
-    if (job.statistic != Statistic::none) columns_ = columns_.with(kStatisticPair);
-  }
+        untested_steps(untested_steps_for(job)) {}
 
   /// These three are constants for a SquareStep, so that its code has none of their branches.
   template <class Number>
   [[nodiscard]] ESCAPADE_INLINE ColumnSet columns() const {
-    const ColumnSet all = Step::kGeneral ? columns_ : kBasicColumns;
+    ColumnSet all =
+        has_statistic() ? kBasicColumns.with(kStatisticPair).with(kWindow) : kBasicColumns;
+    ESCAPADE_UNROLL for (int t = 0; t < 2; ++t) {
+      if (t < tangents())
+        all = all.with(tangent_column(t).mantissa).with(tangent_column(t).exponent);
+    }
     return kIsWide<Number> ? all : all.without(kExponentColumns);
   }
-  [[nodiscard]] ESCAPADE_INLINE int tangents() const { return Step::kGeneral ? tangents_ : 0; }
-  [[nodiscard]] ESCAPADE_INLINE bool has_statistic() const {
-    return Step::kGeneral && job.statistic != Statistic::none;
+  [[nodiscard]] ESCAPADE_INLINE int tangents() const { return step.axes(); }
+  [[nodiscard]] ESCAPADE_INLINE bool has_statistic() const { return step.has_statistic(); }
+
+  [[nodiscard]] double dz_limit(const SkipNode& node) const {
+    return job.skips_strictly ? node.strict_dz_limit : node.dz_limit;
+  }
+  [[nodiscard]] double dc_limit(const SkipNode& node) const {
+    return node.dc_limit - (job.skips_strictly ? kStrictMargin : 0);
   }
 
   /// One pixel along the real or the imaginary axis.
   [[nodiscard]] ESCAPADE_INLINE Complexes pixel(int axis) const {
     return {Doubles(axis == 0 ? job.pixel : 0), Doubles(axis == 0 ? 0 : job.pixel)};
-  }
-
-  template <class Number>
-  [[nodiscard]] ESCAPADE_INLINE Number push_forward(Number z, Number tangent) const {
-    if constexpr (Step::kGeneral) return step.push_forward(z, tangent);
-    return tangent;
   }
 
   /// The place in the job of a working point.
@@ -73,13 +72,12 @@ struct Sweep {
   const double glitch_ratio;
   const double plain_floor;  ///< log2 of the least dz for plain doubles
   const bool is_shallow;     ///< plain doubles do for the whole job
+  const UntestedSteps untested_steps;
+  double largest_dc = 0;
   ReferenceView orbit{};
   ReferencePoint leaf[kLongestLeaf + 1]{};       ///< the orbit within the present leaf
-  unsigned char valid[kSweepPoints / kWidth]{};  ///< for each batch, the lanes that may skip a node
-
- private:
-  const int tangents_;
-  ColumnSet columns_ = kBasicColumns;
+  unsigned char marks[kSweepPoints / kWidth]{};  ///< for each batch, the lanes that may skip a
+                                                 ///< node, or are eventful
 };
 
 }  // namespace esc::ESCAPADE_ISA

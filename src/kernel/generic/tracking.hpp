@@ -1,4 +1,5 @@
 // What the kernels follow along an orbit for the colourings that need more than a count.
+// formula/tracking.hpp explains the constants.
 #pragma once
 
 #include "kernel/generic/complex.hpp"
@@ -8,25 +9,30 @@ namespace esc::ESCAPADE_ISA {
 
 // A statistic holds its present value in x, and the one before in y.
 
-/// A fading average of sin(5·arg z).
+/// A fading average of sin(5·arg z), which is 16s⁵ - 20s³ + 5s for s = sin(arg z).
 ESCAPADE_INLINE Complexes update_stripe(Complexes statistic, Complexes z) {
-  const Complexes unit = z * (Doubles(1.0) / sqrt(norm(z) + Doubles(1e-300)));
-  const Doubles sine = (square(square(unit)) * unit).y;
-  return {mul_add(sine - statistic.x, Doubles(0.08), statistic.x), statistic.x};
+  const Doubles n = mul_add(z.x, z.x, mul_add(z.y, z.y, Doubles(kLeastNorm)));
+  const Doubles r = from_words(kRootSeed - (to_words(n) >> 1));
+  const Doubles error = n * r * r;
+  Doubles correction(kRootCorrection[3]);
+  ESCAPADE_UNROLL for (int k = 2; k >= 0; --k) correction =
+      mul_add(correction, error, Doubles(kRootCorrection[k]));
+  const Doubles sine = z.y * r * correction;
+  const Doubles u = sine * sine;
+  const Doubles factor =
+      mul_add(mul_add(u, Doubles(16 * kStripeWeight), Doubles(-20 * kStripeWeight)), u,
+              Doubles(5 * kStripeWeight));
+  return {mul_add(sine, factor, statistic.x * Doubles(1 - kStripeWeight)), statistic.x};
 }
 
 /// The nearest that the orbit has lately come to the axes.
 ESCAPADE_INLINE Complexes update_trap(Complexes statistic, Complexes z) {
-  const Doubles faded = mul_add(statistic.x, Doubles(1.08), Doubles(0.0005));
-  // Not `min`, whose result for NaN differs between instruction sets.
-  const Doubles nearest = select(abs(z.x) < abs(z.y), abs(z.x), abs(z.y));
-  return {select(nearest < faded, nearest, faded), statistic.x};
+  const Doubles faded = mul_add(statistic.x, Doubles(kTrapGrowth), Doubles(kTrapCreep));
+  return {lesser(lesser(abs(z.x), abs(z.y)), faded), statistic.x};
 }
 
 /// For a z of any size. One that has overflowed has no angle, and the average ends a step earlier.
 ESCAPADE_INLINE Complexes update_stripe_safely(Complexes statistic, Complexes z) {
-  if (bits(norm(z) <= Doubles(kLargestModulus * kLargestModulus)) == kAllLanes<Doubles>) [[likely]]
-    return update_stripe(statistic, z);
   const auto huge = Doubles(kLargestModulus) < magnitude(z);
   const Complexes next =
       update_stripe(statistic, z * select(huge, Doubles(0x1p-600), Doubles(1.0)));
@@ -38,33 +44,19 @@ ESCAPADE_INLINE Complexes update_statistic(Statistic kind, Complexes statistic, 
   return kind == Statistic::stripe ? update_stripe(statistic, z) : update_trap(statistic, z);
 }
 
-inline void record_statistic(const KernelOutput& out, int point, Complex<double> z,
-                             Complex<double> statistic) {
+ESCAPADE_INLINE void record_statistic(const KernelOutput& out, int point, Complex<double> z,
+                                      Complex<double> statistic) {
   out.statistic[point] = static_cast<float>(statistic.x);
   out.statistic_before[point] = static_cast<float>(statistic.y);
   out.z_x[point] = z.x;
   out.z_y[point] = z.y;
 }
 
-/// Records the gradient of ln ln |z| from z and its derivatives along the two axes. All three
-/// may have been divided by e^log_scale.
-inline void record_slope(const KernelOutput& out, int point, Complex<double> z,
-                         Complex<double> along_x, Complex<double> along_y, double log_scale = 0) {
-  const double size = __builtin_fabs(z.x) + __builtin_fabs(z.y);
-  const double x = z.x / size;
-  const double y = z.y / size;
-  const double unit_norm = x * x + y * y;
-  const double log_modulus = __builtin_log(size) + 0.5 * __builtin_log(unit_norm) + log_scale;
-  const double factor = 1 / (size * unit_norm * (log_modulus > 0.1 ? log_modulus : 0.1));
-  const double gx = (x * along_x.x + y * along_x.y) * factor;
-  const double gy = (x * along_y.x + y * along_y.y) * factor;
-  // Keep the direction of a slope too steep for a float; one that overflowed is just steep.
-  constexpr double kSteepest = 1e15;
-  const double length = __builtin_fabs(gx) + __builtin_fabs(gy);
-  const bool finite = length < __builtin_inf();
-  const double shrink = length > kSteepest ? kSteepest / length : 1;
-  out.slope_x[point] = static_cast<float>(finite ? gx * shrink : kSteepest);
-  out.slope_y[point] = static_cast<float>(finite ? gy * shrink : 0);
+/// Records z, at `place` 0, or its derivative along the real axis, 1, or the imaginary one, 2.
+ESCAPADE_INLINE void record_derivative(const KernelOutput& out, int point, int place,
+                                       Complex<double> value) {
+  out.derivatives[2 * kScratchStride * place + point] = value.x;
+  out.derivatives[2 * kScratchStride * place + kScratchStride + point] = value.y;
 }
 
 }  // namespace esc::ESCAPADE_ISA

@@ -65,6 +65,8 @@ ESCAPADE_INLINE Wide operator+(Wide a, Wide b) {
 
 ESCAPADE_INLINE Wide operator*(Wide a, Wide b) { return {a.m * b.m, a.e + b.e}; }
 
+ESCAPADE_INLINE Wide square(Wide a) { return {square(a.m), a.e + a.e}; }
+
 ESCAPADE_INLINE Wide multiply_add(Wide a, Wide b, Wide c) {
   const Doubles e = max(a.e + b.e, c.e);
   return {multiply_add(in_units(a, e - b.e), b.m, in_units(c, e)), e};

@@ -1,0 +1,26 @@
+// A pass over points with a compiled program.
+#pragma once
+
+#include "jit/machine_code.hpp"
+#include "kernel/jobs.hpp"
+#include "sample/plan.hpp"
+
+namespace esc {
+
+class ProgramPass {
+ public:
+  /// Throws InputError for formulas that are too large to compile.
+  ProgramPass(const SamplePlan& plan, bool second_pass, Isa isa);
+
+  /// `plan` is the one that it was made for. Leaves the slopes too, where it has derivatives.
+  void run(const SamplePlan& plan, const KernelTable& kernels, const DirectJob& job) const;
+
+  [[nodiscard]] const MachineCode& machine_code() const { return machine_code_; }
+
+ private:
+  CompilerOptions options_;
+  Program program_;
+  MachineCode machine_code_;
+};
+
+}  // namespace esc
