@@ -33,10 +33,8 @@ class Compiler {
         // Without a degree, smoothing interpolates between the last two values.
         keeps_previous_(options.keeps_previous || dynamics.degree == 0 ||
                         depends_on(dynamics, kZPrev)),
+        axes_(options.tracking.derivative ? derivative_axes(dynamics) : 0),
         reals_(!has_calls(dynamics)) {
-    const bool both_axes = any_expression(
-        dynamics, [](const Expression& step) { return !step.root().is_holomorphic; });
-    axes_ = options.tracking.derivative ? (both_axes ? 2 : 1) : 0;
     place_variables();
   }
 
@@ -157,7 +155,7 @@ class Compiler {
   const Dynamics& dynamics_;
   const CompilerOptions& options_;
   bool keeps_previous_;
-  int axes_ = 0;
+  int axes_;
   RealGraph reals_;
   RegisterMap map_;
   std::array<Parts, kVariables> variables_{};
@@ -175,6 +173,11 @@ Program compile(const Dynamics& dynamics, const CompilerOptions& options) {
         program.registers, kMaxRegisters);
   }
   return program;
+}
+
+int derivative_axes(const Dynamics& dynamics) {
+  const auto needs_both = [](const Expression& step) { return !step.root().is_holomorphic; };
+  return any_expression(dynamics, needs_both) ? 2 : 1;
 }
 
 bool has_calls(const Dynamics& dynamics) {

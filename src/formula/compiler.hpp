@@ -22,6 +22,9 @@ struct CompilerOptions {
 /// Throws InputError if the formulas need more than kMaxRegisters.
 Program compile(const Dynamics& dynamics, const CompilerOptions& options);
 
+/// How many derivatives give a slope: 1 if the formulas are holomorphic, or else 2.
+int derivative_axes(const Dynamics& dynamics);
+
 /// Whether a formula calls a function, which takes far longer than the arithmetic around it.
 bool has_calls(const Dynamics& dynamics);
 

@@ -76,6 +76,10 @@ void Evaluator::evaluate(Points& points, EscapeBuffer& out, const Control& contr
     run_direct(job, precision, points.spacing);
   }
   control.check();
+  if (plan_.tracking.derivative) {
+    kernels_.find_slopes(
+        {job.out, job.size, derivative_axes(plan_.dynamics), plan_.tangent_unit(precision)});
+  }
   if (job.bailout < plan_.bailout) {
     kernels_.far_steps({job.out, out.fraction.data(), job.size, family, power, job.bailout,
                         std::min(plan_.bailout, kLargestDouble), job.max_iter,
@@ -96,14 +100,7 @@ void Evaluator::run_deep(const Job& job) const {
   const auto [derivative, statistic] = plan_.tracking;
   // A slope must be of the same orbit as the statistic that it shades.
   run(derivative, Statistic::none, derivative && statistic != Statistic::none);
-  find_slopes(job);
   if (statistic != Statistic::none && !*job.cancel) run(false, statistic, true);
-}
-
-void Evaluator::find_slopes(const Job& job) const {
-  if (!plan_.tracking.derivative) return;
-  const int axes = plan_.dynamics.steps.front().root().is_holomorphic ? 1 : 2;
-  kernels_.find_slopes({job.out, job.size, axes, 1});
 }
 
 void Evaluator::run_direct(const Job& job, Precision precision, double spacing) const {
@@ -121,7 +118,6 @@ void Evaluator::run_direct(const Job& job, Precision precision, double spacing) 
     const auto kernel =
         precision == Precision::f32 ? kernels_.polynomial_f32 : kernels_.polynomial_f64;
     kernel({direct, family, power, plan_.tracking.derivative});
-    find_slopes(job);
   }
   if (second_pass_ && !*job.cancel) second_pass_->run(plan_, kernels_, direct);
 }

@@ -34,7 +34,6 @@ class Evaluator {
  private:
   void run_deep(const Job& job) const;
   void run_direct(const Job& job, Precision precision, double spacing) const;
-  void find_slopes(const Job& job) const;
   void smooth(const Job& job, float* fraction) const;
 
   SamplePlan plan_;

@@ -51,6 +51,10 @@ bool SamplePlan::may_overflow() const {
   return std::pow(bailout, dynamics.degree > 0 ? dynamics.highest_degree : 1) > kLargestModulus;
 }
 
+double SamplePlan::tangent_unit(Precision precision) const {
+  return precision != Precision::deep && may_overflow() ? 0x1p-100 : 1;
+}
+
 bool SamplePlan::can_test_late() const { return bailout >= std::max(2.0, std::abs(julia)); }
 
 bool SamplePlan::has_tuned_kernel() const {

@@ -38,6 +38,8 @@ struct SamplePlan {
   [[nodiscard]] double working_bailout(Precision precision) const;
   /// Whether the last step in doubles may overflow |z|², or even z.
   [[nodiscard]] bool may_overflow() const;
+  /// Derivatives outgrow z. Where z may come near to overflow, they are kept this much smaller.
+  [[nodiscard]] double tangent_unit(Precision precision) const;
   /// Whether no orbit of a named formula comes back from beyond the bailout.
   [[nodiscard]] bool can_test_late() const;
   /// If not, points that are iterated directly take a compiled program.

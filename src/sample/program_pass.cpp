@@ -8,9 +8,6 @@
 namespace esc {
 namespace {
 
-/// Derivatives outgrow z. Where z may come near to overflow, they are kept this much smaller.
-constexpr double kTangentShrink = 0x1p-100;
-
 bool escape_is_final(const Dynamics& dynamics, const DirectJob& job) {
   if (job.julia) {
     const double c = std::hypot(job.julia_x, job.julia_y);
@@ -57,13 +54,10 @@ void ProgramPass::run(const SamplePlan& plan, const KernelTable& kernels,
                          program_.uses_n,
                          statistic,
                          options_.test_scale,
-                         plan.may_overflow() ? kTangentShrink : 1,
+                         plan.tangent_unit(Precision::f64),
                          plan.may_overflow(),
                          may_test_late && escape_is_final(plan.dynamics, job)};
   (options_.knows_counts ? kernels.last_steps : kernels.program)(whole);
-  if (!options_.tracking.derivative) return;
-  const int axes = program_.map.variable[kTangentY] != 0 ? 2 : 1;
-  kernels.find_slopes({job.out, job.size, axes, whole.tangent_unit});
 }
 
 }  // namespace esc

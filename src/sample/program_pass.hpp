@@ -12,7 +12,7 @@ class ProgramPass {
   /// Throws InputError for formulas that are too large to compile.
   ProgramPass(const SamplePlan& plan, bool second_pass, Isa isa);
 
-  /// `plan` is the one that it was made for. Leaves the slopes too, where it has derivatives.
+  /// `plan` is the one that it was made for.
   void run(const SamplePlan& plan, const KernelTable& kernels, const DirectJob& job) const;
 
   [[nodiscard]] const MachineCode& machine_code() const { return machine_code_; }

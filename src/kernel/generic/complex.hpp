@@ -69,6 +69,11 @@ ESCAPADE_INLINE Complex<V> fold(Complex<V> a) {
   return {abs(a.x), abs(a.y)};
 }
 
+template <class V>
+ESCAPADE_INLINE Complex<V> select(Mask<V> mask, Complex<V> a, Complex<V> b) {
+  return {select(mask, a.x, b.x), select(mask, a.y, b.y)};
+}
+
 using Complexes = Complex<Doubles>;
 
 /// `a` with the sign changes that folding makes to `b`: the derivative of fold.

@@ -4,6 +4,7 @@
 // it is. An orbit therefore needs k more steps if |z| is at most bailout^(1 / power^(k-1)).
 #include "kernel/generic/entry_points.hpp"
 #include "kernel/generic/float_functions.hpp"
+#include "kernel/generic/polynomial_step.hpp"
 #include "kernel/generic/tracking.hpp"
 
 namespace esc::ESCAPADE_ISA {
@@ -22,12 +23,9 @@ ESCAPADE_INLINE void for_each_threshold(const FarStepsJob& job, Visit visit) {
 ESCAPADE_INLINE Complexes unit_step(const FarStepsJob& job, Complexes unit) {
   if (job.family == Family::burning_ship) unit = fold(unit);
   if (job.family == Family::tricorn) unit = conj(unit);
-  Complexes result = unit;
-  for (int bit = 30 - __builtin_clz(job.power); bit >= 0; --bit) {
-    result = square(result);
-    if (((job.power >> bit) & 1) != 0) result = result * unit;
-  }
-  return result;
+  Complexes result[1];
+  raise(result, {unit}, static_cast<unsigned>(job.power), 0);
+  return result[0];
 }
 
 /// Takes the orbits with a norm up to `threshold` one step on. Only z's direction is kept.

@@ -149,7 +149,7 @@ ESCAPADE_INLINE Complexes complex_power(Complexes a, Complexes b) {
   const auto at_zero = magnitude(a) == zero;
   const Doubles limit =
       select(zero < b.x, zero, select(magnitude(b) == zero, Doubles(1.0), Doubles(kInfinity)));
-  return {select(at_zero, limit, result.x), select(at_zero, zero, result.y)};
+  return select(at_zero, Complexes{limit, zero}, result);
 }
 
 ESCAPADE_INLINE Complexes complex_sqrt(Complexes a) {

@@ -72,10 +72,7 @@ template <class Number, int Group, class Step>
     for (int t = 0; t < s.tangents(); ++t) work.set(tangent_column(t), at, lanes[g].tangent[t]);
     if (!s.has_statistic()) continue;
     const Complexes old = work.get(kStatisticPair, at);
-    const Mask<Doubles> follows = in_window(work, at, leaf_end);
-    work.set(kStatisticPair, at,
-             {select(follows, lanes[g].statistic.x, old.x),
-              select(follows, lanes[g].statistic.y, old.y)});
+    work.set(kStatisticPair, at, select(in_window(work, at, leaf_end), lanes[g].statistic, old));
   }
   return static_cast<int>(reference - s.leaf);
 }

@@ -108,8 +108,7 @@ class PolynomialKernel {
   ESCAPADE_INLINE static State choose(Mask<V> mask, const State& a, const State& b) {
     State chosen;
     ESCAPADE_UNROLL for (int p = 0; p <= Axes; ++p) {
-      chosen.part[p] = {select(mask, a.part[p].x, b.part[p].x),
-                        select(mask, a.part[p].y, b.part[p].y)};
+      chosen.part[p] = select(mask, a.part[p], b.part[p]);
     }
     return chosen;
   }

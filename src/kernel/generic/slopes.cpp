@@ -42,7 +42,7 @@ void take_dot_products(const SlopeJob& job, int first, int size, Sizes& sizes) {
       // Keep the direction of a slope too steep for a float; one that overflowed is just steep.
       const auto finite = length < Doubles(kInfinity);
       slope = slope * lesser(steepest / length, Doubles(1.0));
-      slope = {select(finite, slope.x, steepest), select(finite, slope.y, Doubles(0.0))};
+      slope = select(finite, slope, Complexes{steepest, Doubles(0.0)});
       exponent = select(finite, exponent, Doubles(0.0));
       unit_norm = select(finite, unit_norm, Doubles(1.0));
     }

@@ -37,7 +37,7 @@ ESCAPADE_INLINE Complexes update_stripe_safely(Complexes statistic, Complexes z)
   const Complexes next =
       update_stripe(statistic, z * select(huge, Doubles(0x1p-600), Doubles(1.0)));
   const auto valid = abs(next.x) <= Doubles(2.0);
-  return {select(valid, next.x, statistic.x), select(valid, next.y, statistic.y)};
+  return select(valid, next, statistic);
 }
 
 ESCAPADE_INLINE Complexes update_statistic(Statistic kind, Complexes statistic, Complexes z) {

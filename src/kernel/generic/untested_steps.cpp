@@ -299,8 +299,7 @@ class Leaf {
                               first_lanes<Doubles>(points.size - at);
     leaf_.eventful[at / kWidth] = static_cast<unsigned char>(eventful);
     const auto set = [&](ComplexColumn column, Complexes value, Mask<Doubles> chosen) {
-      const Complexes old = points.get(column, at);
-      points.set(column, at, {select(chosen, value.x, old.x), select(chosen, value.y, old.y)});
+      points.set(column, at, select(chosen, value, points.get(column, at)));
     };
     const Mask<Doubles> ordinary = mask_of(~eventful);
     set(kDz.mantissa, lanes.dz, ordinary);
