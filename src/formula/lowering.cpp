@@ -65,7 +65,8 @@ Real inverse_size_of(Parts a) {
 Parts divide(Parts a, Parts b) {
   const Real scale = inverse_size_of(b);
   const Parts unit = b * scale;
-  return a * (Parts{unit.x, -unit.y} * (scale / norm(unit)));
+  // The scale comes last, since a part of 1/b may underflow where the quotient does not.
+  return a * (Parts{unit.x, -unit.y} * (scale.constant(1) / norm(unit))) * scale;
 }
 
 /// As update_stripe in kernel/generic/tracking.hpp.

@@ -15,6 +15,7 @@
 #include <random>
 #include <span>
 
+#include "formula/compiler.hpp"
 #include "kernel/dispatch.hpp"
 #include "support/catch.hpp"
 
@@ -60,8 +61,34 @@ const PrimitiveTable& primitives_for(Isa isa) {
   return scalar::kPrimitives;
 }
 
+/// Division is no vector function: the compiler writes it out in real arithmetic.
+std::vector<Number> divide(Isa isa, const std::vector<Number>& a, const std::vector<Number>& b) {
+  const Program program = compile(analyse({"z/c"}, 2, "", false), {});
+  const RegisterMap& map = program.map;
+  std::vector<double> registers(program.registers * kRegisterStride, 1);
+  const auto at = [&](int r) -> double& { return registers[r * kRegisterStride]; };
+  for (int r = map.first_constant; r < map.first_temporary; ++r)
+    at(r) = program.constants[r - map.first_constant];
+  const int z = map.variable[kZ];
+  const int c = map.variable[kC];
+  const FlushSubnormals as_in_the_kernels;
+  std::vector<Number> results;
+  for (std::size_t k = 0; k < a.size(); ++k) {
+    at(z) = a[k].real(), at(z + 1) = a[k].imag();
+    at(c) = b[k].real(), at(c + 1) = b[k].imag();
+    for (const Routine routine : {kInvariants, kBareStep}) {
+      const Stage& stage = program.stages[program.routine_begin[routine]];
+      kernels_for(isa).interpret(program.code.data() + stage.begin, program.code.data() + stage.end,
+                                 registers.data(), 1, nullptr);
+    }
+    results.emplace_back(at(z), at(z + 1));
+  }
+  return results;
+}
+
 std::vector<Number> apply(Isa isa, std::string_view name, const std::vector<Number>& a,
                           const std::vector<Number>& b) {
+  if (name == "divide") return divide(isa, a, b);
   const std::span list(primitives_for(isa).primitives, primitives_for(isa).count);
   const auto found = std::ranges::find_if(list, [&](const auto& p) { return p.name == name; });
   REQUIRE(found != list.end());
@@ -158,6 +185,8 @@ std::vector<Accuracy> accuracies() {
        24},
       {"float exp2", 48, each_part, 1e-3, 125,
        [=](LongComplex a, LongComplex) { return std::exp2(single(a)); }, 24},
+      {"divide", 4, modulus, 1e-150, 1e150, EXACT(a / b)},
+      {"divide", 4, modulus, 1e290, 1e300, EXACT(a / b)},
   };
 }
 
