@@ -3,13 +3,13 @@
 #include <algorithm>
 #include <cmath>
 
+#include "formula/named_formulas.hpp"
 #include "formula/parser.hpp"
 
 namespace esc {
 namespace {
 
-/// A named formula is a name for this graph.
-Expression step_of(Family family, double power) {
+Expression step_of(Family family, int power) {
   Expression step;
   Graph& graph = step.graph;
   Value z = graph.variable(kZ);
@@ -21,9 +21,8 @@ Expression step_of(Family family, double power) {
 }
 
 Expression step_of(const std::string& formula, double power, const Params& params) {
-  if (!is_built_in(formula)) return parse_expression(formula, params);
-  if (formula == "burning-ship") return step_of(Family::burning_ship, power);
-  return step_of(formula == "tricorn" ? Family::tricorn : Family::mandelbrot, power);
+  const NamedStep* named = named_formula(formula);
+  return parse_expression(named != nullptr ? named->expression(power) : formula, params);
 }
 
 bool is_variable(const Node& node, Variable variable) {

@@ -12,6 +12,7 @@
 #include "base/error.hpp"
 #include "base/text.hpp"
 #include "base/typography.hpp"
+#include "formula/named_formulas.hpp"
 #include "formula/names.hpp"
 
 namespace esc {
@@ -164,10 +165,9 @@ class Parser {
                                "functions, and can't use another --param",
                                word));
     }
-    mistake(at_, fmt::format("'{}' is unknown. The built-in formulas are mandelbrot, burning-ship "
-                             "and tricorn; an expression may use {}. To name a constant, add "
-                             "--param NAME=VALUE",
-                             word, list_of_names(*params_)));
+    mistake(at_, fmt::format("'{}' is unknown. The built-in formulas are {}; an expression may "
+                             "use {}. To name a constant, add --param NAME=VALUE",
+                             word, list_of_named_formulas(), list_of_names(*params_)));
   }
 
   /// Finds the names in the letters and digits that begin here.
@@ -223,9 +223,7 @@ std::complex<double> value_of(const std::string& text) {
 
 }  // namespace
 
-bool is_built_in(const std::string& formula) {
-  return formula == "mandelbrot" || formula == "burning-ship" || formula == "tricorn";
-}
+bool is_built_in(const std::string& formula) { return named_formula(formula) != nullptr; }
 
 Expression parse_expression(const std::string& text, const Params& params) {
   return Parser(text, &params).parse();

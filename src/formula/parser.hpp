@@ -9,7 +9,7 @@
 
 namespace esc {
 
-/// True for mandelbrot, burning-ship and tricorn.
+/// Whether it is one of the names in named_formulas.hpp.
 bool is_built_in(const std::string& formula);
 
 /// Takes the plain form; see notation.hpp. Throws InputError, with a caret under the mistake.

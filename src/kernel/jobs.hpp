@@ -178,8 +178,9 @@ struct SmoothingJob {
 struct SlopeJob {
   KernelOutput data;
   int size;
-  int axes;     ///< 1 if the formula is holomorphic, or else 2
-  double unit;  ///< as ProgramJob::tangent_unit, a power of two
+  int axes;           ///< 1 if the formula is holomorphic, or else 2
+  double unit;        ///< as ProgramJob::tangent_unit, a power of two
+  double stretch[4];  ///< as in a Frame; the slopes are those of the picture, which undoes it
 };
 
 /// Takes a named formula's orbits from a smaller radius on to the bailout, and smooths their

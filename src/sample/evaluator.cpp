@@ -51,7 +51,8 @@ void Evaluator::evaluate(Points& points, EscapeBuffer& out, const Control& contr
   // Kernels work on whole batches, so the points past the end must be harmless.
   std::fill_n(points.x.data() + points.size, kPadding, points.x[points.size - 1]);
   std::fill_n(points.y.data() + points.size, kPadding, points.y[points.size - 1]);
-  const Precision precision = plan_.precision_at({points.spacing, points.exponent});
+  const double spacing = points.spacing / plan_.frame.narrowing;
+  const Precision precision = plan_.precision_at({spacing, points.exponent});
   KernelScratch& scratch = KernelScratch::of_this_thread();
   const Job job{.x = points.x.data(),
                 .y = points.y.data(),
@@ -73,12 +74,16 @@ void Evaluator::evaluate(Points& points, EscapeBuffer& out, const Control& contr
   } else if (precision == Precision::deep) {
     run_deep(job);
   } else {
-    run_direct(job, precision, points.spacing);
+    run_direct(job, precision, spacing);
   }
   control.check();
   if (plan_.tracking.derivative) {
-    kernels_.find_slopes(
-        {job.out, job.size, derivative_axes(plan_.dynamics), plan_.tangent_unit(precision)});
+    const auto [xx, xy, yx, yy] = plan_.frame.stretch;
+    kernels_.find_slopes({job.out,
+                          job.size,
+                          derivative_axes(plan_.dynamics),
+                          plan_.tangent_unit(precision),
+                          {xx, xy, yx, yy}});
   }
   if (job.bailout < plan_.bailout) {
     kernels_.far_steps({job.out, out.fraction.data(), job.size, family, power, job.bailout,
@@ -88,6 +93,22 @@ void Evaluator::evaluate(Points& points, EscapeBuffer& out, const Control& contr
     smooth(job, out.fraction.data());
   }
   ESCAPADE_CHECK(is_sound(out, job));
+}
+
+std::vector<std::array<double, 4>> Evaluator::jacobians(Points& points,
+                                                        const Control& control) const {
+  ESCAPADE_CHECK(plan_.tracking.derivative);
+  EscapeBuffer samples(points.size, plan_.tracking);
+  evaluate(points, samples, control);
+  const double* derivatives = KernelScratch::of_this_thread().derivatives.data();
+  const bool has_both = derivative_axes(plan_.dynamics) == 2;
+  std::vector<std::array<double, 4>> result;
+  for (int k = 0; k < points.size; ++k) {
+    if (samples.count[k] < 0) continue;
+    const auto at = [&](int column) { return derivatives[column * kScratchStride + k]; };
+    result.push_back({at(2), has_both ? at(4) : -at(3), at(3), has_both ? at(5) : at(2)});
+  }
+  return result;
 }
 
 void Evaluator::run_deep(const Job& job) const {

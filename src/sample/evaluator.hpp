@@ -1,8 +1,10 @@
 // Turns points into escape data, with the kernel that a plan calls for.
 #pragma once
 
+#include <array>
 #include <memory>
 #include <optional>
+#include <vector>
 
 #include "base/control.hpp"
 #include "kernel/isa.hpp"
@@ -25,6 +27,10 @@ class Evaluator {
   /// Thread-safe. A point's result depends on the point and on the spacing, not on the other
   /// points. `out` must have room for them, and the plan's channels. Throws Cancelled.
   void evaluate(Points& points, EscapeBuffer& out, const Control& control) const;
+  /// For each point that escapes, the derivative of its last z by the point, row by row and on any
+  /// scale. It may have overflowed. The plan must follow the derivative.
+  [[nodiscard]] std::vector<std::array<double, 4>> jacobians(Points& points,
+                                                             const Control& control) const;
 
   [[nodiscard]] const SamplePlan& plan() const { return plan_; }
   [[nodiscard]] Isa isa() const { return isa_; }

@@ -30,8 +30,10 @@ struct SamplePlan {
   PrecisionPlan numbers;
   std::int64_t max_iter = 0;
 
-  /// Between the samples of the scene's own view.
-  [[nodiscard]] FloatExp spacing() const { return {frame.pixel() / aa, frame.exponent}; }
+  /// Between the samples of the scene's own view, in the direction where they are closest.
+  [[nodiscard]] FloatExp spacing() const {
+    return {frame.pixel() / aa / frame.narrowing, frame.exponent};
+  }
   [[nodiscard]] Precision precision_at(FloatExp sample_spacing) const;
   /// The radius at which the kernel stops. For a named formula it may be short of the bailout, so
   /// that nothing overflows; the far steps take the orbits on from there.

@@ -15,7 +15,7 @@ struct Points {
   AlignedArray<double> x, y;  ///< offsets from the centre, in units of 2^exponent
   std::int64_t exponent = 0;  ///< such that `pixel` is within a factor of 2^100 of 1
   double pixel = 1;           ///< the length that slopes and distances are measured in, likewise
-  double spacing = 1;         ///< between neighbouring samples, likewise; it decides the precision
+  double spacing = 1;         ///< between neighbouring samples before the stretch, likewise
 
   /// Takes the units of a view that has `aa` × `aa` samples in a pixel.
   void use_units_of(const Frame& frame, int aa);

@@ -61,7 +61,7 @@ Complex to_complex(const DecimalComplex& z) { return {parse_double(z.re), parse_
 
 PrecisionPlan plan_precision(const Scene& scene, const Frame& frame, const Dynamics& dynamics) {
   const Complex center = to_complex(frame.center);
-  const FloatExp spacing(frame.pixel() / scene.image.aa, frame.exponent);
+  const FloatExp spacing(frame.pixel() / scene.image.aa / frame.narrowing, frame.exponent);
   const double magnitude = std::max({1.0, std::abs(center.real()), std::abs(center.imag())});
   PrecisionPlan plan;
 

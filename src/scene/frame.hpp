@@ -1,6 +1,7 @@
 // Where a scene's pixels lie in the complex plane.
 #pragma once
 
+#include <array>
 #include <cstdint>
 
 #include "base/float_exp.hpp"
@@ -15,6 +16,11 @@ struct Frame {
   std::int64_t width = 0, height = 0;
   double xu = 0, xv = 0, yu = 0, yv = 0;
   std::int64_t exponent = 0;
+  /// The part of that map which stretches, row by row: it is applied last, in the plane, and is
+  /// symmetric with determinant 1.
+  std::array<double, 4> stretch{1, 0, 0, 1};
+  /// The stretch brings samples this many times closer in one direction; at least 1.
+  double narrowing = 1;
 
   /// For a column or row that may be fractional; whole numbers are pixel centres.
   [[nodiscard]] double u(double column) const {
@@ -24,7 +30,7 @@ struct Frame {
   [[nodiscard]] double x(double u, double v) const { return xu * u + xv * v; }
   [[nodiscard]] double y(double u, double v) const { return yu * u + yv * v; }
 
-  /// A pixel's shorter side, in units of 2^exponent.
+  /// A pixel's shorter side before the stretch, in units of 2^exponent.
   [[nodiscard]] double pixel() const;
   [[nodiscard]] FloatExp span() const;
   /// 4 / height

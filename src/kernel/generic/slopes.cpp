@@ -33,6 +33,10 @@ void take_dot_products(const SlopeJob& job, int first, int size, Sizes& sizes) {
     const Complexes along_x = get(2);
     Complexes slope{dot(along_x),
                     dot(job.axes == 2 ? get(4) : Complexes{negate(along_x.y), along_x.x})};
+    if (job.stretch[0] != 1 || job.stretch[1] != 0) {
+      slope = {slope.x * Doubles(job.stretch[0]) + slope.y * Doubles(job.stretch[2]),
+               slope.x * Doubles(job.stretch[1]) + slope.y * Doubles(job.stretch[3])};
+    }
     const Doubles steepest(1e30);
     Doubles unit_norm = norm(unit);
     // A z of 0 was the last before a pole.
