@@ -82,6 +82,30 @@ void BigComplex::keep_imaginary() {
   keep_real();
 }
 
+void BigComplex::keep_greater(const BigComplex& other) {
+  mpfr_max(x, x, other.x, MPFR_RNDN);
+  mpfr_max(y, y, other.y, MPFR_RNDN);
+}
+
+void BigComplex::clear() {
+  mpfr_set_zero(x, 1);
+  keep_real();
+}
+
+void BigComplex::divide(const BigComplex& other) {
+  mpfr_fmma(s_, other.x, other.x, other.y, other.y, MPFR_RNDN);
+  mpfr_fmma(t_, x, other.x, y, other.y, MPFR_RNDN);
+  mpfr_fmms(y, y, other.x, x, other.y, MPFR_RNDN);
+  mpfr_div(x, t_, s_, MPFR_RNDN);
+  mpfr_div(y, y, s_, MPFR_RNDN);
+}
+
+void BigComplex::keep_modulus() {
+  mpfr_fmma(s_, x, x, y, y, MPFR_RNDN);
+  mpfr_sqrt(x, s_, MPFR_RNDN);
+  keep_real();
+}
+
 FloatExp BigComplex::excess_over(double radius) const {
   const std::int64_t bits = 2 * (mpfr_get_prec)(x) + 128;
   BigFloat sum(bits);

@@ -37,7 +37,25 @@ class BigComplex {
   void fold_like(const BigComplex& other);
   void keep_real();
   void keep_imaginary();
+  /// Of each part, keeps the greater.
+  void keep_greater(const BigComplex& other);
+  void clear();
+  void divide(const BigComplex& other);
+  void keep_modulus();
 
+  // Principal values, in big_functions.cpp. A zero counts as positive on a branch cut.
+  void exp();
+  void log();
+  void raise_to(const BigComplex& exponent);
+  void sin();
+  void cos();
+  void sinh();
+  void cosh();
+
+  [[nodiscard]] std::int64_t bits() const { return (mpfr_get_prec)(x); }
+  [[nodiscard]] bool is_zero() const { return (mpfr_zero_p)(x) != 0 && (mpfr_zero_p)(y) != 0; }
+  [[nodiscard]] bool is_finite() const { return mpfr_number_p(x) != 0 && mpfr_number_p(y) != 0; }
+  /// Of a finite number.
   [[nodiscard]] WidePoint value() const { return {x.to_float_exp(), y.to_float_exp()}; }
   /// |z|² - radius², however much of it cancels.
   [[nodiscard]] FloatExp excess_over(double radius) const;
@@ -45,6 +63,12 @@ class BigComplex {
   BigFloat x, y;
 
  private:
+  void sqrt();
+  /// sinh if `odd`, and otherwise cosh.
+  void hyperbolic(bool odd);
+  /// Sets s_ and t_ to the sine and cosine of y.
+  void turn();
+
   BigFloat s_, t_;  ///< for intermediate results
 };
 

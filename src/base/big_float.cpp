@@ -50,6 +50,11 @@ FloatExp parse_float_exp(const std::string& decimal) {
 
 double parse_double(const std::string& decimal) { return parse_float_exp(decimal).to_double(); }
 
+bool is_double(const std::string& decimal) {
+  BigFloat rounded(53);
+  return mpfr_strtofr(rounded, decimal.c_str(), nullptr, 10, MPFR_RNDN) == 0;
+}
+
 std::string to_decimal(FloatExp value, int digits) {
   return BigFloat(value, 53).to_decimal(digits);
 }

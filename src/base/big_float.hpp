@@ -38,6 +38,8 @@ class BigFloat {
 FloatExp parse_float_exp(const std::string& decimal);
 /// The nearest double.
 double parse_double(const std::string& decimal);
+/// Whether 53 bits hold it exactly.
+bool is_double(const std::string& decimal);
 std::string to_decimal(FloatExp value, int digits = 17);
 
 /// `decimal + offset`, with enough digits to place it to a small part of `resolution`.

@@ -128,16 +128,16 @@ Minibrot find_minibrot(const Scene& scene, const Control& control) {
         "in");
   const Dynamics dynamics =
       analyse(fractal.formulas, fractal.power, fractal.start, false, fractal.params);
-  if (!dynamics.deep_step) {
+  if (!dynamics.polynomial_step) {
     refuse(
         "minibrots can be found only in mandelbrot, burning-ship and tricorn, at a whole power of "
         "2 or more and with the usual start");
   }
-  const auto nucleus = Search(*dynamics.deep_step, scene, control).run();
+  const auto nucleus = Search(*dynamics.polynomial_step, scene, control).run();
   if (!nucleus) fail("found no minibrot; centre the view nearer to the set");
 
   Minibrot minibrot{*nucleus, scene};
-  minibrot.scene.view = view_of_minibrot(*dynamics.deep_step, *nucleus, scene, control);
+  minibrot.scene.view = view_of_minibrot(*dynamics.polynomial_step, *nucleus, scene, control);
   minibrot.scene.fractal.max_iter.reset();
   if (scene.precision != Precision::deep) minibrot.scene.precision = Precision::automatic;
   return minibrot;

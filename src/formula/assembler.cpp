@@ -39,6 +39,18 @@ class Assembler {
     return std::move(program_);
   }
 
+  Program run_each(int inputs) && {
+    // These values serve when machine code is checked.
+    for (int k = 0; k < inputs; ++k) program_.constants.push_back(0.37 * k - 1.1);
+    place_constants();
+    for (int routine = 0; routine < std::ssize(goals_); ++routine) {
+      const auto begin = static_cast<int>(program_.code.size());
+      emit(routine);
+      cut_into_stages(begin);
+    }
+    return std::move(program_);
+  }
+
  private:
   [[nodiscard]] bool is_hoisted(Value v, int routine) const {
     return routine >= kFullStep && hoisted_.contains(v);
@@ -82,7 +94,7 @@ class Assembler {
 
   void place_constants() {
     RegisterMap& map = program_.map;
-    map.first_temporary = map.first_constant;
+    map.first_temporary = map.first_constant + static_cast<int>(program_.constants.size());
     for (int routine = 0; routine < std::ssize(goals_); ++routine) {
       for (const auto& entry : last_readers(routine)) {
         const RealNode& node = graph_[entry.first];
@@ -218,6 +230,11 @@ class Assembler {
 
 Program assemble(const RealGraph& graph, std::vector<RoutineGoal> goals, const RegisterMap& map) {
   return Assembler(graph, std::move(goals), map).run();
+}
+
+Program assemble_each(const RealGraph& graph, std::vector<RoutineGoal> goals,
+                      const RegisterMap& map, int inputs) {
+  return Assembler(graph, std::move(goals), map).run_each(inputs);
 }
 
 }  // namespace esc

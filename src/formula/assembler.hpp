@@ -24,4 +24,9 @@ struct RoutineGoal {
 /// complete up to `first_invariant`.
 Program assemble(const RealGraph& graph, std::vector<RoutineGoal> goals, const RegisterMap& map);
 
+/// Makes each goal a routine as it stands, and moves nothing out of it. `map` must be complete up
+/// to `first_constant`. The first `inputs` constants are left for the kernel to set.
+Program assemble_each(const RealGraph& graph, std::vector<RoutineGoal> goals,
+                      const RegisterMap& map, int inputs);
+
 }  // namespace esc

@@ -24,6 +24,7 @@ enum class Operation : std::uint8_t {
   min,         ///< a < b ? a : b
   max,         ///< a > b ? a : b
   min_halves,  ///< of each 32-bit half, as integers; unlike `min`, it leaves the multipliers free
+  less,        ///< all bits set if a < b, and otherwise none
   bit_and,
   bit_and_not,  ///< ~a & b
   bit_xor,

@@ -16,11 +16,6 @@ bool any_expression(const Dynamics& dynamics, Property property) {
   return property(dynamics.start) || std::ranges::any_of(dynamics.steps, property);
 }
 
-bool depends_on(const Dynamics& dynamics, Variable variable) {
-  return any_expression(dynamics,
-                        [=](const Expression& step) { return step.root().depends_on(variable); });
-}
-
 Variable along(Variable on_real_axis, int axis) {
   return static_cast<Variable>(on_real_axis + axis);
 }
@@ -32,7 +27,7 @@ class Compiler {
         options_(options),
         // Without a degree, smoothing interpolates between the last two values.
         keeps_previous_(options.keeps_previous || dynamics.degree == 0 ||
-                        depends_on(dynamics, kZPrev)),
+                        dynamics.depends_on(kZPrev)),
         axes_(options.tracking.derivative ? derivative_axes(dynamics) : 0),
         reals_(!has_calls(dynamics)) {
     place_variables();
@@ -165,7 +160,7 @@ class Compiler {
 
 Program compile(const Dynamics& dynamics, const CompilerOptions& options) {
   Program program = Compiler(dynamics, options).run();
-  program.uses_n = depends_on(dynamics, kN);
+  program.uses_n = dynamics.depends_on(kN);
   if (program.registers > kMaxRegisters) {
     refuse(
         "the formulas hold {} real constants and intermediate values, and the limit is {}; "

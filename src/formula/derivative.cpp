@@ -1,11 +1,16 @@
 #include "formula/derivative.hpp"
 
+#include <numeric>
+
 #include "formula/rules.hpp"
 
 namespace esc {
 namespace {
 
-bool is_one(Term term) { return (*term.graph)[term.value].number == 1.0; }
+bool is_one(Term term) {
+  const Node& node = (*term.graph)[term.value];
+  return node.number == 1.0 && node.origin < 0;
+}
 
 }  // namespace
 
@@ -28,12 +33,23 @@ Term operator*(Term a, double b) { return a * a.constant(b); }
 
 Term operator/(Term a, Term b) { return a.apply(Opcode::divide, b); }
 
+Term dot(Term a, Term b) { return (a.apply(Opcode::conj) * b).apply(Opcode::re); }
+
 std::vector<Value> differentiate(Graph& graph, std::initializer_list<Assignment> tangents) {
-  std::vector<Value> result(graph.size(), kNone);
+  std::vector<Value> themselves(graph.size());
+  std::iota(themselves.begin(), themselves.end(), 0);
+  return differentiate_at(graph, themselves, tangents);
+}
+
+std::vector<Value> differentiate_at(Graph& graph, std::span<const Value> values,
+                                    std::initializer_list<Assignment> tangents) {
+  std::vector<Value> result(values.size(), kNone);
   const auto dual = [&](Value v) {
-    return Dual{{&graph, v}, {&graph, v == kNone ? kNone : result[v]}};
+    return v == kNone ? Dual{{&graph, kNone}, {&graph, kNone}}
+                      : Dual{{&graph, values[v]}, {&graph, result[v]}};
   };
   for (Value v = 0; v < std::ssize(result); ++v) {
+    if (values[v] == kNone) continue;
     const Node node = graph[v];  // a copy, as the graph grows
     const Dual a = dual(node.a);
     const Dual b = dual(node.b);
@@ -49,7 +65,7 @@ std::vector<Value> differentiate(Graph& graph, std::initializer_list<Assignment>
       const Term lower = w.value.apply(Opcode::power, w.value.constant(node.exponent - 1));
       result[v] = (lower * node.exponent * w.tangent).value;
     } else {
-      result[v] = rules_of(node.op).tangent({&graph, v}, a, b).value;
+      result[v] = rules_of(node.op).tangent({&graph, values[v]}, a, b).value;
     }
   }
   return result;

@@ -11,6 +11,7 @@
 
 #include <complex>
 #include <initializer_list>
+#include <span>
 #include <vector>
 
 #include "formula/graph.hpp"
@@ -20,6 +21,11 @@ namespace esc {
 /// The tangent of every node that `graph` had before the call, given those of the variables. It is
 /// kNone where it is sure to be zero, as for a variable that is not listed.
 std::vector<Value> differentiate(Graph& graph, std::initializer_list<Assignment> tangents);
+
+/// The same for the first `values.size()` nodes, at the place where each has the value given. A
+/// node whose value is kNone is left out.
+std::vector<Value> differentiate_at(Graph& graph, std::span<const Value> values,
+                                    std::initializer_list<Assignment> tangents);
 
 /// The tangent of one node, as a node even if it is zero.
 Value tangent_of(Graph& graph, Value value, std::initializer_list<Assignment> tangents);
@@ -48,9 +54,14 @@ Term operator-(Term a, Term b);
 Term operator*(Term a, Term b);
 Term operator*(Term a, double b);
 Term operator/(Term a, Term b);
+/// Of two vectors of the plane.
+Term dot(Term a, Term b);
 
 struct Dual {
   Term value, tangent;
+
+  /// Where the tangent is a finite difference: the value that it leads to.
+  [[nodiscard]] Term moved() const { return value + tangent; }
 };
 
 }  // namespace esc

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "formula/hybrid.hpp"
 #include "formula/named_formulas.hpp"
 #include "formula/parser.hpp"
 
@@ -47,6 +48,19 @@ std::optional<Polynomial> as_polynomial(const Expression& step) {
 
 }  // namespace
 
+bool Dynamics::depends_on(Variable variable) const {
+  const auto does = [=](const Expression& step) { return step.root().depends_on(variable); };
+  return does(start) || std::ranges::any_of(steps, does);
+}
+
+std::optional<int> Dynamics::count_at_zero() const {
+  const Node& first = start.root();
+  if (!is_hybrid || julia) return std::nullopt;
+  if (is_variable(first, kZ) || is_variable(first, kC)) return first_count - 1;
+  if (first.op == Opcode::constant && first.number == 0.0) return first_count;
+  return std::nullopt;
+}
+
 Dynamics analyse(const std::vector<std::string>& formulas, double power, const std::string& start,
                  bool julia, const Params& params) {
   Dynamics dynamics;
@@ -59,6 +73,8 @@ Dynamics analyse(const std::vector<std::string>& formulas, double power, const s
     log_degree += std::log(degree) / static_cast<double>(formulas.size());
   }
   if (log_degree > 0.05) dynamics.degree = std::exp(log_degree);
+  dynamics.is_hybrid =
+      dynamics.highest_degree > 1 && std::ranges::all_of(dynamics.steps, is_hybrid_step);
   // A large radius makes smooth colouring exact. But exp and sin overflow within a step of it, and
   // orbits that merely drift would take long to reach it.
   dynamics.default_bailout = dynamics.degree > 0 ? 256 : 50;
@@ -77,7 +93,7 @@ Dynamics analyse(const std::vector<std::string>& formulas, double power, const s
   const Node& first = dynamics.start.root();
   if (is_variable(first, kZ) || (is_variable(first, kC) && !julia)) {
     dynamics.polynomial = polynomial;
-    dynamics.deep_step = step_of(polynomial->family, polynomial->power);
+    dynamics.polynomial_step = step_of(polynomial->family, polynomial->power);
   }
   return dynamics;
 }

@@ -1,6 +1,7 @@
 // What a scene iterates, with its defaults filled in and its kind recognised.
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <vector>
@@ -20,13 +21,26 @@ struct Dynamics {
   bool julia = false;
   /// Set if that is all there is, from z = the pixel. It chooses among the tuned kernels.
   std::optional<Polynomial> polynomial;
-  /// The step that reference orbits take, if the formula has a deep path. It adds c to a whole
-  /// power of z, fold(z) or conj(z), and its graph is the same however that was typed.
-  std::optional<Expression> deep_step;
+  /// The step of that polynomial, with the same graph however it was typed.
+  std::optional<Expression> polynomial_step;
+  /// Every step is one of hybrid.hpp's, and one at least has a power above 1.
+  bool is_hybrid = false;
   /// |z| grows as |z|^degree in a step, once large; 0 where it follows no such law.
   double degree = 0;
   double highest_degree = 0;  ///< of any one of the steps, whose geometric mean is `degree`
   double default_bailout = 0;
+
+  bool operator==(const Dynamics&) const = default;
+
+  /// Whether the start or a step does.
+  [[nodiscard]] bool depends_on(Variable variable) const;
+  /// In a hybrid's parameter plane, z is c a step after it is 0. If the start is 0 or the pixel, so
+  /// that each orbit is that of 0, this is the n at which z is 0.
+  [[nodiscard]] std::optional<int> count_at_zero() const;
+  /// The step from z_n, for any n from -1 on.
+  [[nodiscard]] int phase_at(std::int64_t n) const {
+    return static_cast<int>((n + std::ssize(steps)) % std::ssize(steps));
+  }
 };
 
 /// Throws InputError for a mistake in a formula.

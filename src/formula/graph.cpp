@@ -1,16 +1,39 @@
 #include "formula/graph.hpp"
 
+#include <algorithm>
 #include <bit>
 #include <cmath>
 #include <cstdlib>
 #include <utility>
 
+#include "base/big_complex.hpp"
 #include "formula/rules.hpp"
 
 namespace esc {
+namespace {
+
+bool gives_exactly(const Rules& rules, std::complex<double> a, std::complex<double> b,
+                   std::complex<double> result) {
+  if (rules.op >= kFirstCall) return false;
+  constexpr int kBitsOfAnySum = 2200;
+  BigComplex exact(kBitsOfAnySum);
+  exact.assign(BigComplex(a));
+  rules.deep.big(exact, BigComplex(b));
+  exact.subtract(BigComplex(result));
+  return exact.is_zero();
+}
+
+}  // namespace
 
 Value Graph::constant(std::complex<double> number) {
   return add({.op = Opcode::constant, .number = number, .is_real = number.imag() == 0});
+}
+
+Value Graph::rounded_constant(std::complex<double> number, const Origin& origin) {
+  const auto index = static_cast<int>(std::ranges::find(origins_, origin) - origins_.begin());
+  if (index == std::ssize(origins_)) origins_.push_back(origin);
+  return add(
+      {.op = Opcode::constant, .number = number, .origin = index, .is_real = number.imag() == 0});
 }
 
 Value Graph::variable(Variable variable) {
@@ -28,7 +51,10 @@ Value Graph::apply(Opcode op, Value a, Value b) {
   const Node left = nodes_[a];
   const Node right = b == kNone ? Node{.is_real = true} : nodes_[b];
   if (left.op == Opcode::constant && right.op == Opcode::constant) {
-    return constant(rules.evaluate(left.number, right.number));
+    const std::complex<double> number = rules.evaluate(left.number, right.number);
+    const bool is_exact = left.origin < 0 && right.origin < 0 &&
+                          gives_exactly(rules, left.number, right.number, number);
+    return is_exact ? constant(number) : rounded_constant(number, {op, a, b});
   }
   if (op == Opcode::power && right.op == Opcode::constant && is_whole_power(right.number)) {
     return whole_power(a, static_cast<int>(right.number.real()));
@@ -77,12 +103,12 @@ void Graph::find_power(Node& node) const {
 }
 
 Value Graph::add(Node node) {
-  std::tuple<Opcode, std::int64_t, std::int64_t> key{node.op, node.a, node.b};
-  if (node.op == Opcode::variable) key = {node.op, node.variable, 0};
+  std::tuple<Opcode, std::int64_t, std::int64_t, int> key{node.op, node.a, node.b, -1};
+  if (node.op == Opcode::variable) key = {node.op, node.variable, 0, -1};
   // By their bits, as the sign of a zero decides the side of a branch cut.
   if (node.op == Opcode::constant) {
     key = {node.op, std::bit_cast<std::int64_t>(node.number.real()),
-           std::bit_cast<std::int64_t>(node.number.imag())};
+           std::bit_cast<std::int64_t>(node.number.imag()), node.origin};
   }
   const auto [entry, is_new] = known_.try_emplace(key, size());
   if (node.base == kNone) node.base = size();

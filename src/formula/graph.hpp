@@ -13,6 +13,7 @@
 #include <cstdint>
 #include <map>
 #include <span>
+#include <string>
 #include <tuple>
 #include <vector>
 
@@ -28,10 +29,21 @@ constexpr Value kNone = -1;
 /// Whole powers up to this are written out as products.
 constexpr int kLargestWholePower = 1024;
 
+/// How a constant came about, where a double only comes near to it. Deep views work it out again
+/// with all the digits they need.
+struct Origin {
+  Opcode op = Opcode::constant;  ///< an operation on the constants `a` and `b`,
+  Value a = kNone, b = kNone;
+  std::string text{};  ///< or else a decimal number, "pi" or "e"
+
+  auto operator<=>(const Origin&) const = default;
+};
+
 struct Node {
   Opcode op = Opcode::constant;
   Value a = kNone, b = kNone;
   std::complex<double> number{};  ///< of a constant
+  int origin = -1;                ///< its index in the graph; -1 if `number` is exact
   Variable variable = kZ;         ///< of a variable
 
   unsigned inputs = 0;  ///< bit k is set if it depends on variable k
@@ -53,13 +65,19 @@ struct Node {
 class Graph {
  public:
   Value constant(std::complex<double> number);
+  Value rounded_constant(std::complex<double> number, const Origin& origin);
   Value variable(Variable variable);
   /// An operation on constants becomes a constant, and a whole power becomes squares and products.
   Value apply(Opcode op, Value a, Value b = kNone);
 
-  bool operator==(const Graph& other) const { return known_ == other.known_; }
+  bool operator==(const Graph& other) const {
+    return known_ == other.known_ && origins_ == other.origins_;
+  }
 
   [[nodiscard]] const Node& operator[](Value value) const { return nodes_[value]; }
+  [[nodiscard]] const Origin& origin_of(Value constant) const {
+    return origins_[nodes_[constant].origin];
+  }
   [[nodiscard]] int size() const { return static_cast<int>(nodes_.size()); }
 
   /// For each node, the last that reads it on the way to `results`. That is size() for a result,
@@ -72,7 +90,8 @@ class Graph {
   Value add(Node node);
 
   std::vector<Node> nodes_;
-  std::map<std::tuple<Opcode, std::int64_t, std::int64_t>, Value> known_;
+  std::vector<Origin> origins_;
+  std::map<std::tuple<Opcode, std::int64_t, std::int64_t, int>, Value> known_;
 };
 
 /// A graph and the node that is its value.

@@ -69,6 +69,24 @@ Parts divide(Parts a, Parts b) {
   return a * (Parts{unit.x, -unit.y} * (scale.constant(1) / norm(unit))) * scale;
 }
 
+Parts divide_unscaled(Parts a, Parts b) {
+  if (b.y.number() == 0.0) return a * (b.x.constant(1) / b.x);
+  return a * (Parts{b.x, -b.y} * (b.x.constant(1) / norm(b)));
+}
+
+Real modulus_unscaled(Parts a) { return norm(a).apply(Operation::sqrt); }
+
+Real greater(Real a, Real b) {
+  return a.number() == 0.0 && b.number() == 0.0 ? a : a.apply(Operation::max, b);
+}
+
+Real gate(Opcode op, Real value, Real condition) {
+  if (value.number() == 0.0) return value;
+  const Real mask = value.constant(0).apply(Operation::less, condition);
+  return op == Opcode::only_if ? value.apply(Operation::bit_and, mask)
+                               : mask.apply(Operation::bit_and_not, value);
+}
+
 /// As update_stripe in kernel/generic/tracking.hpp.
 Real next_stripe(Real stripe, Parts z) {
   const auto constant = [&](double number) { return stripe.constant(number); };
@@ -129,7 +147,7 @@ Lowering::Lowered Lowering::lower_operation(const Node& node) {
     case Opcode::fold: return made({abs(a.x), abs(a.y)});
     case Opcode::re: return made({a.x, zero});
     case Opcode::im: return made({a.y, zero});
-    case Opcode::abs: return made({modulus(a), zero});
+    case Opcode::abs: return made({scales_ ? modulus(a) : modulus_unscaled(a), zero});
     case Opcode::add: return made(sum(first, second));
     case Opcode::subtract:
       if (first.form == Form::square || (second.form == Form::leaf && b.x.number()))
@@ -137,8 +155,11 @@ Lowering::Lowered Lowering::lower_operation(const Node& node) {
       return made({a.x - b.x, a.y - b.y});
     case Opcode::multiply: return product(first, second);
     case Opcode::scale: return made(a * b.x);
-    case Opcode::divide: return made(divide(a, b));
+    case Opcode::divide: return made(scales_ ? divide(a, b) : divide_unscaled(a, b));
     case Opcode::fold_like: return made({times_sign(a.x, b.x), times_sign(a.y, b.y)});
+    case Opcode::greater: return made({greater(a.x, b.x), greater(a.y, b.y)});
+    case Opcode::only_if:
+    case Opcode::unless: return made({gate(node.op, a.x, b.x), gate(node.op, a.y, b.x)});
     default: break;
   }
   const auto [x, y] = zero.graph->call(node.op, {a.x.value, a.y.value, b.x.value, b.y.value});

@@ -21,8 +21,12 @@ Real next_statistic(Statistic kind, Real statistic, Parts z, bool scales);
 /// Lowers the nodes of one graph as they are asked for.
 class Lowering {
  public:
-  Lowering(const Graph& graph, const std::array<Parts, kVariables>& variables)
-      : graph_(graph), variables_(variables), lowered_(graph.size()) {}
+  /// If it `scales`, quotients and moduli are kept from overflow by tricks on the bits of doubles.
+  Lowering(const Graph& graph, const std::array<Parts, kVariables>& variables, bool scales = true)
+      : graph_(graph), variables_(variables), scales_(scales), lowered_(graph.size()) {}
+
+  /// Gives a node's value, which is then not computed.
+  void bind(Value v, Parts parts) { lowered_[v] = {parts, Lowered::Form::leaf}; }
 
   Parts operator()(Value v) { return lower(v).parts; }
 
@@ -43,6 +47,7 @@ class Lowering {
 
   const Graph& graph_;
   std::array<Parts, kVariables> variables_;
+  bool scales_;
   std::vector<Lowered> lowered_;
 };
 

@@ -22,6 +22,9 @@ enum class Opcode : std::uint8_t {
   scale,      ///< a·b, for a real b
   divide,     ///< a / b
   fold_like,  ///< a with the sign changes that folding makes to b
+  greater,    ///< of a and b, part by part
+  only_if,    ///< a if the real part of b is positive; otherwise 0, even if a is NaN
+  unless,     ///< a where that would give 0, and 0 where it would give a
   // These are calls to the kernels' vector functions.
   exp,
   log,
@@ -56,6 +59,12 @@ enum Variable : std::uint16_t {
   kPointVariables,  ///< the number of those above, which differ from point to point
   kN = kPointVariables,
   kPixel,  ///< the size of a pixel, which scales the tangents
+  // In deep views, kZ, kC and kZPrev are the reference orbit's, and a point has these too.
+  kDz,  ///< its difference from the reference
+  kDc,
+  kDzPrev,
+  kError,  ///< an estimate of how far rounding has moved z
+  kPrevError,
   kVariables,
 };
 

@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/big_float.hpp"
 #include "base/error.hpp"
 #include "base/text.hpp"
 #include "base/typography.hpp"
@@ -25,15 +26,13 @@ constexpr std::size_t kMaxNameLength = 32;
 bool is_letter(char c) { return c >= 'a' && c <= 'z'; }
 bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
-std::complex<double> value_of(const std::string& text);
-
 /// Recursive descent. An implied product binds like `*`, and `^` tighter than a sign: -z^2 is
 /// -(z²).
 class Parser {
  public:
   /// Without `params`, the text is the value of one, and may name nothing that varies.
-  Parser(const std::string& text, const Params* params)
-      : original_(text), text_(text), params_(params) {
+  Parser(const std::string& text, const Params* params, Graph graph = {})
+      : original_(text), text_(text), params_(params), graph_(std::move(graph)) {
     if (text.size() > kMaxLength) {
       refuse("the {} has {} characters, and the limit is {}; shorten it", subject(), text.size(),
              kMaxLength);
@@ -156,7 +155,9 @@ class Parser {
     if (error == std::errc::result_out_of_range) mistake(at_, "this number does not fit a double");
     if (error != std::errc()) unexpected("a number");
     at_ += static_cast<std::size_t>(end - begin);
-    return graph_.constant(value);
+    const std::string digits(begin, end);
+    return is_double(digits) ? graph_.constant(value)
+                             : graph_.rounded_constant(value, {.text = digits});
   }
 
   [[noreturn]] void unknown(const std::string& word) const {
@@ -198,10 +199,18 @@ class Parser {
     at_ += name.text.size();
     if (name.definition != nullptr) {
       const auto [entry, is_new] = values_.try_emplace(std::string(name.text));
-      if (is_new) entry->second = value_of(*name.definition);
-      return graph_.constant(entry->second);
+      if (is_new) {
+        Expression value = Parser(*name.definition, nullptr, std::move(graph_)).parse();
+        graph_ = std::move(value.graph);
+        entry->second = value.result;
+      }
+      return entry->second;
     }
-    if (name.op == Opcode::constant) return graph_.constant(name.number);
+    if (name.op == Opcode::constant) {
+      return name.text == "i"
+                 ? graph_.constant(name.number)
+                 : graph_.rounded_constant(name.number, {.text = std::string(name.text)});
+    }
     if (name.op == Opcode::variable) return graph_.variable(name.variable);
     if (peek() != '(') mistake(at_, fmt::format("'{0}' needs brackets, as in {0}(z)", name.text));
     return graph_.apply(name.op, group());
@@ -210,16 +219,12 @@ class Parser {
   const std::string& original_;
   std::string text_;
   const Params* params_;
-  std::map<std::string, std::complex<double>> values_;
+  std::map<std::string, Value> values_;
   Reading rest_of_word_;  ///< backwards
   Graph graph_;
   std::size_t at_ = 0;
   int nesting_ = 0;
 };
-
-std::complex<double> value_of(const std::string& text) {
-  return Parser(text, nullptr).parse().root().number;
-}
 
 }  // namespace
 
@@ -260,7 +265,7 @@ void check_param_name(const std::string& name) {
 }
 
 void check_param_value(const std::string& value) {
-  const std::complex<double> number = value_of(value);
+  const std::complex<double> number = Parser(value, nullptr).parse().root().number;
   if (!std::isfinite(number.real()) || !std::isfinite(number.imag())) {
     refuse("{} is not finite; give a value below 1e308", excerpt(value));
   }

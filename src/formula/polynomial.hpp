@@ -10,6 +10,8 @@ enum class Family { mandelbrot, burning_ship, tricorn };
 struct Polynomial {
   Family family = Family::mandelbrot;
   int power = 2;
+
+  bool operator==(const Polynomial&) const = default;
 };
 
 }  // namespace esc

@@ -9,6 +9,7 @@
 #include "base/big_complex.hpp"
 #include "base/check.hpp"
 #include "base/wide_complex.hpp"
+#include "formula/differences.hpp"
 
 namespace esc {
 namespace {
@@ -41,6 +42,28 @@ constexpr DeepRule for_both(Rule rule) {
   return {rule, rule};
 }
 
+template <void (BigComplex::*Function)()>
+constexpr DeepRule kBigOnly{nullptr, [](BigComplex& a, const BigComplex&) { (a.*Function)(); }};
+
+Term times_i(Term a) { return a * a.constant({0, 1}); }
+Term log_of(Term a) { return a.apply(Opcode::log); }
+Term root_of(Term a) { return a.apply(Opcode::power, a.constant(0.5)); }
+Term cosine_from_sine(Term a) { return root_of(a.constant(1) - a * a); }
+Term tanh_of(Term a) {
+  return a.constant(1) - a.constant(2) / ((a * 2).apply(Opcode::exp) + a.constant(1));
+}
+
+/// For a derivative that would be 0 / 0 where `a` is 0, as it is when an orbit starts there.
+Term away_from_zero(Term derivative, Term a) {
+  const Term folded = a.apply(Opcode::fold);
+  return derivative.apply(Opcode::only_if, folded.apply(Opcode::re) + folded.apply(Opcode::im));
+}
+
+Term power_tangent(Term f, Dual a, Dual b) {
+  return away_from_zero(f * (b.value * (a.tangent / a.value) + log_of(a.value) * b.tangent),
+                        a.value);
+}
+
 constexpr Rules kRules[]{
     {.op = Opcode::add,
      .evaluate = [](Complex a, Complex b) { return a + b; },
@@ -62,7 +85,9 @@ constexpr Rules kRules[]{
      .evaluate = [](Complex a, Complex b) { return a * b; },
      .degree = summed_degree,
      .tangent = [](Term, Dual a, Dual b) { return a.tangent * b.value + a.value * b.tangent; },
-     .deep = for_both([](auto& a, const auto& b) { a.multiply(b); })},
+     .deep = for_both([](auto& a, const auto& b) { a.multiply(b); }),
+     .difference = [](Term, Dual a, Dual b) { return a.tangent * b.moved() + a.value * b.tangent; },
+     .bend = [](Dual, Dual a, Dual b) { return a.tangent * b.tangent; }},
     {.op = Opcode::scale,
      .evaluate = [](Complex a, Complex b) { return a * b.real(); },
      .degree = summed_degree,
@@ -72,11 +97,16 @@ constexpr Rules kRules[]{
      .evaluate = [](Complex a, Complex) { return a * a; },
      .degree = [](Operand a, Operand) { return 2 * a.degree; },
      .tangent = [](Term, Dual a, Dual) { return a.value * 2 * a.tangent; },
-     .deep = for_both([](auto& a, const auto&) { a.square(); })},
+     .deep = for_both([](auto& a, const auto&) { a.square(); }),
+     .difference = [](Term, Dual a, Dual) { return a.tangent * (a.value + a.moved()); },
+     .bend = [](Dual, Dual a, Dual) { return a.tangent * a.tangent; }},
     {.op = Opcode::divide,
      .evaluate = [](Complex a, Complex b) { return a / b; },
      .degree = [](Operand a, Operand b) { return a.degree - b.degree; },
-     .tangent = [](Term f, Dual a, Dual b) { return (a.tangent - f * b.tangent) / b.value; }},
+     .tangent = [](Term f, Dual a, Dual b) { return (a.tangent - f * b.tangent) / b.value; },
+     .deep = {nullptr, [](BigComplex& a, const BigComplex& b) { a.divide(b); }},
+     .difference = [](Term f, Dual a, Dual b) { return (a.tangent - f * b.tangent) / b.moved(); },
+     .bend = [](Dual f, Dual, Dual b) { return -(f.tangent * b.tangent / b.value); }},
     {.op = Opcode::power,
      .range = Range::complex,
      .evaluate = constant_power,
@@ -84,76 +114,95 @@ constexpr Rules kRules[]{
          [](Operand a, Operand b) {
            return b.op == Opcode::constant ? a.degree * b.number.real() : no_degree(a, b);
          },
-     .tangent =
-         [](Term f, Dual a, Dual b) {
-           return f * (b.value * (a.tangent / a.value) + a.value.apply(Opcode::log) * b.tangent);
-         }},
+     .tangent = power_tangent,
+     .deep = {nullptr, [](BigComplex& a, const BigComplex& b) { a.raise_to(b); }},
+     .difference = power_difference,
+     .bend = [](Dual f, Dual a, Dual b) { return power_bend(f, a, b, power_tangent(f.value, a, b)); }},
     {.op = Opcode::exp,
      .name = "exp",
      .evaluate = [](Complex a, Complex) { return std::exp(a); },
      .degree = no_degree,
-     .tangent = [](Term f, Dual a, Dual) { return f * a.tangent; }},
+     .tangent = [](Term f, Dual a, Dual) { return f * a.tangent; },
+.deep = kBigOnly<&BigComplex::exp>,
+.bend = [](Dual f, Dual a, Dual) { return f.value * exp_bend(a.tangent); }},
     {.op = Opcode::log,
      .name = "log",
      .range = Range::complex,
      .evaluate = [](Complex a, Complex) { return std::log(a); },
      .degree = below_any_power,
-     .tangent = [](Term, Dual a, Dual) { return a.tangent / a.value; }},
+     .tangent = [](Term, Dual a, Dual) { return a.tangent / a.value; },
+.deep = kBigOnly<&BigComplex::log>,
+.difference = [](Term f, Dual a, Dual) { return log_difference(f, a); },
+.bend = [](Dual f, Dual a, Dual) { return log_bend(f, a); }},
     {.op = Opcode::sqrt,
      .name = "sqrt",
      .range = Range::complex,
      .evaluate = [](Complex a, Complex) { return std::sqrt(a); },
      .degree = [](Operand a, Operand) { return a.degree / 2; },
-     .tangent = [](Term f, Dual a, Dual) { return a.tangent / (f + f); }},
+     .tangent = [](Term f, Dual a, Dual) { return a.tangent / (f + f); },
+.expansion = root_of},
     {.op = Opcode::sin,
      .name = "sin",
      .evaluate = [](Complex a, Complex) { return std::sin(a); },
      .degree = no_degree,
-     .tangent = [](Term, Dual a, Dual) { return a.value.apply(Opcode::cos) * a.tangent; }},
+     .tangent = [](Term, Dual a, Dual) { return a.value.apply(Opcode::cos) * a.tangent; },
+.deep = kBigOnly<&BigComplex::sin>,
+.bend = [](Dual f, Dual a, Dual) { return wave_bend(f.value, a.value.apply(Opcode::cos), a.tangent, -1); }},
     {.op = Opcode::cos,
      .name = "cos",
      .evaluate = [](Complex a, Complex) { return std::cos(a); },
      .degree = no_degree,
-     .tangent = [](Term, Dual a, Dual) { return -(a.value.apply(Opcode::sin) * a.tangent); }},
+     .tangent = [](Term, Dual a, Dual) { return -(a.value.apply(Opcode::sin) * a.tangent); },
+.deep = kBigOnly<&BigComplex::cos>,
+.bend = [](Dual f, Dual a, Dual) { return wave_bend(f.value, -a.value.apply(Opcode::sin), a.tangent, -1); }},
     {.op = Opcode::tan,
      .name = "tan",
      .evaluate = [](Complex a, Complex) { return std::tan(a); },
      .degree = no_degree,
-     .tangent = [](Term f, Dual a, Dual) { return (f * f + f.constant(1)) * a.tangent; }},
+     .tangent = [](Term f, Dual a, Dual) { return (f * f + f.constant(1)) * a.tangent; },
+.expansion = [](Term a) { return -times_i(tanh_of(times_i(a))); }},
     // Through the result, these two derivatives take the same side of a branch cut as it does.
     {.op = Opcode::asin,
      .name = "asin",
      .range = Range::complex,
      .evaluate = [](Complex a, Complex) { return std::asin(a); },
      .degree = below_any_power,
-     .tangent = [](Term f, Dual a, Dual) { return a.tangent / f.apply(Opcode::cos); }},
+     .tangent = [](Term f, Dual a, Dual) { return a.tangent / f.apply(Opcode::cos); },
+.expansion = [](Term a) { return -times_i(log_of(times_i(a) + cosine_from_sine(a))); }},
     {.op = Opcode::acos,
      .name = "acos",
      .range = Range::complex,
      .evaluate = [](Complex a, Complex) { return std::acos(a); },
      .degree = below_any_power,
-     .tangent = [](Term f, Dual a, Dual) { return -(a.tangent / f.apply(Opcode::sin)); }},
+     .tangent = [](Term f, Dual a, Dual) { return -(a.tangent / f.apply(Opcode::sin)); },
+.expansion = [](Term a) { return -times_i(log_of(a + times_i(cosine_from_sine(a)))); }},
     {.op = Opcode::atan,
      .name = "atan",
      .evaluate = [](Complex a, Complex) { return std::atan(a); },
      .degree = below_any_power,
      .tangent = [](Term f, Dual a,
-                   Dual) { return a.tangent / (a.value * a.value + f.constant(1)); }},
+                   Dual) { return a.tangent / (a.value * a.value + f.constant(1)); },
+.expansion = [](Term a) { const Term one = a.constant(1); return times_i(log_of(one - times_i(a)) - log_of(one + times_i(a))) * 0.5; }},
     {.op = Opcode::sinh,
      .name = "sinh",
      .evaluate = [](Complex a, Complex) { return std::sinh(a); },
      .degree = no_degree,
-     .tangent = [](Term, Dual a, Dual) { return a.value.apply(Opcode::cosh) * a.tangent; }},
+     .tangent = [](Term, Dual a, Dual) { return a.value.apply(Opcode::cosh) * a.tangent; },
+.deep = kBigOnly<&BigComplex::sinh>,
+.bend = [](Dual f, Dual a, Dual) { return wave_bend(f.value, a.value.apply(Opcode::cosh), a.tangent, 1); }},
     {.op = Opcode::cosh,
      .name = "cosh",
      .evaluate = [](Complex a, Complex) { return std::cosh(a); },
      .degree = no_degree,
-     .tangent = [](Term, Dual a, Dual) { return a.value.apply(Opcode::sinh) * a.tangent; }},
+     .tangent = [](Term, Dual a, Dual) { return a.value.apply(Opcode::sinh) * a.tangent; },
+.deep = kBigOnly<&BigComplex::cosh>,
+.bend = [](Dual f, Dual a, Dual) { return wave_bend(f.value, a.value.apply(Opcode::sinh), a.tangent, 1); }},
     {.op = Opcode::tanh,
      .name = "tanh",
      .evaluate = [](Complex a, Complex) { return std::tanh(a); },
      .degree = no_degree,
-     .tangent = [](Term f, Dual a, Dual) { return (f.constant(1) - f * f) * a.tangent; }},
+     .tangent = [](Term f, Dual a, Dual) { return (f.constant(1) - f * f) * a.tangent; },
+.expansion = tanh_of},
     {.op = Opcode::conj,
      .name = "conj",
      .is_holomorphic = false,
@@ -187,28 +236,58 @@ constexpr Rules kRules[]{
          [](Term f, Dual a, Dual) {
            if ((*f.graph)[a.value.value].is_real)
              return a.tangent.apply(Opcode::fold_like, a.value);
-           return (a.value.apply(Opcode::conj) * a.tangent).apply(Opcode::re) / f;
-         }},
+           return (dot(a.value, a.tangent) / f).apply(Opcode::only_if, f);
+         },
+     .deep = kBigOnly<&BigComplex::keep_modulus>,
+     .expansion = [](Term a) { return (*a.graph)[a.value].is_real ? a.apply(Opcode::fold) : Term{a.graph, kNone}; },
+     .difference = [](Term f, Dual a, Dual) { return modulus_difference(f, a); },
+     .bend = [](Dual f, Dual a, Dual) { return modulus_bend(f, a); }},
     {.op = Opcode::arg,
      .name = "arg",
      .is_holomorphic = false,
      .range = Range::real,
      .evaluate = [](Complex a, Complex) { return Complex(std::arg(a)); },
      .degree = below_any_power,
-     .tangent = [](Term, Dual a, Dual) { return (a.tangent / a.value).apply(Opcode::im); }},
+     .tangent = [](Term, Dual a, Dual) { return (a.tangent / a.value).apply(Opcode::im); },
+.expansion = [](Term a) { return log_of(a).apply(Opcode::im); }},
     {.op = Opcode::fold,
      .name = "fold",
      .is_holomorphic = false,
      .evaluate = [](Complex a, Complex) { return fold_like(a, a); },
      .degree = same_degree,
      .tangent = [](Term, Dual a, Dual) { return a.tangent.apply(Opcode::fold_like, a.value); },
-     .deep = for_both([](auto& a, const auto&) { a.fold_like(a); })},
+     .deep = for_both([](auto& a, const auto&) { a.fold_like(a); }),
+.difference = [](Term f, Dual a, Dual) { return fold_difference(f, a); },
+.bend = [](Dual f, Dual a, Dual) { return fold_bend(f.value, a); }},
+    // Users can't type the rest. They occur in derivatives, whose bends are never needed.
     {.op = Opcode::fold_like,
      .is_holomorphic = false,
      .evaluate = fold_like,
      .degree = same_degree,
      .tangent = [](Term, Dual a, Dual b) { return a.tangent.apply(Opcode::fold_like, b.value); },
-     .deep = for_both([](auto& a, const auto& b) { a.fold_like(b); })},
+     .deep = for_both([](auto& a, const auto& b) { a.fold_like(b); }),
+     .difference = [](Term f, Dual a, Dual b) {
+       return a.tangent.apply(Opcode::fold_like, b.moved()) + (a.value.apply(Opcode::fold_like, b.moved()) - f); }},
+    {.op = Opcode::greater,
+     .is_holomorphic = false,
+     .evaluate = [](Complex a, Complex b) { return Complex(std::max(a.real(), b.real()), std::max(a.imag(), b.imag())); },
+     .degree = larger_degree,
+     .tangent = [](Term, Dual a, Dual b) {
+       const Term lead = (a.tangent - b.tangent).apply(Opcode::fold_like, a.value - b.value);
+       return (a.tangent + b.tangent + lead) * 0.5; },
+     .deep = {nullptr, [](BigComplex& a, const BigComplex& b) { a.keep_greater(b); }}},
+    {.op = Opcode::only_if,
+     .is_holomorphic = false,
+     .evaluate = [](Complex a, Complex b) { return b.real() > 0 ? a : Complex(); },
+     .degree = same_degree,
+     .tangent = [](Term, Dual a, Dual b) { return a.tangent.apply(Opcode::only_if, b.value); },
+     .deep = {nullptr, [](BigComplex& a, const BigComplex& b) { if ((mpfr_sgn)(b.x) <= 0) a.clear(); }}},
+    {.op = Opcode::unless,
+     .is_holomorphic = false,
+     .evaluate = [](Complex a, Complex b) { return b.real() > 0 ? Complex() : a; },
+     .degree = same_degree,
+     .tangent = [](Term, Dual a, Dual b) { return a.tangent.apply(Opcode::unless, b.value); },
+     .deep = {nullptr, [](BigComplex& a, const BigComplex& b) { if ((mpfr_sgn)(b.x) > 0) a.clear(); }}},
 };
 
 }  // namespace

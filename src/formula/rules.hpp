@@ -16,7 +16,8 @@ struct WideComplex;
 /// When an operation's result is sure to be real.
 enum class Range { complex, real_on_reals, real };
 
-/// a = op(a, b) in the numbers of deep zooms; null for an operation that has no such form.
+/// a = op(a, b) in the numbers of deep zooms; `wide` is there for sums, products and folds, and
+/// `big` for all but the functions that have an expansion.
 struct DeepRule {
   void (*wide)(WideComplex& a, const WideComplex& b) = nullptr;
   void (*big)(BigComplex& a, const BigComplex& b) = nullptr;
@@ -34,6 +35,14 @@ struct Rules {
   /// The tangent of the result `f`, by the chain rule.
   Term (*tangent)(Term f, Dual a, Dual b);
   DeepRule deep{};
+
+  // For deep views; differences.hpp explains the last two. A linear operation has none of the
+  // three.
+  /// The same value in other operations, which then need no further rules. It may return kNone.
+  Term (*expansion)(Term a) = nullptr;
+  /// Without it, the difference is the tangent plus the bend.
+  Term (*difference)(Term f, Dual a, Dual b) = nullptr;
+  Term (*bend)(Dual f, Dual a, Dual b) = nullptr;
 };
 
 /// Of every operation that a graph may hold.

@@ -5,6 +5,7 @@
 #include <type_traits>
 #include <utility>
 
+#include "formula/expansion.hpp"
 #include "formula/rules.hpp"
 
 namespace esc {
@@ -24,6 +25,15 @@ void assign(Number& to, const Number& from) {
   }
 }
 
+template <class Number>
+Number constant_like(const Number& zero, const Graph& graph, Value constant) {
+  if constexpr (kIsBig<Number>) {
+    return exact_constant(graph, constant, zero.bits());
+  } else {
+    return Number(graph[constant].number);
+  }
+}
+
 /// The node with its operands in the cheaper order. A real factor goes second, where it halves the
 /// products; otherwise an operand that may be overwritten goes first.
 Node arrange(Node node, const Graph& graph, bool a_is_spare) {
@@ -39,18 +49,20 @@ Node arrange(Node node, const Graph& graph, bool a_is_spare) {
 
 template <class Number>
 Tape<Number>::Tape(const Graph& graph, const std::vector<Assignment>& assignments, const Number& c,
-                   const Number& zero) {
+                   const Number& zero, const std::vector<Value>& outputs)
+    : slot_of_(graph.size()) {
   for (int k = 0; k < kVariables; ++k) add_slot(k == kC ? c : zero, k != kC);
   std::vector<Value> results(assignments.size());
   std::ranges::transform(assignments, results.begin(), &Assignment::value);
+  results.insert(results.end(), outputs.begin(), outputs.end());
   const std::vector<Value> last_reader = graph.last_readers(results);
 
-  std::vector<int> slot_of(graph.size());
   for (Value v = 0; v < graph.size(); ++v) {
     if (last_reader[v] == kNone) continue;
     if (graph[v].a == kNone) {
       const bool is_variable = graph[v].op == Opcode::variable;
-      slot_of[v] = is_variable ? int{graph[v].variable} : add_slot(Number(graph[v].number), false);
+      slot_of_[v] =
+          is_variable ? int{graph[v].variable} : add_slot(constant_like(zero, graph, v), false);
       continue;
     }
     const auto is_spare = [&](Value operand) {
@@ -58,11 +70,11 @@ Tape<Number>::Tape(const Graph& graph, const std::vector<Assignment>& assignment
     };
     const Node node = arrange(graph[v], graph, is_spare(graph[v].a));
     const bool once = node.depends_on_c_alone();
-    slot_of[v] = is_spare(node.a) ? slot_of[node.a] : add_slot(zero, !once);
+    slot_of_[v] = is_spare(node.a) ? slot_of_[node.a] : add_slot(zero, !once);
 
     const Rules& rules = rules_of(node.op);
-    Operation operation{nullptr, rules.evaluate, slot_of[v], slot_of[node.a],
-                        slot_of[node.b == kNone ? node.a : node.b]};
+    Operation operation{nullptr, rules.evaluate, slot_of_[v], slot_of_[node.a],
+                        slot_of_[node.b == kNone ? node.a : node.b]};
     if constexpr (kIsBig<Number>) operation.function = rules.deep.big;
     if constexpr (kIsWide<Number>) operation.function = rules.deep.wide;
     if ((kIsBig<Number> || kIsWide<Number>)&&operation.function == nullptr) {
@@ -74,7 +86,7 @@ Tape<Number>::Tape(const Graph& graph, const std::vector<Assignment>& assignment
   // A result in a slot of its own changes places with its variable. Any other is first copied to
   // such a slot, since another assignment may yet need it, or overwrite it.
   for (const auto& [variable, value] : assignments) {
-    int from = slot_of[value];
+    int from = slot_of_[value];
     if (from == variable) continue;
     if (from < kVariables || graph[value].depends_on_c_alone() ||
         std::ranges::count(results, value) > 1) {

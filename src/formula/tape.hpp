@@ -19,9 +19,13 @@ namespace esc {
 template <class Number>
 class Tape {
  public:
-  /// Every variable but c starts as `zero`, whose precision the steps then have.
+  /// Every variable but c starts as `zero`, whose precision the steps then have. A tape with no
+  /// assignments may have `outputs` instead.
   Tape(const Graph& graph, const std::vector<Assignment>& assignments, const Number& c,
-       const Number& zero);
+       const Number& zero, const std::vector<Value>& outputs = {});
+
+  /// The value of one of those nodes, after a run.
+  [[nodiscard]] const Number& output(Value value) const { return slots_[slot_of_[value]]; }
 
   Number& operator[](Variable variable) { return slots_[variable]; }
   const Number& operator[](Variable variable) const { return slots_[variable]; }
@@ -49,6 +53,7 @@ class Tape {
   void execute(const Operation& operation);
 
   std::vector<Number> slots_;  ///< the variables come first
+  std::vector<int> slot_of_;   ///< each node
   std::vector<int> working_;
   std::vector<Operation> operations_;
   std::vector<std::pair<int, int>> copies_, exchanges_;  ///< to, from: how a step ends

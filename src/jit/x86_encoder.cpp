@@ -75,6 +75,10 @@ class Encoder : Xbyak::CodeGenerator {
       case Operation::bit_and_not: return vandnpd(out, a, b);
       case Operation::bit_xor: return vxorpd(out, a, b);
       case Operation::subtract_bits: return vpsubq(out, a, b);
+      case Operation::less:
+        if (lanes_ == 4) return vcmpltpd(out, a, b);
+        vcmpltpd(k1, a, b);
+        return vpmovm2q(out, k1);
       default: break;
     }
     constexpr int kNotLessOrEqual = 6;  // true for NaN

@@ -66,14 +66,14 @@ PrecisionPlan plan_precision(const Scene& scene, const Frame& frame, const Dynam
   PrecisionPlan plan;
 
   if (scene.precision == Precision::deep) {
-    if (!dynamics.deep_step) {
+    if (!dynamics.polynomial_step) {
       refuse(
           "--precision deep needs mandelbrot, burning-ship or tricorn, at a whole power of 2 or "
           "more and with the usual start; use --precision auto");
     }
     return {Precision::deep, FloatExp(1, 4096)};
   }
-  if (scene.precision != Precision::automatic || !dynamics.deep_step) {
+  if (scene.precision != Precision::automatic || !dynamics.polynomial_step) {
     const bool f32 = scene.precision == Precision::f32;
     const FloatExp finest = magnitude * (f32 ? kDrawableInFloats : kDrawableInDoubles);
     if (spacing < finest && scene.precision == Precision::automatic) {
@@ -92,9 +92,9 @@ PrecisionPlan plan_precision(const Scene& scene, const Frame& frame, const Dynam
   plan.deep_below = magnitude * kExactInDoubles;
   if (scene.fractal.julia) {
     const bool odd_grid = frame.width % 2 == 1 && frame.height % 2 == 1 && scene.image.aa % 2 == 1;
-    plan_for_julia_set(plan,
-                       {*dynamics.deep_step, to_complex(*scene.fractal.julia), center, odd_grid},
-                       spacing, (frame.radius() / spacing).to_double(), magnitude);
+    plan_for_julia_set(
+        plan, {*dynamics.polynomial_step, to_complex(*scene.fractal.julia), center, odd_grid},
+        spacing, (frame.radius() / spacing).to_double(), magnitude);
   }
   if (spacing < plan.deep_below) plan.precision = Precision::deep;
   return plan;

@@ -21,8 +21,8 @@ DeepView deep_view_of(const Scene& scene, const SamplePlan& plan) {
   // smaller one.
   const double tolerance =
       std::min(-24.0, std::floor((plan.spacing() / plan.frame.radius()).log2()) - 12);
-  return {*plan.dynamics.deep_step, plan.frame.center, scene.fractal.julia,
-          plan.spacing().log2(),    tolerance,         plan.working_bailout(Precision::deep)};
+  return {*plan.dynamics.polynomial_step, plan.frame.center, scene.fractal.julia,
+          plan.spacing().log2(),          tolerance,         plan.working_bailout(Precision::deep)};
 }
 
 class Preparation {
@@ -94,7 +94,7 @@ class Preparation {
     center.x[0] = center.y[0] = center.spacing = 0;
     EscapeBuffer out(1, {});
     const auto products =
-        std::bit_width(static_cast<unsigned>(plan_.dynamics.deep_step->power()) / 2);
+        std::bit_width(static_cast<unsigned>(plan_.dynamics.polynomial_step->power()) / 2);
     counter(Precision::f64, kLongestReference / products).evaluate(center, out, control_);
     return out.count[0];
   }

@@ -28,7 +28,8 @@ bool escape_is_final(const Dynamics& dynamics, const DirectJob& job) {
 /// the order of the named formula, however the power was typed.
 Dynamics dynamics_to_compile(const SamplePlan& plan) {
   Dynamics dynamics = plan.dynamics;
-  if (plan.has_tuned_kernel() && dynamics.deep_step) dynamics.steps = {*dynamics.deep_step};
+  if (plan.has_tuned_kernel() && dynamics.polynomial_step)
+    dynamics.steps = {*dynamics.polynomial_step};
   return dynamics;
 }
 

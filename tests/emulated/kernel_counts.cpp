@@ -125,7 +125,7 @@ class Trial {
     std::printf("%s ",
                 statistic == Statistic::none ? "-" : digest(samples_.statistic.data()).c_str());
     if (axes > 0) {
-      kernels_.find_slopes({scratch_.output_to(samples_), kPoints, axes, 1});
+      kernels_.find_slopes({scratch_.output_to(samples_), kPoints, axes, 1, {1, 0, 0, 1}});
       std::printf("%s %s ", digest(samples_.slope_x.data()).c_str(),
                   digest(samples_.slope_y.data()).c_str());
     }

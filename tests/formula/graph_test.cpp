@@ -87,13 +87,13 @@ TEST_CASE("a graph holds each operation once, and none on constants") {
 }
 
 TEST_CASE("a step has one deep graph however it is typed") {
-  const auto deep_step = [](const std::string& text, double power) {
-    return analyse({text}, power, "", false).deep_step;
+  const auto polynomial_step = [](const std::string& text, double power) {
+    return analyse({text}, power, "", false).polynomial_step;
   };
-  REQUIRE(deep_step("burning-ship", 3).has_value());
-  CHECK((deep_step("c+fold(z)*fold(z)^2", 2) == deep_step("burning-ship", 3)));
-  CHECK((deep_step("tricorn", 3) != deep_step("burning-ship", 3)));
-  CHECK_FALSE(deep_step("z^-1*z^3+c", 2).has_value());
+  REQUIRE(polynomial_step("burning-ship", 3).has_value());
+  CHECK((polynomial_step("c+fold(z)*fold(z)^2", 2) == polynomial_step("burning-ship", 3)));
+  CHECK((polynomial_step("tricorn", 3) != polynomial_step("burning-ship", 3)));
+  CHECK_FALSE(polynomial_step("z^-1*z^3+c", 2).has_value());
 }
 
 TEST_CASE("each rule's tangent is the slope of its value") {
@@ -117,7 +117,7 @@ TEST_CASE("tangents follow the chain rule through whole formulas") {
 Value add_random_nodes(Graph& graph, std::mt19937& random) {
   std::vector<Opcode> ops;
   for (const Rules& rules : all_rules()) {
-    if (rules.deep.big != nullptr && rules.op != Opcode::scale) ops.push_back(rules.op);
+    if (rules.deep.wide != nullptr && rules.op != Opcode::scale) ops.push_back(rules.op);
   }
   const auto any_node = [&] { return static_cast<Value>(random() % graph.size()); };
   Value last = kNone;

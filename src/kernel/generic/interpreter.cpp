@@ -59,6 +59,7 @@ unsigned run_arithmetic(const Instruction* begin, const Instruction* end, double
       ESCAPADE_CASE(min, lesser(a, b))
       ESCAPADE_CASE(max, greater(a, b))
       ESCAPADE_CASE(min_halves, min_halves(a, b))
+      ESCAPADE_CASE(less, less_mask(a, b))
       ESCAPADE_CASE(bit_and, from_words(to_words(a) & to_words(b)))
       ESCAPADE_CASE(bit_and_not, from_words(~to_words(a) & to_words(b)))
       ESCAPADE_CASE(bit_xor, from_words(to_words(a) ^ to_words(b)))

@@ -251,6 +251,11 @@ ESCAPADE_INLINE Doubles greater(Doubles a, Doubles b) {
   return RawDoubles(a.data > b.data ? a.data : b.data);
 }
 
+/// All bits set where a < b, and none elsewhere.
+ESCAPADE_INLINE Doubles less_mask(Doubles a, Doubles b) {
+  return select(a < b, from_words(~Words{}), Doubles(0.0));
+}
+
 ESCAPADE_INLINE double least_lane(Doubles a) {
   double lanes[kWidth];
   store_at(lanes, a);
