@@ -1,6 +1,6 @@
 add_library(escapade STATIC)
 add_library(escapade::escapade ALIAS escapade)
-foreach(folder base formula jit scene import deep sample color image store render find atlas zoom api)
+foreach(folder base formula jit scene import deep deep/general sample color image store render find atlas zoom api)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   target_sources(escapade PRIVATE ${sources})
 endforeach()

@@ -53,6 +53,8 @@ add_test(NAME shared COMMAND sh -c [[test -d "$0" && exec "$1" || exit 77]]
                              ${PROJECT_SOURCE_DIR}/../shared/truth $<TARGET_FILE:shared_tests>)
 set_tests_properties(shared PROPERTIES SKIP_RETURN_CODE 77)
 add_for_each_isa(kernel_tests primitives kernel/per_isa/primitives.cpp)
+find_library(MPC_LIBRARY mpc REQUIRED)
+target_link_libraries(differential_tests PRIVATE ${MPC_LIBRARY})
 target_link_libraries(explore_tests PRIVATE escapade_explore)
 target_link_libraries(bench_tests PRIVATE escapade_bench)
 foreach(program kernel_counts write_trials)

@@ -9,7 +9,7 @@ build_packages=(
   libtomlplusplus-dev nlohmann-json3-dev libmpfr-dev libgmp-dev zlib1g-dev libisal-dev
   libtiff-dev libstb-dev libcpp-httplib-dev libxbyak-dev
 )
-test_library_packages=(catch2 libpng-dev)
+test_library_packages=(catch2 libpng-dev libmpc-dev)
 # shellcheck disable=SC2034
 test_packages=(
   "${build_packages[@]}" "${test_library_packages[@]}" pngcheck qemu-user ffmpeg libvips-tools git

@@ -106,6 +106,17 @@ void BigComplex::keep_modulus() {
   keep_real();
 }
 
+bool BigComplex::solve(const BigComplex& along_x, const BigComplex& along_y,
+                       const BigComplex& image) {
+  // Cramer's rule.
+  mpfr_fmms(s_, along_x.x, along_y.y, along_y.x, along_x.y, MPFR_RNDN);
+  mpfr_fmms(x, along_y.y, image.x, along_y.x, image.y, MPFR_RNDN);
+  mpfr_fmms(y, along_x.x, image.y, along_x.y, image.x, MPFR_RNDN);
+  mpfr_div(x, x, s_, MPFR_RNDN);
+  mpfr_div(y, y, s_, MPFR_RNDN);
+  return is_finite();
+}
+
 FloatExp BigComplex::excess_over(double radius) const {
   const std::int64_t bits = 2 * (mpfr_get_prec)(x) + 128;
   BigFloat sum(bits);

@@ -42,6 +42,8 @@ class BigComplex {
   void clear();
   void divide(const BigComplex& other);
   void keep_modulus();
+  /// Becomes the w for which re(w)·along_x + im(w)·along_y is `image`. False if there is none.
+  bool solve(const BigComplex& along_x, const BigComplex& along_y, const BigComplex& image);
 
   // Principal values, in big_functions.cpp. A zero counts as positive on a branch cut.
   void exp();

@@ -17,6 +17,7 @@ struct ReferenceOrbit {
     escaped,
     closed,     ///< it came back to 0, as nearly as the samples can tell
     attracted,  ///< it settled on a cycle
+    dispersed,  ///< the samples are so far apart that none can still be following it
     limit,      ///< it could go on
     stalled,    ///< it could go on, but it has long stopped pulling the samples apart
   };

@@ -7,21 +7,12 @@
 #include <optional>
 #include <vector>
 
+#include "deep/deep_view.hpp"
 #include "deep/orbit_tracer.hpp"
 
 namespace esc {
 
-/// Everything that references depend on, but for their length.
-struct DeepView {
-  Expression step;
-  DecimalComplex center;
-  std::optional<DecimalComplex> julia;
-  double spacing = 0;    ///< log2 of the distance between the finest samples
-  double tolerance = 0;  ///< as in build_skip_tree
-  double bailout = 2;
-
-  bool operator==(const DeepView&) const = default;
-};
+struct GeneralReferences;
 
 /// Nobody sees it change, so any number of threads and evaluators may hold one.
 class References {
@@ -36,10 +27,15 @@ class References {
   /// With no orbits yet.
   explicit References(DeepView view) : view_(std::move(view)) {}
 
+  [[nodiscard]] const DeepView& view() const { return view_; }
+  /// Null for the polynomials that have a tuned kernel. They have the next two instead.
+  [[nodiscard]] const GeneralReferences* general() const { return general_.get(); }
   /// The orbit of the view's centre.
   [[nodiscard]] ReferenceView center() const { return references_.front().view(); }
   /// The orbit of 0, which is the centre's except in a Julia set.
   [[nodiscard]] ReferenceView critical() const { return references_.back().view(); }
+  /// The steps of the centre's orbit.
+  [[nodiscard]] std::int64_t center_length() const;
   /// Whether the orbits are long enough for that iteration limit.
   [[nodiscard]] bool serve(std::int64_t max_iter) const;
   /// Whether one was cut short with no end in sight.
@@ -54,14 +50,18 @@ class References {
     std::vector<SkipNode> tree{};
   };
 
+  /// Whether `test` holds for the length and the ending of any orbit.
+  template <class Test>
+  [[nodiscard]] bool any_orbit(Test test) const;
   /// Whether an orbit goes further than that limit would take it.
   [[nodiscard]] bool exceed(std::int64_t max_iter) const;
   void extend(std::int64_t max_iter, const Control& control);
-  void extend(std::size_t index, const OrbitRequest& request, std::int64_t max_iter,
-              const Control& control);
+  void extend(const Expression& step, std::size_t index, const OrbitRequest& request,
+              std::int64_t max_iter, const Control& control);
 
   DeepView view_;
   std::vector<Reference> references_;
+  std::shared_ptr<const GeneralReferences> general_;
 };
 
 }  // namespace esc

@@ -128,4 +128,10 @@ std::vector<Value> Graph::last_readers(std::span<const Value> results) const {
   return readers;
 }
 
+std::vector<Value> Graph::needed_by(std::span<const Value> results) const {
+  std::vector<Value> needed = last_readers(results);
+  for (Value v = 0; v < size(); ++v) needed[v] = needed[v] == kNone ? kNone : v;
+  return needed;
+}
+
 }  // namespace esc

@@ -83,6 +83,8 @@ class Graph {
   /// For each node, the last that reads it on the way to `results`. That is size() for a result,
   /// and kNone for a node that they don't need.
   [[nodiscard]] std::vector<Value> last_readers(std::span<const Value> results) const;
+  /// For each node, itself if `results` need it, and otherwise kNone.
+  [[nodiscard]] std::vector<Value> needed_by(std::span<const Value> results) const;
 
  private:
   Value whole_power(Value base, int exponent);

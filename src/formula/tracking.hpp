@@ -15,6 +15,8 @@ constexpr double kTrapGrowth = 1.08, kTrapCreep = 0.0005;
 /// Only this many steps before an escape can show. An earlier one is at most 6e-6 of a stripe. In a
 /// trap it has grown to 400, and the orbit of a polynomial has long since come nearer than that.
 constexpr int kStatisticWindow = 144;
+/// A window that is short by this many steps still leaves no trace.
+constexpr int kStatisticSlack = 8;
 
 /// The stripe needs 1/√n. A root and a division would take longer than all the rest of a step, and
 /// the CPUs' own estimates differ between makers. So, as in Lomont's "Fast inverse square root"

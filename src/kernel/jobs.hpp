@@ -236,6 +236,8 @@ struct ShadingJob {
   float* clearness;  ///< with filaments, the share of that colour beside the inside's
 };
 
+struct GeneralJob;
+
 struct KernelTable {
   void (*polynomial_f32)(const PolynomialJob&);
   void (*polynomial_f64)(const PolynomialJob&);
@@ -246,6 +248,7 @@ struct KernelTable {
   unsigned (*interpret)(const Instruction* begin, const Instruction* end, double* registers,
                         int size, std::uint8_t* marks);
   void (*perturbation)(const PerturbationJob&);
+  void (*general_perturbation)(const GeneralJob&);
   void (*find_slopes)(const SlopeJob&);
   void (*lay_row)(const RowJob&);
   void (*smooth)(const SmoothingJob&);

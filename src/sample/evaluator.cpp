@@ -42,6 +42,8 @@ Evaluator::Evaluator(SamplePlan plan, Isa isa, std::shared_ptr<References> refer
   if (plan_.has_second_pass()) second_pass_.emplace(plan_, true, isa_);
   ESCAPADE_CHECK(plan_.numbers.precision != Precision::deep ||
                  (references_ && references_->serve(plan_.max_iter)));
+  if (plan_.numbers.precision == Precision::deep && references_->general() != nullptr)
+    general_pass_.emplace(plan_, *references_, isa_);
 }
 
 void Evaluator::evaluate(Points& points, EscapeBuffer& out, const Control& control) const {
@@ -71,6 +73,8 @@ void Evaluator::evaluate(Points& points, EscapeBuffer& out, const Control& contr
   const FlushSubnormals flush;
   if (job.max_iter < job.first_count) {
     std::fill_n(out.count.data(), out.size, kUnresolved);
+  } else if (precision == Precision::deep && general_pass_) {
+    general_pass_->run(plan_, kernels_, job, spacing, control);
   } else if (precision == Precision::deep) {
     run_deep(job);
   } else {

@@ -9,13 +9,12 @@
 #include "base/control.hpp"
 #include "kernel/isa.hpp"
 #include "sample/escape_buffer.hpp"
+#include "sample/general_pass.hpp"
 #include "sample/plan.hpp"
 #include "sample/points.hpp"
 #include "sample/program_pass.hpp"
 
 namespace esc {
-
-class References;
 
 /// It decides nothing and never changes. prepare.hpp makes one for a scene.
 class Evaluator {
@@ -48,6 +47,7 @@ class Evaluator {
   std::shared_ptr<References> references_;
   std::optional<ProgramPass> first_pass_;  ///< unless a tuned kernel serves
   std::optional<ProgramPass> second_pass_;
+  std::optional<GeneralPass> general_pass_;  ///< for deep points, unless a tuned kernel serves
 };
 
 }  // namespace esc

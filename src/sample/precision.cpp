@@ -65,22 +65,10 @@ PrecisionPlan plan_precision(const Scene& scene, const Frame& frame, const Dynam
   const double magnitude = std::max({1.0, std::abs(center.real()), std::abs(center.imag())});
   PrecisionPlan plan;
 
-  if (scene.precision == Precision::deep) {
-    if (!dynamics.polynomial_step) {
-      refuse(
-          "--precision deep needs mandelbrot, burning-ship or tricorn, at a whole power of 2 or "
-          "more and with the usual start; use --precision auto");
-    }
-    return {Precision::deep, FloatExp(1, 4096)};
-  }
-  if (scene.precision != Precision::automatic || !dynamics.polynomial_step) {
+  if (scene.precision == Precision::deep) return {Precision::deep, FloatExp(1, 4096)};
+  if (scene.precision != Precision::automatic) {
     const bool f32 = scene.precision == Precision::f32;
     const FloatExp finest = magnitude * (f32 ? kDrawableInFloats : kDrawableInDoubles);
-    if (spacing < finest && scene.precision == Precision::automatic) {
-      refuse_as_too_fine(frame, finest / spacing, "doubles, and this formula has no deep path",
-                         ". Only mandelbrot, burning-ship and tricorn at whole powers, and their "
-                         "Julia sets, go deeper");
-    }
     if (spacing < finest) {
       refuse_as_too_fine(frame, finest / spacing, f32 ? "--precision f32" : "--precision f64",
                          "; or use --precision auto");
@@ -90,7 +78,7 @@ PrecisionPlan plan_precision(const Scene& scene, const Frame& frame, const Dynam
   }
 
   plan.deep_below = magnitude * kExactInDoubles;
-  if (scene.fractal.julia) {
+  if (scene.fractal.julia && dynamics.polynomial_step) {
     const bool odd_grid = frame.width % 2 == 1 && frame.height % 2 == 1 && scene.image.aa % 2 == 1;
     plan_for_julia_set(
         plan, {*dynamics.polynomial_step, to_complex(*scene.fractal.julia), center, odd_grid},

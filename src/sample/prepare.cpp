@@ -21,8 +21,9 @@ DeepView deep_view_of(const Scene& scene, const SamplePlan& plan) {
   // smaller one.
   const double tolerance =
       std::min(-24.0, std::floor((plan.spacing() / plan.frame.radius()).log2()) - 12);
-  return {*plan.dynamics.polynomial_step, plan.frame.center, scene.fractal.julia,
-          plan.spacing().log2(),          tolerance,         plan.working_bailout(Precision::deep)};
+  return {plan.dynamics,         plan.frame.center, scene.fractal.julia,
+          plan.spacing().log2(), tolerance,         plan.working_bailout(Precision::deep),
+          plan.may_overflow()};
 }
 
 class Preparation {
@@ -65,7 +66,10 @@ class Preparation {
     // The dearer a step, the sooner the search gives up on points that may never be decided.
     LimitSearch search{1024, std::int64_t{1} << (is_deep() ? 40 : 24)};
     std::int64_t patience = 1 << 20;
-    if (!plan_.dynamics.polynomial) {
+    if (is_deep() && !plan_.dynamics.polynomial && !plan_.dynamics.is_hybrid) {
+      search.most = std::int64_t{1} << 26;
+      patience = has_calls(plan_.dynamics) ? 1 << 14 : 1 << 17;
+    } else if (!is_deep() && !plan_.dynamics.polynomial) {
       search = plan_.dynamics.degree > 0 ? LimitSearch{512, 1 << 18} : LimitSearch{128, 1 << 12};
       patience = std::min<std::int64_t>(search.most, 1 << 16);
     }
@@ -74,11 +78,12 @@ class Preparation {
     std::optional<double> rough_count;
     const auto round = [&](std::int64_t limit, EscapeBuffer& out) -> Outlook {
       // Most reference orbits end by themselves before a million steps, and need only one tree.
-      provide_references(std::max<std::int64_t>(limit, 1 << 20));
+      provide_references(std::max<std::int64_t>(limit, patience));
       counter(is_deep() ? Precision::deep : Precision::f64, limit).evaluate(probe, out, control_);
       if (!is_deep()) return {patience};
       // Points that escape at all begin to within a few hundred turns of the reference.
-      const std::int64_t turns = std::max(patience, std::int64_t{256} * references_->center().last);
+      const std::int64_t turns =
+          std::max(patience, std::int64_t{256} * references_->center_length());
       if (!references_->have_stalled()) return {turns};
       if (!rough_count) rough_count = count_center_in_doubles();
       return {turns, *rough_count < static_cast<double>(limit)};
@@ -94,7 +99,7 @@ class Preparation {
     center.x[0] = center.y[0] = center.spacing = 0;
     EscapeBuffer out(1, {});
     const auto products =
-        std::bit_width(static_cast<unsigned>(plan_.dynamics.polynomial_step->power()) / 2);
+        std::bit_width(static_cast<unsigned>(std::max(plan_.dynamics.highest_degree, 2.0)) / 2);
     counter(Precision::f64, kLongestReference / products).evaluate(center, out, control_);
     return out.count[0];
   }

@@ -72,15 +72,15 @@ double difference(double a, double b, Field field) {
 
 class Comparison {
  public:
-  explicit Comparison(std::uint64_t seed)
-      : seed_(seed), random_(~seed), scene_(random_scene(seed)) {
+  Comparison(std::uint64_t seed, RandomScene scene)
+      : seed_(seed), random_(~seed), scene_(std::move(scene)) {
     for (const Field field : {Field::count, Field::smooth, Field::distance})
       drawings_.emplace_back(scene_.drawn, field, scene_.isa, scene_.window);
     const auto shift = [&](std::int64_t side) {
       return static_cast<int>(std::lround(random_.between(-0.5, 0.5) * static_cast<double>(side)));
     };
-    columns_ = shift(scene_.named.image.width);
-    rows_ = shift(scene_.named.image.height);
+    columns_ = shift(scene_.drawn.image.width);
+    rows_ = shift(scene_.drawn.image.height);
     drawings_.push_back(draw_shifted(scene_, columns_, rows_));
   }
 
@@ -108,18 +108,18 @@ class Comparison {
     const std::int64_t column = window.x + pixel % window.width;
     const std::int64_t row = window.y + pixel / window.width;
     const auto exact_at = [&](double across, double down) {
-      return exact_sample(scene_.named, static_cast<double>(column) + across,
-                          static_cast<double>(row) + down);
+      return scene_.exact(static_cast<double>(column) + across, static_cast<double>(row) + down);
     };
     const ExactSample exact = exact_at(0, 0);
     ++findings_.tally["samples"];
     for (const Drawing& drawing : drawings_) {
+      if (drawing.field == Field::smooth && !scene_.has_smooth_values) continue;
       // Floats are chosen where they place a sample to within this.
       const double reach = drawing.precision == Precision::f32 ? 0.05 : 0.001;
       const double expected = field_of(exact, drawing.field);
       const double error = difference(drawing.values[pixel], expected, drawing.field);
       if (error <= 1) continue;
-      bool settled = exact.sensitivity * reach * scene_.named.fractal.power < 0.1;
+      bool settled = exact.sensitivity * reach * scene_.power < 0.1;
       double allowed = 1;
       for (int side = 0; side < 4 && settled; ++side) {
         const double sign = side % 2 == 0 ? reach : -reach;
@@ -159,9 +159,9 @@ class Comparison {
     ++tally["scenes with detail"];
     if (low < 0) ++tally["scenes with detail, partly inside"];
     if (drawings_.front().precision == Precision::deep) ++tally["scenes with detail, deep"];
-    if (frame_of(scene_.named).exponent < -1024) ++tally["scenes with detail, beyond 1e-308"];
-    if (scene_.named.fractal.julia) ++tally["scenes with detail, Julia"];
-    if (scene_.named.fractal.power > 16) ++tally["scenes with detail, power over 16"];
+    if (frame_of(scene_.drawn).exponent < -1024) ++tally["scenes with detail, beyond 1e-308"];
+    if (scene_.drawn.fractal.julia) ++tally["scenes with detail, Julia"];
+    if (scene_.power > 16) ++tally["scenes with detail, power over 16"];
   }
 
   std::uint64_t seed_;
@@ -179,6 +179,8 @@ void Findings::add(const Findings& more) {
   for (const auto& [kind, count] : more.tally) tally[kind] += count;
 }
 
-Findings compare_scene(std::uint64_t seed) { return Comparison(seed).run(); }
+Findings compare_scene(SceneMaker make, std::uint64_t seed) {
+  return Comparison(seed, make(seed)).run();
+}
 
 }  // namespace esc::test

@@ -6,7 +6,11 @@
 #include <string>
 #include <vector>
 
+#include "differential/random_scene.hpp"
+
 namespace esc::test {
+
+using SceneMaker = RandomScene (*)(std::uint64_t seed);
 
 struct Findings {
   std::vector<std::string> faults;  ///< each with the command that draws its scene
@@ -16,6 +20,6 @@ struct Findings {
   void add(const Findings& more);
 };
 
-Findings compare_scene(std::uint64_t seed);
+Findings compare_scene(SceneMaker make, std::uint64_t seed);
 
 }  // namespace esc::test

@@ -10,16 +10,17 @@
 namespace esc::test {
 namespace {
 
-Findings compare_scenes(std::int64_t first, std::int64_t count) {
+Findings compare_scenes(SceneMaker make, std::int64_t first, std::int64_t count) {
   Findings findings;
-  for (std::int64_t seed = first; seed < first + count; ++seed) findings.add(compare_scene(seed));
+  for (std::int64_t seed = first; seed < first + count; ++seed)
+    findings.add(compare_scene(make, seed));
   return findings;
 }
 
 TEST_CASE("random scenes agree with a plain MPFR loop") {
   // The builds with checks are sanitized too, and many times slower.
   const int scenes = kChecks ? 100 : 600;
-  Findings findings = compare_scenes(0, scenes);
+  Findings findings = compare_scenes(random_scene, 0, scenes);
   INFO(join(findings.faults, "\n"));
   CHECK(findings.faults.empty());
 
@@ -35,7 +36,7 @@ TEST_CASE("random scenes agree with a plain MPFR loop") {
 
 TEST_CASE("the scenes that once differed from the MPFR loop agree with it") {
   for (const int seed : {1671, 3817, 3963, 4265, 10952, 19618}) {
-    const Findings findings = compare_scene(seed);
+    const Findings findings = compare_scene(random_scene, seed);
     INFO(join(findings.faults, "\n"));
     CHECK(findings.faults.empty());
   }
@@ -48,7 +49,8 @@ TEST_CASE("a given range of random scenes agrees with a plain MPFR loop", "[.][l
     REQUIRE(text != nullptr);
     return parse_integer(text, 0, kMaxIterations);
   };
-  Findings findings = compare_scenes(number("FIRST_SEED"), number("SCENES"));
+  const SceneMaker make = std::getenv("TYPED") != nullptr ? random_typed_scene : random_scene;
+  Findings findings = compare_scenes(make, number("FIRST_SEED"), number("SCENES"));
   findings.tally["faults"] = std::ssize(findings.faults);
   for (const auto& [kind, count] : findings.tally) fmt::print("tally\t{}\t{}\n", count, kind);
   for (const std::string& fault : findings.faults) fmt::print("{}\n", fault);

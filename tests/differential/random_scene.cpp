@@ -5,7 +5,6 @@
 #include <cmath>
 
 #include "base/error.hpp"
-#include "differential/boundary_walk.hpp"
 #include "scene/frame.hpp"
 #include "scene/settings.hpp"
 
@@ -64,38 +63,13 @@ Place random_julia_constant(const NamedFormula& formula, Random& random) {
   return {{fmt::format("{:.3f}", c.real()), fmt::format("{:.3f}", c.imag())}, 0, 0};
 }
 
-void set_size(RandomScene& scene, Random& random) {
-  Image& image = scene.named.image;
-  image.width = random.whole(5, 16);
-  image.height = random.whole(3, 10);
-  scene.window = {0, 0, image.width, image.height};
-  if (random.chance(0.7)) return;
-  // A window of a large picture: about the centre, or anywhere.
-  const int scale = random.one_of({10, 100, 3000});
-  image.width *= scale;
-  image.height *= scale;
-  const double spread = random.chance(0.4) ? 0 : 0.4;
-  const auto place = [&](std::int64_t side, std::int64_t window) {
-    return std::llround(static_cast<double>(side) * (0.5 + random.between(-spread, spread))) -
-           window / 2;
-  };
-  scene.window.x = place(image.width, scene.window.width);
-  scene.window.y = place(image.height, scene.window.height);
-}
-
-/// Settings that may change the kernel, but no count.
-Scene with_any_engine(Scene scene, Random& random) {
+Scene perhaps_typed_out(Scene scene, Random& random) {
   const Frame frame = frame_of(scene);
   const NamedFormula formula = named_formula_of(scene);
-  scene.shortcuts = random.chance(0.75);
-  scene.color.coloring = random.one_of({Coloring::smooth, Coloring::smooth, Coloring::smooth,
-                                        Coloring::smooth, Coloring::stripe, Coloring::trap});
-  if (random.chance(0.15)) scene.precision = Precision::deep;
   if (random.chance(0.7)) return scene;
 
   const char* base = std::array{"z", "fold(z)", "conj(z)"}.at(static_cast<int>(formula.family));
-  // The factor hides the formula from the tuned kernels. The interpreter has only doubles, which
-  // a Julia set at a high power may outgrow at any depth.
+  // The factor hides the formula from the tuned kernels.
   const bool hidden = scene.precision == Precision::automatic && frame.exponent > -36 &&
                       !formula.julia && random.chance(0.7);
   scene.fractal.formulas = {fmt::format("{}^{}+{}c", base, formula.power, hidden ? "1*" : "")};
@@ -106,20 +80,55 @@ Scene with_any_engine(Scene scene, Random& random) {
 
 }  // namespace
 
+Rect choose_picture(Scene& scene, Random& random) {
+  scene.view.rotate = random.chance(0.5) ? 0 : std::round(random.between(-180, 180));
+  scene.view.flip = random.chance(0.3);
+  Image& image = scene.image;
+  image.width = random.whole(5, 16);
+  image.height = random.whole(3, 10);
+  Rect window{0, 0, image.width, image.height};
+  if (random.chance(0.7)) return window;
+  // A window of a large picture: about the centre, or anywhere.
+  const int scale = random.one_of({10, 100, 3000});
+  image.width *= scale;
+  image.height *= scale;
+  const double spread = random.chance(0.4) ? 0 : 0.4;
+  const auto place = [&](std::int64_t side, std::int64_t part) {
+    return std::llround(static_cast<double>(side) * (0.5 + random.between(-spread, spread))) -
+           part / 2;
+  };
+  window.x = place(image.width, window.width);
+  window.y = place(image.height, window.height);
+  return window;
+}
+
+Scene with_any_kernel(Scene scene, Random& random) {
+  scene.shortcuts = random.chance(0.75);
+  scene.color.coloring = random.one_of({Coloring::smooth, Coloring::smooth, Coloring::smooth,
+                                        Coloring::smooth, Coloring::stripe, Coloring::trap});
+  if (random.chance(0.15)) scene.precision = Precision::deep;
+  return scene;
+}
+
+Isa any_isa(Random& random) {
+  const std::vector<Isa> isas = supported_isas();
+  return isas.at(random.whole(0, static_cast<int>(isas.size()) - 1));
+}
+
 RandomScene random_scene(std::uint64_t seed) {
   Random random(seed);
-  RandomScene scene;
-  Fractal& fractal = scene.named.fractal;
+  Scene named;
+  Fractal& fractal = named.fractal;
   fractal.formulas = {random.one_of({"mandelbrot", "mandelbrot", "burning-ship", "tricorn"})};
   fractal.power = random.chance(0.3) ? 2 : std::round(std::exp2(random.between(1.4, 6)));
   fractal.bailout = random_bailout(random);
 
   Place constant{};
   if (random.chance(0.35)) {
-    constant = random_julia_constant(named_formula_of(scene.named), random);
+    constant = random_julia_constant(named_formula_of(named), random);
     fractal.julia = constant.center;
   }
-  Place place = random_place(named_formula_of(scene.named), random_depth(random), random);
+  Place place = random_place(named_formula_of(named), random_depth(random), random);
   if (fractal.julia && random.chance(0.2)) {
     // About 0, a Julia set repeats what lies about its constant, at the root of that scale.
     place = {{}, constant.depth / fractal.power * random.between(0, 1.1) - 1, 50};
@@ -127,17 +136,17 @@ RandomScene random_scene(std::uint64_t seed) {
   const auto steps = static_cast<double>(place.steps + constant.steps);
   fractal.max_iter = std::min(std::llround(steps * random.between(0.95, 3)) + 30, 12000LL);
 
-  View& view = scene.named.view;
+  View& view = named.view;
   view.center = place.center;
   view.span = to_decimal(FloatExp::exp2(-std::min(place.depth, kDeepest)), 3);
-  view.rotate = random.chance(0.5) ? 0 : std::round(random.between(-180, 180));
-  view.flip = random.chance(0.3);
-  set_size(scene, random);
 
-  scene.drawn = with_any_engine(scene.named, random);
+  RandomScene scene;
+  scene.window = choose_picture(named, random);
+  scene.drawn = perhaps_typed_out(with_any_kernel(named, random), random);
   validate(scene.drawn);
-  const std::vector<Isa> isas = supported_isas();
-  scene.isa = isas.at(random.whole(0, static_cast<int>(isas.size()) - 1));
+  scene.isa = any_isa(random);
+  scene.exact = [named](double column, double row) { return exact_sample(named, column, row); };
+  scene.power = fractal.power;
   return scene;
 }
 

@@ -60,15 +60,7 @@ class Block {
 
   /// Returns whether the routine's test may have marked a point.
   ESCAPADE_INLINE bool run(int routine) {
-    unsigned marked = 0;
-    const Stage* end = job_.stages + job_.routine_begin[routine + 1];
-    for (const Stage* stage = job_.stages + job_.routine_begin[routine]; stage != end; ++stage) {
-      marked |= stage->machine_code != nullptr
-                    ? stage->machine_code(registers_, size, marks)
-                    : interpret(job_.code + stage->begin, job_.code + stage->end, registers_, size,
-                                marks);
-    }
-    return marked != 0;
+    return run_routine(job_, routine, registers_, size, marks);
   }
 
   /// Makes `n` the index of z.
@@ -145,8 +137,7 @@ inline void finish_statistics(const ProgramJob& job) {
   for (int at = 0; at < job.size; at += kWidth) {
     const Complexes z{load(out.z_x + at), load(out.z_y + at)};
     const Complexes old{load_floats(out.statistic + at), load_floats(out.statistic_before + at)};
-    const Complexes last =
-        job.statistic == Statistic::stripe ? update_stripe_safely(old, z) : update_trap(old, z);
+    const Complexes last = update_statistic_safely(job.statistic, old, z);
     store_floats(out.statistic + at, last.x);
     store_floats(out.statistic_before + at, last.y);
   }

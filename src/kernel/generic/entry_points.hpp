@@ -15,6 +15,7 @@ void last_steps(const ProgramJob& job);
 unsigned interpret(const Instruction* begin, const Instruction* end, double* registers, int size,
                    std::uint8_t* marks);
 void perturbation(const PerturbationJob& job);
+void general_perturbation(const GeneralJob& job);
 void find_slopes(const SlopeJob& job);
 void lay_row(const RowJob& job);
 void smooth(const SmoothingJob& job);
@@ -24,6 +25,21 @@ void place_tracked(const TrackedPlacingJob& job);
 void shade(const ShadingJob& job);
 double fma_peak_f32(std::int64_t rounds);
 double fma_peak_f64(std::int64_t rounds);
+
+/// Runs each stage of one of a job's routines. Returns whether its test may have marked a point.
+template <class JobWithProgram>
+[[gnu::always_inline]] inline bool run_routine(const JobWithProgram& job, int routine,
+                                               double* registers, int size, std::uint8_t* marks) {
+  unsigned marked = 0;
+  const Stage* end = job.stages + job.routine_begin[routine + 1];
+  for (const Stage* stage = job.stages + job.routine_begin[routine]; stage != end; ++stage) {
+    marked |=
+        stage->machine_code != nullptr
+            ? stage->machine_code(registers, size, marks)
+            : interpret(job.code + stage->begin, job.code + stage->end, registers, size, marks);
+  }
+  return marked != 0;
+}
 
 /// Flattened, so that no copy of the standard library's `load` is left for the linker.
 [[gnu::flatten]] inline bool cancelled(const Job& job) {

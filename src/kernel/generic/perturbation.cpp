@@ -170,14 +170,12 @@ void run(const PerturbationJob& job) {
 
 template <class Step>
 void follow_statistic(const PerturbationJob& job) {
-  // A window that is short by this many steps still leaves no trace.
-  constexpr double kSlack = 8;
   double* expected = expected_counts(job);
   const double* count = job.out.count;
   copy_values(expected, count, job.size);
   run<Step>(job);
   for (int k = 0; k < job.size; ++k)
-    expected[k] = count[k] < expected[k] - kSlack ? count[k] : kUnresolved;
+    expected[k] = count[k] < expected[k] - kStatisticSlack ? count[k] : kUnresolved;
   if (!cancelled(job)) run<Step>(job);
 }
 

@@ -44,6 +44,11 @@ ESCAPADE_INLINE Complexes update_statistic(Statistic kind, Complexes statistic, 
   return kind == Statistic::stripe ? update_stripe(statistic, z) : update_trap(statistic, z);
 }
 
+ESCAPADE_INLINE Complexes update_statistic_safely(Statistic kind, Complexes statistic,
+                                                  Complexes z) {
+  return kind == Statistic::stripe ? update_stripe_safely(statistic, z) : update_trap(statistic, z);
+}
+
 ESCAPADE_INLINE void record_statistic(const KernelOutput& out, int point, Complex<double> z,
                                       Complex<double> statistic) {
   out.statistic[point] = static_cast<float>(statistic.x);

@@ -1,0 +1,100 @@
+#include "sample/general_pass.hpp"
+
+#include <algorithm>
+
+#include "deep/general/general_references.hpp"
+#include "deep/general/precise_point.hpp"
+#include "sample/aligned_array.hpp"
+
+namespace esc {
+namespace {
+
+/// They last until this thread asks again.
+double* registers_of_this_thread(int count) {
+  thread_local std::optional<AlignedArray<double>> memory;
+  thread_local int capacity = 0;
+  if (!memory || capacity < count) {
+    memory.emplace(3 * kRegisterStride * count);
+    capacity = count;
+  }
+  return memory->data();
+}
+
+}  // namespace
+
+GeneralPass::GeneralPass(const SamplePlan& plan, const References& references, Isa isa)
+    : view_(references.view()),
+      references_(*references.general()),
+      full_(references_.formula, plan.tracking.derivative, isa) {
+  for (const GeneralOrbit& orbit : references_.orbits) orbits_.push_back(orbit.view());
+  for (const DeepStep& step : references_.formula.steps) {
+    plain_numbers_.push_back(step.plain_numbers);
+    all_numbers_.push_back(step.all_numbers);
+  }
+  if (plan.tracking.derivative && plan.tracking.statistic != Statistic::none)
+    counting_.emplace(references_.formula, false, isa);
+}
+
+GeneralJob GeneralPass::job_for(const SamplePlan& plan, const Compiled& compiled, const Job& job,
+                                double spacing) const {
+  const Program& program = compiled.deep.program;
+  const std::complex<double> c = plan.dynamics.julia ? plan.julia : plan.center;
+  return {job,
+          program.code.data(),
+          compiled.machine_code.stages().data(),
+          program.routine_begin.data(),
+          program.constants.data(),
+          program.map,
+          compiled.deep.layout,
+          references_.formula.phases(),
+          program.uses_n,
+          kRowSlots + references_.formula.row_numbers,
+          plain_numbers_.data(),
+          all_numbers_.data(),
+          orbits_.data(),
+          static_cast<int>(orbits_.size()),
+          references_.first_orbit,
+          references_.first_orbit_count,
+          c.real(),
+          c.imag(),
+          references_.tolerance,
+          spacing,
+          &compiled == &full_ && plan.tracking.derivative,
+          plan.may_overflow(),
+          Statistic::none,
+          nullptr,
+          registers_of_this_thread(program.registers),
+          program.registers};
+}
+
+int GeneralPass::run(const SamplePlan& plan, const KernelTable& kernels, const Job& job,
+                     double spacing, const Control& control) const {
+  GeneralJob whole = job_for(plan, counting_ ? *counting_ : full_, job, spacing);
+  kernels.general_perturbation(whole);
+  const double* count = job.out.count;
+  if (plan.tracking.statistic != Statistic::none) {
+    // As in kernel/generic/perturbation.cpp: the counts tell each point where its window begins.
+    std::vector<double> expected(job.size + kPadding, kUnresolved);
+    std::copy_n(count, job.size, expected.begin());
+    whole = job_for(plan, full_, job, spacing);
+    whole.statistic = plan.tracking.statistic;
+    whole.expected_counts = expected.data();
+    for (int pass = 0; pass < 2; ++pass) {
+      control.check();
+      kernels.general_perturbation(whole);
+      for (int k = 0; k < job.size; ++k)
+        expected[k] = count[k] < expected[k] - kStatisticSlack ? count[k] : kUnresolved;
+    }
+  }
+  control.check();
+  int lost = 0;
+  for (int k = 0; k < job.size; ++k) {
+    if (count[k] != kLost) continue;
+    iterate_precisely(references_.formula, view_, whole, k, control);
+    ++lost;
+  }
+  if (std::getenv("LOST")) fmt::print(stderr, "lost {} of {}\n", lost, job.size);
+  return lost;
+}
+
+}  // namespace esc

@@ -1,0 +1,46 @@
+// Iterates the points of a deep view, in a formula that has no tuned kernel.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "deep/references.hpp"
+#include "formula/deep_compiler.hpp"
+#include "jit/machine_code.hpp"
+#include "kernel/general_job.hpp"
+#include "sample/plan.hpp"
+
+namespace esc {
+
+class GeneralPass {
+ public:
+  /// The references must be general ones, and outlive it. Throws InputError for formulas that are
+  /// too large to compile.
+  GeneralPass(const SamplePlan& plan, const References& references, Isa isa);
+
+  /// `plan` is the one that it was made for. Returns how many points perturbation could not serve.
+  /// Throws Cancelled.
+  int run(const SamplePlan& plan, const KernelTable& kernels, const Job& job, double spacing,
+          const Control& control) const;
+
+ private:
+  struct Compiled {
+    Compiled(const DeepFormula& formula, bool derivative, Isa isa)
+        : deep(compile_deep(formula, derivative)), machine_code(deep.program, isa) {}
+
+    DeepProgram deep;
+    MachineCode machine_code;
+  };
+
+  [[nodiscard]] GeneralJob job_for(const SamplePlan& plan, const Compiled& compiled, const Job& job,
+                                   double spacing) const;
+
+  const DeepView& view_;
+  const GeneralReferences& references_;
+  std::vector<GeneralOrbitView> orbits_;
+  std::vector<int> plain_numbers_, all_numbers_;
+  Compiled full_;
+  std::optional<Compiled> counting_;  ///< for a first pass, if that needs less than `full_`
+};
+
+}  // namespace esc
