@@ -8,6 +8,7 @@
 #include "import/palette_file.hpp"
 #include "render/output_job.hpp"
 #include "render/renderer.hpp"
+#include "sample/auto_stretch.hpp"
 #include "scene/scene_toml.hpp"
 #include "scene/settings.hpp"
 
@@ -44,6 +45,10 @@ void with_threads(const Options& options, const std::function<void()>& work) {
   esc::with_threads(threads, work, control_of(options));
 }
 
+esc::Scene drawable(const Scene& scene, const esc::Control& control) {
+  return esc::resolve_stretch(Scene::Data::of(scene), esc::Isa::automatic, control);
+}
+
 }  // namespace
 
 std::string version() { return ESCAPADE_VERSION; }
@@ -72,8 +77,8 @@ std::int64_t Scene::height() const { return data_->scene.image.height; }
 
 void render(const Scene& scene, const std::string& path, const Options& options) {
   with_threads(options, [&] {
-    esc::render_to_file(Scene::Data::of(scene), path, {.resume = options.resume},
-                        control_of(options));
+    const esc::Control control = control_of(options);
+    esc::render_to_file(drawable(scene, control), path, {.resume = options.resume}, control);
   });
 }
 
@@ -84,7 +89,7 @@ std::vector<std::uint8_t> render_pixels(const Scene& scene, const Options& optio
   std::vector<std::uint8_t> pixels(stride * static_cast<std::size_t>(height));
   with_threads(options, [&] {
     const esc::Control control = control_of(options);
-    const esc::Renderer renderer(Scene::Data::of(scene), esc::Isa::automatic, control);
+    const esc::Renderer renderer(drawable(scene, control), esc::Isa::automatic, control);
     // Slices give progress something to count, and have tiles enough for every thread.
     const std::int64_t slice =
         16 * (1 + std::int64_t{16384} * tbb::this_task_arena::max_concurrency() / width);

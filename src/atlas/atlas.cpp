@@ -10,6 +10,7 @@
 #include "base/text.hpp"
 #include "image/png.hpp"
 #include "render/renderer.hpp"
+#include "sample/auto_stretch.hpp"
 #include "scene/frame.hpp"
 #include "scene/scene_toml.hpp"
 #include "scene/settings.hpp"
@@ -171,11 +172,12 @@ std::vector<std::string> write_atlas(const Scene& scene,
   const auto height = static_cast<double>(scene.image.height);
   const double strip = std::min(height / 4, std::max(20.0, height / 18));
   ContactSheet sheet(scene.image, constants.size());
-  Scene julia = scene;
   for (std::size_t k = 0; k < constants.size(); ++k) {
     control.report(
         {"atlas", "pictures", static_cast<double>(k), static_cast<double>(paths.size())});
+    Scene julia = scene;
     julia.fractal.julia = constants[k];
+    julia = resolve_stretch(julia, isa, control);
     auto [canvas, max_iter] = draw(julia, isa, control);
     const std::string caption = "c = " + constant_text(constants[k]);
     sheet.add(canvas, caption);

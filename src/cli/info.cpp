@@ -6,6 +6,7 @@
 #include "cli/help.hpp"
 #include "formula/compiler.hpp"
 #include "jit/machine_code.hpp"
+#include "sample/auto_stretch.hpp"
 #include "scene/command_line.hpp"
 #include "scene/frame.hpp"
 #include "scene/presets.hpp"
@@ -58,7 +59,7 @@ std::string describe_scene(const Scene& scene) {
 void run_info(const Arguments& arguments, const Control& control) {
   const Isa isa = arguments.isa();
   const bool of_scene = !arguments.positionals.empty() || !arguments.scene_flags.empty();
-  print(of_scene ? describe_scene(arguments.scene(control)) : describe_program(isa));
+  print(of_scene ? describe_scene(resolve_stretch(arguments.scene(control), isa, control)) : describe_program(isa));
 }
 
 }  // namespace

@@ -7,6 +7,8 @@
 #include "cli/output_checks.hpp"
 #include "image/format.hpp"
 #include "render/output_job.hpp"
+#include "render/output_plan.hpp"
+#include "sample/auto_stretch.hpp"
 #include "scene/scene_toml.hpp"
 #include "scene/setting_error.hpp"
 
@@ -70,7 +72,7 @@ void warn_of_idle_flags(const Arguments& arguments, const std::string& path,
 
 void run_render(const Arguments& arguments, const Control& control) {
   const double start = now();
-  const Scene scene = arguments.scene(control);
+  Scene scene = arguments.scene(control);
   const OutputOptions options = output_options(arguments);
   const auto scene_path = arguments.value("save-scene");
   const bool dry_run = arguments.has("dry-run");
@@ -92,6 +94,11 @@ void run_render(const Arguments& arguments, const Control& control) {
   check_extension(path, content);
   check_inputs_survive(arguments, path, content);
   if (options.shard) check_replaced_file(path, content);
+  if (scene.view.stretch.is_automatic) {
+    // What can be refused is, before the search for a stretch.
+    plan_output(scene, path, options, {});
+    scene = resolve_stretch(scene, options.isa, control);
+  }
   if (dry_run) return print_estimate(scene, estimate_output(scene, path, options, control));
 
   // The scene is saved once the work has begun: not if the render is refused, but well before a

@@ -1,7 +1,9 @@
+#include "base/output_file.hpp"
 #include "base/units.hpp"
 #include "cli/command.hpp"
 #include "cli/console.hpp"
 #include "cli/output_checks.hpp"
+#include "sample/auto_stretch.hpp"
 #include "zoom/video_format.hpp"
 #include "zoom/zoom_job.hpp"
 
@@ -33,12 +35,19 @@ ZoomOptions zoom_options(const Arguments& arguments) {
 }
 
 Film checked_film(const Arguments& arguments, const std::string& path, const Control& control) {
-  Film film = plan_film(arguments.scene(control), film_request(arguments), control);
+  const Scene scene = arguments.scene(control);
+  const FilmRequest request = film_request(arguments);
   if (container_named_by(path)) {
     check_link_target(path, Content::video);
     check_inputs_survive(arguments, path, Content::video);
   }
-  return film;
+  if (scene.view.stretch.is_automatic) {
+    // What can be refused is, before the search for a stretch.
+    zoom_options(arguments);
+    plan_film(scene, request, {});
+    if (container_named_by(path)) check_writable(path);
+  }
+  return plan_film(resolve_stretch(scene, arguments.isa(), control), request, control);
 }
 
 void run_zoom_check(const Arguments& arguments, const Control& control) {

@@ -95,7 +95,7 @@ Colorizer::Colorizer(const Scene& scene, std::int64_t max_iter, Isa isa, Histogr
       histogram_(std::move(histogram)),
       log_limit_(std::log(static_cast<double>(max_iter) - 1)),
       image_height_(static_cast<double>(scene.image.height)) {
-  const Frame frame = frame_of(scene);
+  const Frame frame = unstretched_frame_of(scene);
   const double angle = color_.light_angle * std::numbers::pi / 180;
   const double x = frame.x(std::cos(angle), std::sin(angle));
   const double y = frame.y(std::cos(angle), std::sin(angle));

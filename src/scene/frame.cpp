@@ -1,11 +1,12 @@
 #include "scene/frame.hpp"
 
+#include <algorithm>
 #include <cmath>
-#include <numbers>
 #include <utility>
 
 #include "base/big_float.hpp"
 #include "formula/parser.hpp"
+#include "scene/stretch.hpp"
 
 namespace esc {
 namespace {
@@ -23,6 +24,10 @@ Home home_of(const Fractal& fractal) {
     if (name == "mandelbrot") return {{"-0.75", "0"}, 3.0, 2.5};
     if (name == "burning-ship") return {{"-0.45", "-0.55"}, 3.6, 2.8};
     if (name == "tricorn") return {{"-0.4", "0"}, 3.8, 3.8};
+    if (name == "celtic") return {{"-0.8", "0"}, 3.2, 3.8};
+    if (name == "buffalo") return {{"-0.7", "-0.6"}, 3.2, 2.6};
+    if (name == "perpendicular") return {{"-0.6", "0"}, 3.2, 2.6};
+    if (name == "phoenix") return {{"-0.6", "0"}, 3.2, 2.6};
   }
 
   const double side = is_built_in(name) && fractal.power > 2 ? 3.1 : 4.4;
@@ -43,33 +48,25 @@ std::pair<std::string, FloatExp> measure(const std::string& low, const std::stri
   return {result.to_decimal(digits), length};
 }
 
-/// Exact at right angles, so that a quarter turn moves pixels without changing them.
-std::pair<double, double> cos_sin(double degrees) {
-  const double reduced = std::remainder(degrees, 360);
-  const double radians = reduced * std::numbers::pi / 180;
-  if (std::fmod(reduced, 90) == 0) {
-    return {std::round(std::cos(radians)), std::round(std::sin(radians))};
-  }
-  return {std::cos(radians), std::sin(radians)};
-}
-
 }  // namespace
 
-double Frame::pixel() const { return std::min(std::hypot(xu, yu), std::hypot(xv, yv)); }
+double Frame::pixel() const { return std::min(pixel_width, pixel_height); }
 
-FloatExp Frame::span() const { return {std::hypot(xu, yu) * static_cast<double>(width), exponent}; }
+FloatExp Frame::span() const { return {pixel_width * static_cast<double>(width), exponent}; }
 
 FloatExp Frame::zoom() const {
-  return {4 / (std::hypot(xv, yv) * static_cast<double>(height)), -exponent};
+  return {4 / (pixel_height * static_cast<double>(height)), -exponent};
 }
 
 FloatExp Frame::radius() const {
   const double u = static_cast<double>(width) / 2;
   const double v = static_cast<double>(height) / 2;
-  return {std::hypot(x(u, v), y(u, v)), exponent};
+  const double corner = std::hypot(x(u, v), y(u, v));
+  // Only a stretch makes the diagonals differ by more than their rounding.
+  return {narrowing == 1 ? corner : std::max(corner, std::hypot(x(u, -v), y(u, -v))), exponent};
 }
 
-Frame frame_of(const Scene& scene) {
+Frame unstretched_frame_of(const Scene& scene) {
   const View& view = scene.view;
   const Home home = home_of(scene.fractal);
   const auto width = static_cast<double>(scene.image.width);
@@ -100,6 +97,25 @@ Frame frame_of(const Scene& scene) {
   frame.yu = sin * du;
   frame.xv = -sin * dv;
   frame.yv = cos * dv;
+  frame.pixel_width = std::hypot(frame.xu, frame.yu);
+  frame.pixel_height = std::hypot(frame.xv, frame.yv);
+  return frame;
+}
+
+Frame frame_of(const Scene& scene) {
+  Frame frame = unstretched_frame_of(scene);
+  const Stretch& stretch = scene.view.stretch;
+  if (stretch.factor == 1) return frame;
+  // To stretch and then turn is to turn and then stretch along the turned direction.
+  frame.stretch = matrix_of({stretch.factor, stretch.angle + scene.view.rotate});
+  frame.narrowing = std::max(stretch.factor, 1 / stretch.factor);
+  const auto apply = [&s = frame.stretch](double& x, double& y) {
+    const double before = x;
+    x = s[0] * before + s[1] * y;
+    y = s[2] * before + s[3] * y;
+  };
+  apply(frame.xu, frame.yu);
+  apply(frame.xv, frame.yv);
   return frame;
 }
 

@@ -21,6 +21,8 @@ struct Frame {
   std::array<double, 4> stretch{1, 0, 0, 1};
   /// The stretch brings samples this many times closer in one direction; at least 1.
   double narrowing = 1;
+  /// A pixel's sides before the stretch, in units of 2^exponent.
+  double pixel_width = 0, pixel_height = 0;
 
   /// For a column or row that may be fractional; whole numbers are pixel centres.
   [[nodiscard]] double u(double column) const {
@@ -32,13 +34,16 @@ struct Frame {
 
   /// A pixel's shorter side before the stretch, in units of 2^exponent.
   [[nodiscard]] double pixel() const;
+  /// The width before the stretch.
   [[nodiscard]] FloatExp span() const;
-  /// 4 / height
+  /// 4 / height, before the stretch.
   [[nodiscard]] FloatExp zoom() const;
-  /// From the centre to a corner.
+  /// From the centre to the furthest corner.
   [[nodiscard]] FloatExp radius() const;
 };
 
 Frame frame_of(const Scene& scene);
+/// As if the scene had no stretch. Slopes have their directions in this frame's plane.
+Frame unstretched_frame_of(const Scene& scene);
 
 }  // namespace esc

@@ -34,6 +34,16 @@ struct Fractal {
   bool operator==(const Fractal&) const = default;
 };
 
+/// The view covers `factor` times as much of the plane along one direction, and as many times less
+/// across it.
+struct Stretch {
+  double factor = 1;
+  double angle = 0;  ///< of that direction in the plane, in degrees, before the view is turned
+  /// It stands for no stretch until sample/auto_stretch.hpp puts numbers in its place.
+  bool is_automatic = false;
+  bool operator==(const Stretch&) const = default;
+};
+
 /// At most one of span, zoom and bounds is set; with none, the whole set fits the image.
 struct View {
   std::optional<DecimalComplex> center;  ///< empty: the middle of the set, or of the bounds
@@ -42,6 +52,7 @@ struct View {
   std::optional<Bounds> bounds;
   double rotate = 0;  ///< degrees
   bool flip = false;  ///< the imaginary axis points down
+  Stretch stretch{};
   bool operator==(const View&) const = default;
 };
 

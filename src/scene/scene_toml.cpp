@@ -12,10 +12,20 @@
 namespace esc {
 namespace {
 
-/// Version 2 added constants. A scene without any is written as version 1, which every release
-/// opens, and which stored work holds.
-constexpr std::int64_t kVersion = 2;
+constexpr std::int64_t kVersion = 3;
 constexpr std::string_view kParamTable = "fractal.param.";
+
+/// The oldest that can say the scene, so that earlier releases open it, and stored work keeps its
+/// text. Version 2 added constants, and 3 the stretch and four names of formulas.
+std::int64_t version_for(const Scene& scene) {
+  const auto has_new_name = [](const std::string& formula) {
+    return is_one_of(formula, "celtic buffalo perpendicular phoenix");
+  };
+  if (scene.view.stretch != Stretch() || std::ranges::any_of(scene.fractal.formulas, has_new_name)) {
+    return 3;
+  }
+  return scene.fractal.params.empty() ? 1 : 2;
+}
 
 /// Switches and short numbers go without quotes. Coordinates keep theirs, so that no other TOML
 /// tool rounds them to doubles.
@@ -99,7 +109,7 @@ bool SceneSource::overrides_any(std::string_view keys) const {
 std::string to_toml(const Scene& scene) {
   const Settings settings = all_settings_of(scene);
   std::string text = fmt::format("program = \"escapade\"\nversion = {}\n",
-                                 scene.fractal.params.empty() ? 1 : kVersion);
+                                 version_for(scene));
   std::string_view section;
   for (const SettingInfo& info : setting_list()) {
     std::vector<std::string> values;

@@ -6,6 +6,7 @@
 
 #include "base/text.hpp"
 #include "base/typography.hpp"
+#include "formula/named_formulas.hpp"
 #include "formula/notation.hpp"
 #include "formula/parser.hpp"
 #include "scene/bounds.hpp"
@@ -13,6 +14,7 @@
 #include "scene/param_setting.hpp"
 #include "scene/setting_error.hpp"
 #include "scene/size.hpp"
+#include "scene/stretch.hpp"
 #include "scene/values.hpp"
 
 namespace esc {
@@ -30,7 +32,12 @@ Names blend_names() { return {"oklab", "srgb", "sine"}; }
 Names transfer_names() { return {"standard", "linear", "sqrt", "cbrt", "log"}; }
 Names field_names() { return {"count", "smooth", "distance"}; }
 Names precision_names() { return {"auto", "f32", "f64", "deep"}; }
-Names formula_names() { return {"mandelbrot", "burning-ship", "tricorn"}; }
+
+Names formula_names() {
+  Names names;
+  for (const NamedStep& formula : named_formulas()) names.emplace_back(formula.name);
+  return names;
+}
 
 bool is_word(Value value, std::string_view word) { return plain_word(value) == word; }
 
@@ -161,11 +168,12 @@ void read_palette(Scene& scene, Value value, Context context) {
 }
 
 void add_fractal_settings(std::vector<Setting>& table) {
+  static const std::string formula_help =
+      replace_all(join(formula_names(), ", "), "mandelbrot", "mandelbrot (the default)") +
+      ", or an expression such as 'sin(z)*c'; give several to alternate them";
   table.insert(
       table.end(),
-      {{{"formula", "fractal", "NAME|EXPR",
-         "mandelbrot (the default), burning-ship, tricorn, or an expression such as 'sin(z)*c'; "
-         "give several to alternate them"},
+      {{{"formula", "fractal", "NAME|EXPR", formula_help},
         read_formulas,
         [](const Scene& s) { return s.fractal.formulas; },
         formula_names},
@@ -238,6 +246,16 @@ void add_view_settings(std::vector<Setting>& table) {
        {{"rotate", "view", "DEG", "turn the view anticlockwise over the plane"},
         [](Scene& s, Value v, Context) { s.view.rotate = parse_real(v); },
         [](const Scene& s) { return print_real(s.view.rotate); }},
+       {{"stretch", "view", "F[,DEG]|auto",
+         "cover F times as much of the plane along the direction DEG, and F times less across it; "
+         "'auto' undoes the fractal's own skew, and 'none' is the default"},
+        [](Scene& s, Value v, Context) { s.view.stretch = parse_stretch(v); },
+        [](const Scene& s) {
+          return s.view.stretch == Stretch() ? Names{} : Names{format_stretch(s.view.stretch)};
+        },
+        [] {
+          return Names{"auto", "none"};
+        }},
        {{"flip", "view", "", "make the imaginary axis point down"},
         [](Scene& s, Value v, Context) { s.view.flip = parse_switch(v); },
         [](const Scene& s) { return print_switch(s.view.flip); }}});

@@ -35,6 +35,14 @@ void warn_of_surprises(const Scene& scene, const SettingContext& context, const 
   const Color& color = scene.color;
   for (const auto& [key, value] : context.settings) warn_of_decimal_comma(key, value, control);
   warn_if_unused(scene.fractal, context.settings, control);
+  if (const std::string* stretch = context.find("stretch");
+      stretch != nullptr && stretch->starts_with("1,") && *stretch != "1,0" &&
+      is_digit_pair(*stretch)) {
+    control.warn(fmt::format(
+        "stretch {} is read as a factor of 1 and an angle, and has no effect; if it is one number, "
+        "write no comma in it",
+        excerpt(*stretch)));
+  }
   if (given("steps") && color.steps != 0 && color.coloring != Coloring::bands) {
     control.warn("--steps has no effect without --coloring bands");
   }

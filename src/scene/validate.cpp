@@ -4,12 +4,14 @@
 
 #include "base/big_float.hpp"
 #include "base/text.hpp"
+#include "formula/named_formulas.hpp"
 #include "formula/parser.hpp"
 #include "scene/bounds.hpp"
 #include "scene/palettes.hpp"
 #include "scene/setting_error.hpp"
 #include "scene/setting_table.hpp"
 #include "scene/size.hpp"
+#include "scene/stretch.hpp"
 #include "scene/values.hpp"
 
 namespace esc {
@@ -63,7 +65,7 @@ void check_fractal(const Fractal& fractal) {
   }
   require_range("power", fractal.power, -kMaxPower, kMaxPower);
   require(fractal.power == Fractal().power || has_built_in_formula(fractal), "power",
-          "it applies to mandelbrot, burning-ship and tricorn; in an expression, write z^3");
+          fmt::format("it applies to {}; in an expression, write z^3", list_of_named_formulas()));
   check_point("julia", fractal.julia);
   if (!fractal.start.empty()) {
     for_setting("start", [&] { parse_expression(fractal.start, fractal.params); });
@@ -95,6 +97,7 @@ void check_view(const View& view) {
             "one side is over 1e12 times the other");
   }
   require_range("rotate", view.rotate, -1e9, 1e9);
+  for_setting("stretch", [&] { make_stretch(view.stretch.factor, view.stretch.angle); });
 }
 
 void check_color(const Color& color) {

@@ -8,6 +8,9 @@
 // distance from the centre. Zooming in by 2 is a shift of N·ln 2/2π rows, and turning is a shift of
 // columns. Wikibooks' "Fractals" describes it, under "Computer graphic techniques/2D/exp".
 //
+// A film's stretch stays put in the plane. It is applied to each offset last, so the rings are
+// ellipses in the plane and circles on the screen, and the resampler need not know of it.
+//
 // The map is cut into strips of rows, and a strip into blocks that one call of the evaluator fills.
 // Only the strips that the current frame reads, and a few ahead, are in memory.
 #include "zoom/exponential_map.hpp"
@@ -77,7 +80,8 @@ ExponentialMap::ExponentialMap(const Scene& scene, const PolarGrid& grid,
                                const Control& control)
     : evaluator_(evaluator),
       control_(control),
-      radius_(frame_of(scene).radius()),
+      radius_(unstretched_frame_of(scene).radius()),
+      stretch_(frame_of(scene).stretch),
       aa_(scene.image.adaptive ? 2 : scene.image.aa),
       keep_samples_(keep_samples),
       tiers_(grid.top_level / 2) {
@@ -168,6 +172,13 @@ void ExponentialMap::lay_points(const Block& block, Points& points) const {
     }
   }
   points.size = rows * columns;
+  if (const auto [xx, xy, yx, yy] = stretch_; xx != 1 || xy != 0) {
+    for (int k = 0; k < points.size; ++k) {
+      const double x = points.x[k];
+      points.x[k] = xx * x + xy * points.y[k];
+      points.y[k] = yx * x + yy * points.y[k];
+    }
+  }
   points.exponent = outer.exponent;
   points.spacing = radius * step;
   points.pixel = points.spacing * aa_;

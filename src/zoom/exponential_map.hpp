@@ -80,7 +80,8 @@ class ExponentialMap {
 
   const Evaluator& evaluator_;
   const Control& control_;
-  FloatExp radius_;  ///< where row 0 begins
+  FloatExp radius_;  ///< where row 0 begins, before the stretch
+  std::array<double, 4> stretch_;
   int aa_;
   bool keep_samples_;
   std::vector<Tier> tiers_;

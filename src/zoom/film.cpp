@@ -7,6 +7,7 @@
 #include "scene/bounds.hpp"
 #include "scene/frame.hpp"
 #include "scene/setting_error.hpp"
+#include "scene/stretch.hpp"
 #include "scene/values.hpp"
 #include "zoom/polar_grid.hpp"
 
@@ -31,14 +32,20 @@ FloatExp whole_set_zoom(const Scene& scene) {
   square.view = {};
   square.image.width = square.image.height = 1;
   const Frame home = frame_of(square);
-  const Frame frame = frame_of(scene);
+  const Frame frame = unstretched_frame_of(scene);
   const double dx = parse_double(home.center.re) - parse_double(frame.center.re);
   const double dy = parse_double(home.center.im) - parse_double(frame.center.im);
-  const double across = std::abs(dx * frame.xu + dy * frame.yu) / frame.pixel();
-  const double up = std::abs(dx * frame.xv + dy * frame.yv) / frame.pixel();
+  const double right = (dx * frame.xu + dy * frame.yu) / frame.pixel();
+  const double above = (dx * frame.xv + dy * frame.yv) / frame.pixel();
   const double side = home.span().to_double();
+  // The screen shows the set with the opposite stretch.
+  const Stretch& stretch = scene.view.stretch;
+  const auto [uu, uv, vu, vv] =
+      matrix_of({1 / stretch.factor, scene.view.flip ? -stretch.angle : stretch.angle});
+  const double across = side * std::hypot(uu, uv) + 2 * std::abs(uu * right + uv * above);
+  const double up = side * std::hypot(vu, vv) + 2 * std::abs(vu * right + vv * above);
   const double shape = static_cast<double>(frame.height) / static_cast<double>(frame.width);
-  return 4 / std::max(side + 2 * up, (side + 2 * across) * shape);
+  return 4 / std::max(up, across * shape);
 }
 
 std::string start_of(const Scene& scene, const FilmRequest& request) {
@@ -106,6 +113,8 @@ Scene Film::scene_at(double position) const {
   shot.view.span.reset();
   shot.view.zoom = to_decimal(parse_float_exp(from_zoom) * FloatExp::exp2(position * doublings()));
   shot.view.rotate -= spin * (1 - position);
+  // The stretch stays put in the plane, so that the picture turns without changing its shapes.
+  if (scene.view.stretch.factor != 1) shot.view.stretch.angle += spin * (1 - position);
   shot.color.offset -= cycle * (1 - position);
   return shot;
 }

@@ -51,7 +51,7 @@ struct Film {
   [[nodiscard]] bool colors_move() const;
 };
 
-/// Throws InputError.
+/// The scene's stretch must be in numbers. Throws InputError.
 Film plan_film(const Scene& scene, const FilmRequest& request, const Control& control);
 
 /// From `first` up to, but not including, `end`.

@@ -207,7 +207,7 @@ std::vector<std::vector<Spot>> gather_rings(const Frame& frame, const PolarGrid&
 
 Resampler::Resampler(const Scene& scene, const PolarGrid& grid)
     : grid_(grid), image_(scene.image), reach_(grid.top_level + 1, {INT32_MAX, INT32_MIN}) {
-  std::vector<std::vector<Spot>> gathered = gather_rings(frame_of(scene), grid);
+  std::vector<std::vector<Spot>> gathered = gather_rings(unstretched_frame_of(scene), grid);
   rings_.resize(gathered.size());
   const double at_corner = std::log2(grid.density() / grid.corner) - PolarGrid::kSharpness;
   tbb::parallel_for(std::size_t{0}, rings_.size(), [&](std::size_t index) {
