@@ -59,7 +59,8 @@ std::string describe_scene(const Scene& scene) {
 void run_info(const Arguments& arguments, const Control& control) {
   const Isa isa = arguments.isa();
   const bool of_scene = !arguments.positionals.empty() || !arguments.scene_flags.empty();
-  print(of_scene ? describe_scene(resolve_stretch(arguments.scene(control), isa, control)) : describe_program(isa));
+  print(of_scene ? describe_scene(resolve_stretch(arguments.scene(control), isa, control))
+                 : describe_program(isa));
 }
 
 }  // namespace

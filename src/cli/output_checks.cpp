@@ -6,6 +6,7 @@
 
 #include "base/output_file.hpp"
 #include "base/text.hpp"
+#include "export/scene_file.hpp"
 #include "image/format.hpp"
 #include "import/load_scene.hpp"
 #include "import/png_text.hpp"
@@ -137,9 +138,24 @@ void check_inputs_survive(const Arguments& arguments, const std::string& path, C
 
 void check_scene_output(const Arguments& arguments, const std::string& path) {
   check_writable(path);
-  check_extension(path, Content::scene);
-  check_inputs_survive(arguments, path, Content::scene);
-  check_replaced_file(path, Content::scene);
+  const SceneFormat format = scene_format_of(path);
+  const Content content = format == SceneFormat::toml ? Content::scene : Content::location;
+  check_extension(path, content);
+  check_inputs_survive(arguments, path, content);
+  check_replaced_file(path, content);
+  if (content == Content::scene) return;
+  const std::string target = follow_links(path);
+  if (content_named_by(target) == content && scene_format_of(target) != format) {
+    refuse("{} is a link to {}, which is a name for another format; name another output", path,
+           target);
+  }
+  for (const std::string& input : arguments.positionals) {
+    if (find_preset(input) != nullptr || !same_file(input, path)) continue;
+    refuse(
+        "{} is an input that holds {}, and would lose the keys that Escapade does not read; "
+        "name another output",
+        path, kind_of(content).description);
+  }
 }
 
 bool same_file(const std::string& one, const std::string& other) {

@@ -24,7 +24,7 @@ void check_inputs_survive(const Arguments& arguments, const std::string& path, C
 /// a location or another file that opens as a scene, and is not of their own kind.
 void check_replaced_file(const std::string& path, Content content);
 
-/// Everything that must hold before a scene is written there.
+/// Everything that must hold before a scene is written there, in the format that the name asks for.
 void check_scene_output(const Arguments& arguments, const std::string& path);
 
 /// Whether or not the file exists yet.

@@ -5,11 +5,11 @@
 #include "cli/command.hpp"
 #include "cli/console.hpp"
 #include "cli/output_checks.hpp"
+#include "export/scene_file.hpp"
 #include "image/format.hpp"
 #include "render/output_job.hpp"
 #include "render/output_plan.hpp"
 #include "sample/auto_stretch.hpp"
-#include "scene/scene_toml.hpp"
 #include "scene/setting_error.hpp"
 
 namespace esc::cli {
@@ -78,7 +78,7 @@ void run_render(const Arguments& arguments, const Control& control) {
   const bool dry_run = arguments.has("dry-run");
   if (scene_path && !arguments.has("output") && !dry_run) {
     check_scene_output(arguments, *scene_path);
-    return write_atomically(*scene_path, to_toml(scene));
+    return write_atomically(*scene_path, scene_file_text(scene, *scene_path, options.isa, control));
   }
   const std::string path =
       dry_run ? arguments.value("output").value_or("out.png") : arguments.required("output");
@@ -88,14 +88,17 @@ void run_render(const Arguments& arguments, const Control& control) {
   if (scene_path && same_file(*scene_path, path + ".partial")) {
     refuse("{} is where the unfinished picture goes; name the scene otherwise", *scene_path);
   }
-  if (scene_path) check_scene_output(arguments, *scene_path);
+  if (scene_path) {
+    check_scene_output(arguments, *scene_path);
+    check_scene_fits(scene, *scene_path);
+  }
   if (!options.shard) warn_of_idle_flags(arguments, path, control);
   const Content content = options.shard ? Content::shard : Content::picture;
   check_extension(path, content);
   check_inputs_survive(arguments, path, content);
   if (options.shard) check_replaced_file(path, content);
-  if (scene.view.stretch.is_automatic) {
-    // What can be refused is, before the search for a stretch.
+  if (scene.view.stretch.is_automatic || scene_path) {
+    // What can be refused is, before any probing.
     plan_output(scene, path, options, {});
     scene = resolve_stretch(scene, options.isa, control);
   }
@@ -103,9 +106,11 @@ void run_render(const Arguments& arguments, const Control& control) {
 
   // The scene is saved once the work has begun: not if the render is refused, but well before a
   // long one can be cut short.
+  const std::string text =
+      scene_path ? scene_file_text(scene, *scene_path, options.isa, control) : "";
   bool saved = !scene_path;
   const auto save = [&] {
-    if (!std::exchange(saved, true)) write_atomically(*scene_path, to_toml(scene));
+    if (!std::exchange(saved, true)) write_atomically(*scene_path, text);
   };
   Control saving = control;
   saving.on_progress = [&](const Progress& progress) {
@@ -132,7 +137,8 @@ Command render_command() {
                    "go on from the work that an interrupted run saved, if there is any"},
                   {"shard", "K/N", "render part K of N to OUT, for 'escapade merge' to join"},
                   {"dry-run", "", "estimate time, memory and file size, and write nothing"},
-                  {"save-scene", "FILE", "write the scene as TOML; without -o, do only that"},
+                  {"save-scene", "FILE",
+                   "write the scene as TOML, .kfr or .f3.toml; without -o, do only that"},
                   threads_option(),
                   isa_option(),
                   quiet_option()},
@@ -145,6 +151,9 @@ Command render_command() {
            {"any formula", "escapade render --formula 'sin(z)*c' --span 10 -o sine.png"},
            {"with a named constant",
             "escapade render --formula 'z^2+c+k*zprev' --param k=-0.25 -o k.png"},
+           {"the Burning Ship's streaks as shapes",
+            "escapade render --formula burning-ship --center -0.505669947249,0.059137750655 "
+            "--zoom 1e11 --stretch auto -o ship.png"},
            {"an earlier picture again, larger", "escapade render old.png --size 8k -o new.png"}},
       .run = run_render,
   };

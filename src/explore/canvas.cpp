@@ -161,6 +161,7 @@ void Canvas::sketch(const Scene& scene, const Control& control, const PatchSink&
     return;
   }
   const Frame frame = frame_of(scene);
+  if (frame.stretch != evaluator_->plan().frame.stretch) return;
   const auto origin = difference(evaluator_->plan().frame.center, frame.center, frame.exponent);
   if (!origin || (frame.zoom() / evaluator_->plan().frame.zoom()).log2() > kSketchDoublings) return;
   PixelCache scrap;

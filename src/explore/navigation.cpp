@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "base/big_float.hpp"
+#include "formula/parser.hpp"
 #include "scene/bounds.hpp"
 
 namespace esc::explore {
@@ -17,7 +18,7 @@ void set_zoom(Scene& scene, FloatExp zoom) {
 }
 
 DecimalComplex point_at(const Frame& frame, Offset offset, double magnification = 1) {
-  const FloatExp pixel(frame.pixel() / magnification, frame.exponent);
+  const FloatExp pixel(frame.pixel() / frame.narrowing / magnification, frame.exponent);
   return {add_to_decimal(frame.center.re, {frame.x(offset.x, -offset.y), frame.exponent}, pixel),
           add_to_decimal(frame.center.im, {frame.y(offset.x, -offset.y), frame.exponent}, pixel)};
 }
@@ -64,6 +65,11 @@ void toggle_julia(Scene& scene, Offset pointer) {
     julia.reset();
   } else {
     julia = point_at(frame_of(scene), pointer);
+    // Imported formulas start from a constant, which would give every pixel the same orbit.
+    std::string& start = scene.fractal.start;
+    if (!start.empty() && !parse_expression(start, scene.fractal.params).root().depends_on(kZ)) {
+      start.clear();
+    }
   }
   scene.view = view;
 }

@@ -8,7 +8,6 @@
 #include "sample/plan.hpp"
 #include "scene/command_line.hpp"
 #include "scene/presets.hpp"
-#include "scene/scene_toml.hpp"
 #include "scene/setting_error.hpp"
 #include "scene/settings.hpp"
 #include "scene/size.hpp"
@@ -85,7 +84,8 @@ ViewRequest parse_view_request(std::string_view body) {
       return true;
     });
     if (!json.is_object()) refuse("the request is not a JSON object");
-    ViewRequest request{scene_in(json), json.value("canvas", ""), json.value("exportSize", "")};
+    ViewRequest request{scene_in(json), json.value("canvas", ""), json.value("exportSize", ""),
+                        json.value("exportName", "")};
     if (request.canvas.size() > kMaxCanvasName) refuse("the canvas's name is too long");
     check_drawable(request.scene);
     return request;
@@ -94,22 +94,25 @@ ViewRequest parse_view_request(std::string_view body) {
   }
 }
 
+Scene exported_scene(const ViewRequest& request) {
+  Scene poster = request.scene;
+  if (request.export_size.empty()) return poster;
+  const Size size = for_setting("size", [&] { return parse_size(request.export_size, 300); });
+  if (size.height == 0) throw SettingError("size", "give the height too");
+  resize(poster, size.width, size.height);
+  poster.image.dpi = size.dpi;
+  return poster;
+}
+
 std::string view_json(const ViewRequest& request) {
   const Scene& scene = request.scene;
-  Scene poster = scene;
-  if (!request.export_size.empty()) {
-    const Size size = for_setting("size", [&] { return parse_size(request.export_size, 300); });
-    if (size.height == 0) throw SettingError("size", "give the height too");
-    resize(poster, size.width, size.height);
-    poster.image.dpi = size.dpi;
-  }
+  const Scene poster = exported_scene(request);
   // A window may have odd sides, which H.264 refuses, and paper is no size for a film.
   Scene film = poster;
   if (request.export_size.empty() || poster.image.dpi > 0) resize(film, 1920, 1080);
   return text_of({{"settings", settings_of(scene)},
                   {"values", all_settings_of(scene)},
                   {"zoom", to_decimal(frame_of(scene).zoom(), 3)},
-                  {"toml", to_toml(poster)},
                   {"render", command_line("render", poster) + " -o view.png"},
                   {"film", command_line("zoom", film) + " -o dive.mp4"}});
 }
@@ -143,6 +146,10 @@ std::string patch_json(const Patch& patch) {
 
 std::string progress_json(const Progress& progress) {
   return text_of({{"type", "progress"}, {"stage", progress.stage}, {"done", progress.done}});
+}
+
+std::string file_json(const std::vector<std::string>& notes) {
+  return text_of({{"type", "file"}, {"notes", notes}});
 }
 
 std::string done_json(const DrawSummary& summary) {

@@ -19,12 +19,16 @@ struct ViewRequest {
   Scene scene;              ///< small enough to draw, and not too deep for its formula
   std::string canvas;       ///< which of the page's pictures it is for
   std::string export_size;  ///< for the commands; empty for the view's own
+  std::string export_name;  ///< of a scene file, whose ending picks the format
 };
 
 /// Throws InputError. Reads no file, whatever the request names.
 ViewRequest parse_view_request(std::string_view body);
 
-/// The scene's settings, its file and its commands.
+/// At the size that its file and its commands are to have. Throws InputError.
+Scene exported_scene(const ViewRequest& request);
+
+/// The scene's settings and its commands.
 std::string view_json(const ViewRequest& request);
 /// A scene as it was read or found.
 std::string scene_json(const Scene& scene, const std::vector<std::string>& notes = {});
@@ -37,7 +41,7 @@ std::string error_json(const std::exception& error);
 std::string patch_json(const Patch& patch);
 std::string progress_json(const Progress& progress);
 std::string done_json(const DrawSummary& summary);
-inline constexpr std::string_view kFileJson = R"({"type":"file"})";
+std::string file_json(const std::vector<std::string>& notes = {});
 inline constexpr std::string_view kCancelledJson = R"({"type":"cancelled"})";
 
 }  // namespace esc::explore

@@ -6,9 +6,11 @@
 #include "base/big_float.hpp"
 #include "base/cpu.hpp"
 #include "base/file.hpp"
+#include "export/scene_file.hpp"
 #include "find/minibrot.hpp"
 #include "image/png.hpp"
 #include "render/renderer.hpp"
+#include "sample/auto_stretch.hpp"
 #include "scene/scene_toml.hpp"
 
 namespace esc::explore {
@@ -16,6 +18,11 @@ namespace {
 
 /// A page has two: its view and its Julia preview.
 constexpr std::size_t kMaxCanvases = 4;
+
+Control collecting(Control control, std::vector<std::string>& warnings) {
+  control.on_warning = [&warnings](const std::string& text) { warnings.push_back(text); };
+  return control;
+}
 
 }  // namespace
 
@@ -52,20 +59,37 @@ void RenderService::draw(const ViewRequest& request, Job& job) {
   job.control().check();
   with_threads(threads_, [&] {
     const auto send = [&](const Patch& patch) { job.send(patch_json(patch), patch.rgba); };
-    job.send(done_json(slot->canvas.draw(request.scene, job.control(), send)));
+    Scene scene = request.scene;
+    if (scene.view.stretch.is_automatic) {
+      // The page takes the numbers, so that the stretch stays as it is while the view moves.
+      std::vector<std::string> notes;
+      scene = resolve_stretch(scene, isa_, collecting(job.control(), notes));
+      job.send(scene_json(scene, notes));
+    }
+    job.send(done_json(slot->canvas.draw(scene, job.control(), send)));
   });
 }
 
 void RenderService::render_png(const ViewRequest& request, Job& job) const {
-  const Image& image = request.scene.image;
-  const ImageSpec spec{image.width, image.height,
-                       image.depth == 16 ? PixelFormat::rgb16 : PixelFormat::rgb8, image.dpi,
-                       to_toml(request.scene)};
-  std::vector<std::byte> pixels(spec.row_bytes() * image.height);
   with_threads(threads_, [&] {
-    Renderer(request.scene, isa_, job.control())
+    const Scene scene = resolve_stretch(request.scene, isa_, job.control());
+    const Image& image = scene.image;
+    const ImageSpec spec{image.width, image.height,
+                         image.depth == 16 ? PixelFormat::rgb16 : PixelFormat::rgb8, image.dpi,
+                         to_toml(scene)};
+    std::vector<std::byte> pixels(spec.row_bytes() * image.height);
+    Renderer(scene, isa_, job.control())
         .render({0, 0, image.width, image.height}, spec.format, pixels.data(), spec.row_bytes());
-    job.send(kFileJson, bytes_of(encode_png(spec, pixels.data())));
+    job.send(file_json(), bytes_of(encode_png(spec, pixels.data())));
+  });
+}
+
+void RenderService::save_scene(const ViewRequest& request, Job& job) const {
+  with_threads(threads_, [&] {
+    std::vector<std::string> notes;
+    const std::string text = scene_file_text(exported_scene(request), request.export_name, isa_,
+                                             collecting(job.control(), notes));
+    job.send(file_json(notes), bytes_of(text));
   });
 }
 

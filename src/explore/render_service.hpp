@@ -15,10 +15,13 @@ class RenderService {
  public:
   RenderService(Isa isa, int threads) : isa_(isa), threads_(threads) {}
 
-  /// Sends patches and then "done". Cancels an earlier drawing on the same canvas.
+  /// Sends patches and then "done", and before them a scene if it had to find the stretch. Cancels
+  /// an earlier drawing on the same canvas.
   void draw(const ViewRequest& request, Job& job);
   /// Sends the file that `render` would write.
   void render_png(const ViewRequest& request, Job& job) const;
+  /// Sends the file that `--save-scene` would write.
+  void save_scene(const ViewRequest& request, Job& job) const;
   /// Sends a scene.
   void find(const ViewRequest& request, Job& job) const;
 

@@ -191,6 +191,7 @@ void serve(const ServerOptions& options, const Control& control,
   server.Post("/api/open", guarded(open_file));
   server.Post("/api/draw", streamed(service, &RenderService::draw, control));
   server.Post("/api/png", streamed(service, &RenderService::render_png, control));
+  server.Post("/api/scene", streamed(service, &RenderService::save_scene, control));
   server.Post("/api/minibrot", streamed(service, &RenderService::find, control));
   on_listening(fmt::format("http://{}:{}/", kAddress, bind_port(server, options.port)));
 

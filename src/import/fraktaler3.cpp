@@ -2,9 +2,9 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <utility>
 
 #include "base/text.hpp"
+#include "import/fraktaler3_opcodes.hpp"
 #include "import/location.hpp"
 #include "import/location_file.hpp"
 #include "import/readers.hpp"
@@ -12,44 +12,6 @@
 
 namespace esc {
 namespace {
-
-/// Reads those programs that are a FoldedPower, such as "absx absy sqr add" or "store sqr mul add".
-/// A line whose first `mul` has no `store` before it stores z as it was when the line began.
-std::vector<FoldedPower> parse_opcodes(std::string_view text) {
-  std::vector<FoldedPower> steps;
-  const FoldedPower identity{.power = 1};
-  FoldedPower step = identity;
-  std::int64_t stored = 0;
-  const auto words = words_of(text, " \t\n");
-  for (const std::string_view word : words) {
-    const bool untouched = step.power == 1 && stored == 0;
-    const bool folded = step.abs_x || step.abs_y || step.neg_x || step.neg_y;
-    if (word == "mul" && stored == 0 && !folded) stored = 1;
-    if (untouched && word == "absx") {
-      step.abs_x = true;
-      step.neg_x = false;
-    } else if (untouched && word == "absy") {
-      step.abs_y = true;
-      step.neg_y = false;
-    } else if (untouched && word == "negx") {
-      step.neg_x = !step.neg_x;
-    } else if (untouched && word == "negy") {
-      step.neg_y = !step.neg_y;
-    } else if (word == "store") {
-      stored = step.power;
-    } else if (word == "sqr" || (word == "mul" && stored > 0)) {
-      step.power += word == "sqr" ? step.power : stored;
-      if (step.power > 1024) refuse("the power is over the limit of 1024");
-    } else if (word == "add") {
-      steps.push_back(std::exchange(step, identity));
-      stored = 0;
-    } else {
-      refuse("{} can't be imported in this place; give the formula with --formula", excerpt(word));
-    }
-  }
-  if (!words.empty() && words.back() != "add") refuse("they must end with 'add'");
-  return steps;
-}
 
 /// A misspelt coordinate would show the wrong place.
 void check_location_keys(const std::vector<TomlEntry>& entries, const std::string& file) {
@@ -70,16 +32,16 @@ bool has_table(const std::vector<TomlEntry>& entries, const std::string& table) 
   });
 }
 
-std::vector<FoldedPower> f3_steps(LocationFile& file, const std::vector<TomlEntry>& entries) {
-  std::vector<FoldedPower> steps;
+std::vector<HybridTerm> f3_steps(LocationFile& file, const std::vector<TomlEntry>& entries) {
+  std::vector<HybridTerm> steps;
   for (int index = 0; steps.size() <= 64; ++index) {
     const std::string table = fmt::format("formula.{}", index);
     if (!has_table(entries, table)) break;
     const auto flag = [&](const char* key) { return file.get(table + key, false, parse_switch); };
-    const FoldedPower step{flag(".abs_x"), flag(".abs_y"), flag(".neg_x"), flag(".neg_y"),
+    const FoldedPower step{{flag(".abs_x"), flag(".abs_y"), flag(".neg_x"), flag(".neg_y")},
                            file.integer(table + ".power", 2, 1, 1024)};
-    auto more = file.get(table + ".opcodes", std::vector<FoldedPower>(), parse_opcodes);
-    if (more.empty()) more = {step};
+    auto more = file.get(table + ".opcodes", std::vector<HybridTerm>(), parse_opcodes);
+    if (more.empty()) more = {step.of()};
     steps.insert(steps.end(), more.begin(), more.end());
     // A table with nothing in it is the usual formula, not an unknown key.
     file.get(table, 0, [](std::string_view /*text*/) { return 0; });
@@ -88,7 +50,6 @@ std::vector<FoldedPower> f3_steps(LocationFile& file, const std::vector<TomlEntr
 }
 
 void read_f3_view(LocationFile& file) {
-  file.refuse_if_set({"transform.stretch_amount", 0, "a stretched view"});
   for (const char* key : {"transform.exponential_map", "transform.vertical_flip"}) {
     file.get(key, 0, [](std::string_view text) {
       if (!parse_switch(text)) return 0;
@@ -102,6 +63,8 @@ void read_f3_view(LocationFile& file) {
     const double angle = file.real("transform.rotate", 0);
     scene.view.rotate = scene.view.flip && angle != 0 ? -angle : angle;
   });
+  file.read_stretch("transform.stretch_amount", 100,
+                    [&] { return file.real("transform.stretch_angle", 0); });
 }
 
 void read_f3_image(LocationFile& file) {
@@ -140,7 +103,7 @@ Scene read_fraktaler3(const std::vector<TomlEntry>& entries, const SceneSource& 
     scene.fractal.bailout = file.real("bailout.escape_radius", 625);
   });
   file.read_formulas([&](Fractal& fractal) {
-    const std::vector<FoldedPower> steps = f3_steps(file, entries);
+    const std::vector<HybridTerm> steps = f3_steps(file, entries);
     if (!steps.empty()) return set_formulas(fractal, steps);
     if (std::ranges::any_of(
             entries, [](const TomlEntry& entry) { return entry.path.starts_with("formula."); })) {

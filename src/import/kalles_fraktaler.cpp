@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "base/text.hpp"
+#include "import/kalles_fraktaler_formulas.hpp"
 #include "import/location.hpp"
 #include "import/location_file.hpp"
 #include "import/readers.hpp"
@@ -46,38 +47,6 @@ constexpr std::array kIgnoredEffects{
     UnsupportedKey{"imag", 1, "a bailout that is not a circle"},
 };
 
-/// "abs_x,abs_y,neg_x,neg_y,power,factor_re,factor_im;a second such term;how they combine"
-FoldedPower parse_hybrid_line(std::string_view line) {
-  std::vector<double> n;
-  for (const std::string_view word : words_of(line, ",; ")) n.push_back(parse_real(word));
-  if (n.size() != 15) refuse("{} is not a line of a hybrid formula", excerpt(line));
-  const bool plain = n[5] == 1 && n[6] == 0 && n[12] == 0 && n[13] == 0 && n[14] <= 1;
-  if (!plain || n[4] < 1 || n[4] > 1024) {
-    refuse("factors and second terms can't be imported; give the formula with --formula");
-  }
-  return {n[0] != 0, n[1] != 0, n[2] != 0, n[3] != 0, std::lround(n[4])};
-}
-
-/// "first stanza of the loop/repeats|line|line/repeats|line"
-std::vector<FoldedPower> parse_hybrid(std::string_view text) {
-  const std::string unwrapped = replace_all(text, "\n", "");
-  const auto stanzas = split(unwrapped, '/');
-  if (stanzas.size() < 2 || stanzas[0] != "0") {
-    refuse("only a loop through all its groups can be imported; give the formula with --formula");
-  }
-  std::vector<FoldedPower> steps;
-  for (std::size_t k = 1; k < stanzas.size(); ++k) {
-    const auto parts = split(stanzas[k], '|');
-    if (parts.size() != 2) {
-      refuse("a group of several lines can't be imported; give the formula with --formula");
-    }
-    const auto repeats = static_cast<std::size_t>(parse_integer(parts[0], 1, 64));
-    if (steps.size() > 64) refuse("at most 64 formulas may alternate");
-    steps.insert(steps.end(), repeats, parse_hybrid_line(parts[1]));
-  }
-  return steps;
-}
-
 std::vector<Rgb8> parse_bgr_list(std::string_view text) {
   const std::string unwrapped = replace_all(text, "\n", text.find(',') == text.npos ? " " : "");
   const auto words = words_of(unwrapped, ", \t");
@@ -92,17 +61,6 @@ std::vector<Rgb8> parse_bgr_list(std::string_view text) {
   return colors;
 }
 
-std::int64_t parse_fractal_type(std::string_view text) {
-  const std::int64_t type = parse_integer(text, 0, kMaxIterations);
-  if (type != 0 && type != 1 && type != 4) {
-    refuse(
-        "FractalType {} can't be imported, only 0 (Mandelbrot), 1 (Burning Ship) and 4 "
-        "(Mandelbar); give the formula with --formula",
-        type);
-  }
-  return type;
-}
-
 /// Its own program would pass over "re:" and show the wrong place without a word.
 void check_letter_case(const std::vector<TomlEntry>& entries, const std::string& file) {
   for (const std::string_view known : kMainKeys) {
@@ -115,7 +73,6 @@ void check_letter_case(const std::vector<TomlEntry>& entries, const std::string&
 }
 
 void read_kfr_view(LocationFile& file) {
-  file.refuse_if_set({"StretchAmount", 0, "a stretched view"});
   file.refuse_if_set({"ExponentialMap", 0, "an exponential map"});
   file.read_place("Re", "Im", "Zoom");
   file.scene().view.flip = file.real("ImagPointsUp", 0) == 0;
@@ -124,30 +81,74 @@ void read_kfr_view(LocationFile& file) {
     const double angle = file.real("RotateAngle", 0);
     scene.view.rotate = scene.view.flip || angle == 0 ? angle : -angle;
   });
+  file.read_stretch("StretchAmount", 1, [&] {
+    // It stretches after turning, and before that mirroring.
+    const double angle = file.real("StretchAngle", 0) - file.real("RotateAngle", 0);
+    return file.scene().view.flip ? angle : -angle;
+  });
   // Version 2.14 wrote 360 for no stretch, and later ones that keep the key write 0.
   if (file.real("Ratio", 0) != 0) file.warn_if_set({"Ratio", 360, "version 2.14's stretch"});
   file.read_size("ImageWidth", "ImageHeight");
 }
 
-void read_kfr_formula(LocationFile& file, Fractal& fractal) {
-  for (const UnsupportedKey& factor : {UnsupportedKey{"FactorAR", 1, "a factor in the formula"},
-                                       UnsupportedKey{"FactorAI", 0, "a factor in the formula"}}) {
-    file.refuse_if_set(factor, "give the formula with --formula");
-  }
-  if (file.real("UseHybridFormula", 0) != 0) {
-    return set_formulas(fractal,
-                        file.get("HybridFormula", std::vector<FoldedPower>(1), parse_hybrid));
-  }
-  const auto type = file.get<std::int64_t>("FractalType", 0, parse_fractal_type);
+HybridTerm kfr_type(LocationFile& file) {
   const std::int64_t power = file.integer("Power", 2, 2, 1024);
-  if (type == 4 && power == 3) {
-    // Its cubic Mandelbar, unlike those of the other powers, has the opposite sign.
-    fractal.formulas = {"-conj(z)^3+c"};
-    fractal.power = Fractal().power;
-    fractal.start = "0";
-  } else {
-    set_formulas(fractal, {{type == 1, type == 1, false, type == 4, power}});
+  const std::complex a(file.real("FactorAR", 1), file.real("FactorAI", 0));
+  return file.get("FractalType", FoldedPower{.power = power}.of(), [&](std::string_view text) {
+    const std::int64_t number = parse_integer(text, 0, kMaxIterations);
+    if (const auto type = fractal_type(number, power, a)) return type->step;
+    refuse(
+        "FractalType {} can't be imported, only 0 to 13, 15 to 22, 27 to 30, 33, 40 to 51 and 54 "
+        "to 68; give the formula with --formula",
+        number);
+  });
+}
+
+/// Moves the start of the loop as far forward as it can go without changing any orbit.
+void shorten_opening(HybridSteps& steps, bool from_zero) {
+  auto& [opening, loop] = steps;
+  while (!opening.empty()) {
+    const bool both_lead_to_c =
+        from_zero && opening.size() == 1 && keeps_zero(opening[0]) && keeps_zero(loop.back());
+    if (opening.back() != loop.back() && !both_lead_to_c) return;
+    opening.pop_back();
+    std::rotate(loop.begin(), loop.end() - 1, loop.end());
   }
+}
+
+/// z after the steps, as an expression in c.
+std::string value_after(const std::vector<HybridTerm>& steps, std::string z) {
+  for (const HybridTerm& step : steps) {
+    const std::string text = expression_of(step) + "+c";
+    if (std::ranges::count(text, 'z') * z.size() + text.size() > kLongestExpression) {
+      refuse(
+          "the {} steps before its loop starts are too long to become --start; start the loop "
+          "sooner, or give the formula with --formula",
+          steps.size());
+    }
+    z = z == "0" && keeps_zero(step) ? "c" : replace_all(text, "z", z == "c" ? z : "(" + z + ")");
+  }
+  return z;
+}
+
+/// `seed` is z_0.
+void read_kfr_formula(LocationFile& file, const std::string& seed, Fractal& fractal) {
+  if (file.real("UseHybridFormula", 0) == 0) return set_formulas(fractal, {kfr_type(file)});
+  set_formulas(fractal, {FoldedPower().of()});
+  const std::int64_t skipped =
+      file.get("HybridFormula", std::int64_t{0}, [&](std::string_view text) {
+        HybridSteps steps = parse_hybrid(text);
+        shorten_opening(steps, seed == "0");
+        set_formulas(fractal, steps.loop);
+        if (!steps.opening.empty()) fractal.start = value_after(steps.opening, seed);
+        return std::ssize(steps.opening);
+      });
+  if (skipped == 0) return;
+  if (fractal.max_iter) fractal.max_iter = std::max<std::int64_t>(*fractal.max_iter - skipped, 0);
+  file.warn(fmt::format(
+      "the steps before HybridFormula's loop have become --start, so counts and the limit are {} "
+      "lower, and colours shift by as much",
+      skipped));
 }
 
 double kfr_bailout(LocationFile& file) {
@@ -165,7 +166,7 @@ double kfr_bailout(LocationFile& file) {
   }
 }
 
-void read_kfr_fractal(LocationFile& file) {
+void read_kfr_fractal(LocationFile& file, bool is_julia) {
   file.read_limit("Iterations");
   file.read_part("bailout", [&](Scene& scene) { scene.fractal.bailout = kfr_bailout(file); });
   // A named formula that is given in place of the file's still has the file's power.
@@ -173,12 +174,14 @@ void read_kfr_fractal(LocationFile& file) {
     if (file.real("UseHybridFormula", 0) != 0) return;
     scene.fractal.power = static_cast<double>(file.integer("Power", 2, 2, 1024));
   });
-  file.read_formulas([&](Fractal& fractal) { read_kfr_formula(file, fractal); });
-  file.read_part("start", [&](Scene& /*scene*/) {
-    for (const char* key : {"SeedR", "SeedI"}) {
-      file.refuse_if_set({key, 0, "a first value other than 0"}, "give it with --start");
-    }
+  std::string seed = "0";
+  file.read_part("start julia", [&](Scene& /*scene*/) {
+    seed = expression_of(constant_term({file.real("SeedR", 0), file.real("SeedI", 0)}));
   });
+  file.read_formulas([&](Fractal& fractal) { read_kfr_formula(file, seed, fractal); });
+  // Unless steps before a loop have taken the seed further.
+  std::string& start = file.scene().fractal.start;
+  if (seed != "0" && !is_julia && (start.empty() || start == "0")) start = seed;
 }
 
 Palette kfr_palette(LocationFile& file) {
@@ -226,7 +229,7 @@ Scene read_kalles_fraktaler(std::string_view text, const SceneSource& source) {
   check_letter_case(entries, source.name);
   LocationFile file(entries, source);
   read_kfr_view(file);
-  read_kfr_fractal(file);
+  read_kfr_fractal(file, source.sets_julia());
   file.read_part("inside", [&](Scene& scene) {
     const auto inside = file.get("InteriorColor", std::vector<Rgb8>(), parse_bgr_list);
     if (!inside.empty()) scene.color.inside = inside.front();

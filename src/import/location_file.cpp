@@ -1,10 +1,12 @@
 #include "import/location_file.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "base/big_float.hpp"
 #include "base/text.hpp"
 #include "scene/size.hpp"
+#include "scene/stretch.hpp"
 #include "scene/values.hpp"
 
 namespace esc {
@@ -111,6 +113,17 @@ void LocationFile::read_place(std::string_view re, std::string_view im, std::str
   read_part("zoom span bounds", [&](Scene& scene) { scene.view.zoom = decimal(zoom, "1"); });
 }
 
+void LocationFile::read_stretch(std::string_view amount, double per_doubling,
+                                const std::function<double()>& angle) {
+  read_part("stretch", [&](Scene& scene) {
+    const double factor = std::exp2(real(amount, 0) / per_doubling);
+    if (factor == 1) return;
+    const double degrees = angle();
+    scene.view.stretch =
+        get(amount, Stretch(), [&](std::string_view) { return make_stretch(factor, degrees); });
+  });
+}
+
 void LocationFile::read_limit(std::string_view key) {
   if (!has(key)) return;
   read_part("max-iter",
@@ -125,16 +138,21 @@ void LocationFile::read_size(std::string_view width, std::string_view height) {
 }
 
 void LocationFile::read_formulas(const std::function<void(Fractal&)>& read) {
+  const Fractal before = scene_.fractal;
   const bool own = read_part("formula", [&](Scene& scene) { read(scene.fractal); });
-  if (!own && !source_.overrides_any("julia")) scene_.fractal.start = "0";
+  if (!own || (source_.overrides_any("formula") && !scene_.fractal.start.empty())) {
+    scene_.fractal = before;
+    scene_.fractal.start = "0";
+  }
+  // A Julia set starts from the pixel.
+  if (source_.sets_julia()) scene_.fractal.start.clear();
 }
 
-void LocationFile::refuse_if_set(const UnsupportedKey& unsupported, std::string_view remedy) {
+void LocationFile::refuse_if_set(const UnsupportedKey& unsupported) {
   const auto& [key, neutral, what] = unsupported;
   if (real(key, neutral) == neutral) return;
-  refuse("{}, line {}: {} asks for {}, which can't be imported; set it to {} to do without{}{}",
-         source_.name, values_.find(key)->second.line, key, what, neutral,
-         remedy.empty() ? "" : ", or ", remedy);
+  refuse("{}, line {}: {} asks for {}, which can't be imported; set it to {} to do without",
+         source_.name, values_.find(key)->second.line, key, what, neutral);
 }
 
 void LocationFile::warn_if_set(const UnsupportedKey& unsupported) {

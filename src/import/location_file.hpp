@@ -55,12 +55,16 @@ class LocationFile {
 
   /// `re` and `im` for the centre, and `zoom` for a height of 4 / zoom.
   void read_place(std::string_view re, std::string_view im, std::string_view zoom);
+  /// The factor doubles each time that `amount` grows by `per_doubling`. `angle` is called only if
+  /// there is a stretch.
+  void read_stretch(std::string_view amount, double per_doubling,
+                    const std::function<double()>& angle);
   void read_limit(std::string_view key);
   void read_size(std::string_view width, std::string_view height);
   /// As read_part. If --formula stands in for the file's formulas, it starts from 0 as they do.
   void read_formulas(const std::function<void(Fractal&)>& read);
 
-  void refuse_if_set(const UnsupportedKey& unsupported, std::string_view remedy = {});
+  void refuse_if_set(const UnsupportedKey& unsupported);
   void warn_if_set(const UnsupportedKey& unsupported);
   void warn(std::string_view message) const;
 

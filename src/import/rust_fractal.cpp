@@ -33,7 +33,8 @@ Scene read_rust_fractal(const std::vector<TomlEntry>& entries, const SceneSource
   file.read_size("image_width", "image_height");
   file.read_formulas([&](Fractal& fractal) {
     const bool ship = file.get("fractal_type", false, is_burning_ship_type);
-    set_formulas(fractal, {{ship, ship, false, false, file.integer("fractal_power", 2, 2, 1024)}});
+    const FoldedPower step{{ship, ship}, file.integer("fractal_power", 2, 2, 1024)};
+    set_formulas(fractal, {step.of()});
   });
   return file.finish(
       "approximation_order auto_adjust_iterations analytic_derivative data_storage_interval "

@@ -115,15 +115,17 @@ Stretch measure_skew(Scene probe, Isa isa, const Control& control) {
   Points points;
   for (int round = 0; round < kMostRounds; ++round) {
     if (!evaluator || stretch.factor > evaluator->plan().frame.narrowing * kSpareNarrowing) {
-      evaluator = prepare_evaluator(probe, isa, quiet, evaluator ? evaluator->references() : nullptr);
+      evaluator =
+          prepare_evaluator(probe, isa, quiet, evaluator ? evaluator->references() : nullptr);
       probe.fractal.max_iter = evaluator->plan().max_iter;
     }
     points.scatter(frame_of(probe), 1, kProbes);
     const std::vector<Matrix> jacobians = normalised(evaluator->jacobians(points, control));
     if (jacobians.empty()) {
       if (round == 0) {
-        control.warn("--stretch auto found no escaping point with a slope, and leaves the view as "
-                     "it is; try a higher --max-iter or a wider view");
+        control.warn(
+            "--stretch auto found no escaping point with a slope, and leaves the view as "
+            "it is; try a higher --max-iter or a wider view");
       }
       break;
     }
@@ -157,8 +159,8 @@ Scene resolve_stretch(Scene scene, Isa isa, const Control& control) {
   if (is_conformal(scene.fractal)) return scene;
   const Stretch skew = measure_skew(probe_scene(scene), isa, control);
   if (skew.factor == kMaxStretch) {
-    control.warn(fmt::format("--stretch auto stops at the limit of {}, so streaks may remain",
-                             kMaxStretch));
+    control.warn(
+        fmt::format("--stretch auto stops at the limit of {}, so streaks may remain", kMaxStretch));
   }
   scene.view.stretch = rounded(skew.factor, skew.angle - scene.view.rotate);
   return scene;

@@ -24,10 +24,10 @@ Home home_of(const Fractal& fractal) {
     if (name == "mandelbrot") return {{"-0.75", "0"}, 3.0, 2.5};
     if (name == "burning-ship") return {{"-0.45", "-0.55"}, 3.6, 2.8};
     if (name == "tricorn") return {{"-0.4", "0"}, 3.8, 3.8};
-    if (name == "celtic") return {{"-0.8", "0"}, 3.2, 3.8};
-    if (name == "buffalo") return {{"-0.7", "-0.6"}, 3.2, 2.6};
-    if (name == "perpendicular") return {{"-0.6", "0"}, 3.2, 2.6};
-    if (name == "phoenix") return {{"-0.6", "0"}, 3.2, 2.6};
+    if (name == "celtic") return {{"-0.8", "0"}, 3.0, 4.0};
+    if (name == "buffalo") return {{"-0.5", "-0.6"}, 3.6, 2.8};
+    if (name == "perpendicular") return {{"-0.45", "0"}, 3.6, 3.3};
+    if (name == "phoenix") return {{"-0.7", "0"}, 3.0, 2.5};
   }
 
   const double side = is_built_in(name) && fractal.power > 2 ? 3.1 : 4.4;

@@ -4,8 +4,10 @@
 #include <map>
 
 #include "base/text.hpp"
+#include "base/typography.hpp"
 #include "scene/param_setting.hpp"
 #include "scene/setting_error.hpp"
+#include "scene/setting_table.hpp"
 #include "scene/settings.hpp"
 #include "scene/values.hpp"
 
@@ -21,7 +23,8 @@ std::int64_t version_for(const Scene& scene) {
   const auto has_new_name = [](const std::string& formula) {
     return is_one_of(formula, "celtic buffalo perpendicular phoenix");
   };
-  if (scene.view.stretch != Stretch() || std::ranges::any_of(scene.fractal.formulas, has_new_name)) {
+  if (scene.view.stretch != Stretch() ||
+      std::ranges::any_of(scene.fractal.formulas, has_new_name)) {
     return 3;
   }
   return scene.fractal.params.empty() ? 1 : 2;
@@ -106,10 +109,14 @@ bool SceneSource::overrides_any(std::string_view keys) const {
                              [&](const auto& setting) { return is_one_of(setting.first, keys); });
 }
 
+bool SceneSource::sets_julia() const {
+  const std::string* julia = SettingContext{overrides, nullptr, control}.find("julia");
+  return julia != nullptr && plain_word(*julia) != "none";
+}
+
 std::string to_toml(const Scene& scene) {
   const Settings settings = all_settings_of(scene);
-  std::string text = fmt::format("program = \"escapade\"\nversion = {}\n",
-                                 version_for(scene));
+  std::string text = fmt::format("program = \"escapade\"\nversion = {}\n", version_for(scene));
   std::string_view section;
   for (const SettingInfo& info : setting_list()) {
     std::vector<std::string> values;

@@ -30,6 +30,8 @@ struct SceneSource {
 
   /// `keys` are parted by spaces.
   [[nodiscard]] bool overrides_any(std::string_view keys) const;
+  /// Whether the caller makes it a Julia set.
+  [[nodiscard]] bool sets_julia() const;
 };
 
 /// As scene_from_toml, for a document that is parsed already.

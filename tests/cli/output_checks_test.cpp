@@ -23,6 +23,7 @@ struct Belongings : TempDir {
     std::filesystem::create_symlink("a.png", *this / "link.toml");
     std::filesystem::create_symlink("a.toml", *this / "link.png");
     std::filesystem::create_symlink("a.png", *this / "link.mp4");
+    std::filesystem::create_symlink("a.kfr", *this / "link.f3.toml");
   }
 
   [[nodiscard]] Outcome attempt(const std::string& line) const {
@@ -47,7 +48,10 @@ TEST_CASE_METHOD(Belongings, "an output of the wrong kind is refused, and every 
            {"find place.txt -o ./place.txt", "is an input"},
            {"render --save-scene a.png", "name a .toml file"},
            {"render --save-scene a.JPG -o b.png", "a name for a picture"},
-           {"render --save-scene b.f3.toml", "another program's location"},
+           {"render --save-scene b.par", "another program's location"},
+           {"render --julia i --save-scene a.kfr -o b.png", "can't hold --julia"},
+           {"render --formula sin(z)+c --save-scene b.f3.toml", "the formula 'sin(z)+c'"},
+           {"render --save-scene link.f3.toml", "another format"},
            {"render --save-scene b.map", "a palette"},
            {"render --save-scene b.png.resume -o b.png", "saved work"},
            {"render --save-scene b.png.partial -o b.png", "unfinished picture"},
@@ -89,6 +93,7 @@ TEST_CASE_METHOD(Belongings,
         "render spiral --save-scene spiral", "render a.toml --aa 2 --save-scene a.toml",
         "render a.png -o a.png", "render part --shard 1/1 -o part",
         "render a.toml --shard 1/2 -o 1.png", "render a.toml --shard 2/2 -o 1.png",
+        "render a.toml --save-scene a.kfr", "render a.kfr --save-scene b.F3.toml",
         "bench --compare results results --svg chart"}) {
     const Outcome outcome = attempt(line);
     INFO(line << ": " << outcome.err);

@@ -54,7 +54,7 @@ TEST_CASE("ln is log") {
 
 TEST_CASE("--formula opens a file whose own formula is refused") {
   const TempDir dir;
-  write_file(dir / "a.kfr", "Re: -1\nFractalType: 9\n");
+  write_file(dir / "a.kfr", "Re: -1\nFractalType: 14\n");
   CHECK(run_escapade({"info", dir / "a.kfr"}).status == 2);
   CHECK_THAT(output_of("info a.kfr --formula z^3+c", dir.path()),
              ContainsSubstring("--formula 'z^3+c' --start 0"));

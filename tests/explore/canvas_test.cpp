@@ -59,6 +59,7 @@ TEST_CASE("a canvas starts coarsely, samples each pixel once, and ends as render
        std::vector<Settings>{{},
                              {{"coloring", "stripe"}, {"lighting", "0.7"}},
                              {{"coloring", "distance"}, {"rotate", "90"}},
+                             {{"coloring", "distance"}, {"rotate", "90"}, {"stretch", "3,20"}},
                              {{"coloring", "histogram"}, {"dither", "true"}},
                              {{"formula", "sin(z)*c"}, {"zoom", "1"}, {"aa", "adaptive"}},
                              {{"center", "0,1"}, {"zoom", "1e500"}, {"aa", "2"}}}) {
@@ -75,6 +76,7 @@ TEST_CASE("a pan samples only the pixels that it exposes, at any depth and angle
   for (const Settings& settings : std::vector<Settings>{
            {{"lighting", "1"}},
            {{"center", "0,1"}, {"zoom", "1e30"}, {"rotate", "33"}, {"flip", "true"}},
+           {{"center", "0,1"}, {"zoom", "1e30"}, {"stretch", "300,20"}, {"lighting", "1"}},
            {{"center", "0,1"}, {"zoom", "1e400"}}}) {
     Canvas canvas;
     Scene scene = with(small(settings), {{"max-iter", "2000"}});
@@ -93,6 +95,28 @@ TEST_CASE("a pan samples only the pixels that it exposes, at any depth and angle
     move_view(scene, {0.5, 0}, 1);
     CHECK(draw(canvas, scene).summary.sampled == kPixels);
   }
+}
+
+TEST_CASE("a stretched view zooms about the pointer, and picks the Julia set under it") {
+  const Scene scene = small({{"stretch", "2000,35"}, {"rotate", "10"}, {"zoom", "1e9"}});
+  const Frame frame = frame_of(scene);
+  const auto is_at_pointer = [&](const DecimalComplex& point) {
+    Frame moved = frame;
+    moved.center = point;
+    const Offset shift = whole_pixel_shift(frame, moved).value_or(Offset());
+    return shift.x == 30 && shift.y == -12;
+  };
+  Scene zoomed = scene;
+  move_view(zoomed, {30, -12}, 4);
+  CHECK(is_at_pointer(zoomed.view.center.value()));
+  CHECK(zoomed.view.zoom == "4e9");
+  CHECK(zoomed.view.stretch == scene.view.stretch);
+
+  Scene julia = with(scene, {{"formula", "z^2+c"}, {"start", "0"}});
+  toggle_julia(julia, {30, -12});
+  CHECK(is_at_pointer(julia.fractal.julia.value()));
+  CHECK(julia.view.stretch == Stretch());
+  CHECK(julia.fractal.start.empty());
 }
 
 TEST_CASE("new colours iterate nothing, and a new limit only what it may change") {

@@ -173,6 +173,27 @@ async function controls() {
   assert.match(await textOf("notice"), /period 3/);
 }
 
+async function stretching() {
+  await browser.visit("#formula=burning-ship&center=-0.505669947249,0.059137750655&zoom=1e11&max-iter=600");
+  await click("auto-stretch");
+  await until(async () => /^1\d\.\d*,16\./.test(await setting("stretch")));
+  await browser.settle();
+  await assertCommandDrawsScreen();
+  await enter("stretch", "0");
+  assert.match(await until(() => textOf("stretch-error")), /factor 0 is not between/);
+  await change(() => enter("stretch", "2, 30°"));
+  assert.equal(await setting("stretch"), "2,30");
+
+  await enter("scene-name", "view.kfr");
+  await click("save-scene");
+  await until(() => existsSync(join(browser.folder, "view.kfr")));
+  await change(() => browser.press("Home"));
+  assert.equal(await setting("stretch"), null);
+  await change(() => pick("view.kfr"));
+  assert.equal(await setting("stretch"), "2,30");
+  await enter("scene-name", "view.toml");
+}
+
 async function juliaPreview() {
   await browser.visit(`#center=0,0&zoom=1&inside=%23ff0000&size=${WIDTH}x${HEIGHT}`);
   const insideShare = () => {

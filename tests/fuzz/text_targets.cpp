@@ -146,13 +146,14 @@ Target formula_target() {
 }
 
 Target scene_target() {
-  return {"scene", run_scene, [] {
-            return fixtures(
-                "scene-v1.toml lines.config inputs/decimal-comma.config inputs/cubic-mandelbar.kfr "
-                "inputs/hybrid.kfr inputs/wrapped.kfr inputs/old-rotate.kfr inputs/palette.kfp "
-                "inputs/hybrid.f3.toml inputs/no-store.f3.toml inputs/deepdrill.ini "
-                "inputs/rust-fractal.toml");
-          }};
+  return {
+      "scene", run_scene, [] {
+        return fixtures(
+            "scene-v1.toml lines.config inputs/decimal-comma.config inputs/cubic-mandelbar.kfr "
+            "inputs/hybrid.kfr inputs/wrapped.kfr inputs/old-rotate.kfr inputs/palette.kfp "
+            "inputs/hybrid.f3.toml inputs/no-store.f3.toml inputs/deepdrill.ini "
+            "inputs/rust-fractal.toml scene-v3.toml inputs/stretched.kfr inputs/stretched.f3.toml");
+      }};
 }
 
 Target palette_target() {

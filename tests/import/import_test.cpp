@@ -69,8 +69,9 @@ TEST_CASE("what a .kfr asks in vain is named: a warning for colour, a refusal fo
   Listener listener;
   scene_from_bytes("Re: 0\nSlopes: 1\nColors: 1,2,3,\nColorMethod: 7\n", "a", listener.control);
   CHECK_THAT(listener.warnings, ContainsSubstring("Slopes") && ContainsSubstring("ColorMethod 7"));
-  check_refusals({{"Re: 0\nStretchAmount: 1.5", "line 2: StretchAmount"},
-                  {"Re: 0\nFractalType: 9", "FractalType 9"},
+  check_refusals({{"Re: 0\nStretchAmount: 17", "line 2: StretchAmount: the factor 131072"},
+                  {"Re: 0\nExponentialMap: 1", "line 2: ExponentialMap"},
+                  {"Re: 0\nFractalType: 14", "FractalType 14"},
                   {"Re: -0.75,1", "line 1: Re: '-0.75,1' has a comma"},
                   {"re: 1\nIm: 1", "write 'Re'"},
                   {"Zoom: 0", "zoom"},
@@ -88,10 +89,10 @@ TEST_CASE("an .f3.toml takes its program's defaults") {
         scene_with("formula=tricorn power=3", plain));
   CHECK(opened("[[formula]]\n[[formula]]\nabs_x = true\nabs_y = true\n") ==
         scene_with("formula=mandelbrot formula=burning-ship", plain));
-  check_refusals({{"transform.stretch_amount = 50", "stretch_amount"},
+  check_refusals({{"transform.stretch_amount = 5000", "stretch_amount"},
                   {"transform.exponential_map = true", "exponential_map"},
                   {"location.rael = \"1\"", "did you mean 'location.real'"},
-                  {"[[formula]]\nopcodes = \"rot{45} sqr add\"", "rot{45}"}});
+                  {"[[formula]]\nopcodes = \"rot{x} sqr add\"", "rot{x}"}});
 }
 
 TEST_CASE("a location is found in a PNG's comment, before or after the image") {

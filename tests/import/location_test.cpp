@@ -131,8 +131,8 @@ TEST_CASE("a mul with no store multiplies by z as its line began") {
   CHECK(location(input("no-store.f3.toml")) == location("[[formula]]\npower = 3"));
   CHECK(location("[[formula]]\nopcodes = 'sqr mul sqr mul add'").fractal.power == 7);
   // This is fold(z)^2 * z, not a power of fold(z).
-  CHECK_THAT(cause_for("[[formula]]\nopcodes = 'absx absy sqr mul add'"),
-             ContainsSubstring("'mul'"));
+  CHECK(location("[[formula]]\nopcodes = 'absx absy sqr mul add'").fractal.formulas ==
+        words("fold(z)^2*z+c"));
 }
 
 TEST_CASE("DeepDrill's and rust-fractal's locations open") {
@@ -151,8 +151,8 @@ TEST_CASE("DeepDrill's and rust-fractal's locations open") {
 
 TEST_CASE("a flag wins over the part of a file that it replaces") {
   for (const std::string text :
-       {"FractalType: 9", "Re: 0\nFactorAR: 2", "UseHybridFormula: 1\nHybridFormula: 1/1|a",
-        "[[formula]]\nopcodes = 'rot{45} sqr add'", "real = 0\nfractal_type = 'celtic'"}) {
+       {"FractalType: 14", "UseHybridFormula: 1\nHybridFormula: 1/1|a",
+        "[[formula]]\nopcodes = 'sin sqr add'", "real = 0\nfractal_type = 'celtic'"}) {
     CHECK_THAT(cause_for(text), ContainsSubstring("--formula"));
     const Fractal fractal = under_flags(text, {{"formula", "i*z^2+c"}}).fractal;
     CHECK(fractal.formulas == words("i*z^2+c"));
@@ -160,7 +160,7 @@ TEST_CASE("a flag wins over the part of a file that it replaces") {
   }
   CHECK(under_flags("FractalType: 9\nPower: 3", {{"formula", "tricorn"}}).fractal.power == 3);
   for (const auto& [text, flag] : std::vector<std::pair<std::string, Settings::value_type>>{
-           {"Re: 0\nSeedR: 0.5", {"start", "0.5"}},
+           {"Re: 0\nSeedR: half", {"start", "0.5"}},
            {"Re: 0\nImageWidth: 9999999", {"size", "8x6"}},
            {"Iterations: 1e30", {"max-iter", "9"}},
            {"Zoom: 0", {"span", "2"}},

@@ -118,6 +118,38 @@ TEST_CASE("exact frames are those of render") {
   for (int k = 0; k < 4; ++k) CHECK(frames[k] == rendered(film.scene_at(film.position_of(k))));
 }
 
+TEST_CASE("a stretched film turns its picture without changing the shapes") {
+  const Scene scene =
+      seahorse({{"size", "64x64"}, {"zoom", "50"}, {"stretch", "3,25"}, {"rotate", "10"}});
+  const Film film =
+      plan_film(scene, {.from_zoom = "50", .frames = 2, .spin = 90, .method = Method::exact}, {});
+  const auto frames = frames_of(film);
+  CHECK(frames[1] == rendered(scene));
+  Pixels turned = blank(scene);
+  for (std::size_t pixel = 0; pixel < turned.size() / 3; ++pixel) {
+    std::copy_n(&frames[0][3 * ((63 - pixel % 64) * 64 + pixel / 64)], 3, &turned[3 * pixel]);
+  }
+  CHECK(mean_square_error(turned, frames[1]) < 1);
+}
+
+TEST_CASE("a stretched film's first frame holds the whole set too") {
+  for (const char* stretch : {"4", "4,90", "0.1,30", "50,-60"}) {
+    for (const char* flip : {"false", "true"}) {
+      const Scene scene = seahorse({{"stretch", stretch}, {"flip", flip}, {"rotate", "15"}});
+      const Frame frame = frame_of(plan_film(scene, {}, {}).scene_at(0));
+      const double area = (frame.xu * frame.yv - frame.xv * frame.yu) * pow2(frame.exponent);
+      for (const auto& [re, im] :
+           {std::pair(-2.0, 0.0), {-0.2, 1.12}, {-0.2, -1.12}, {0.47, 0.35}}) {
+        const double x = re - std::stod(frame.center.re);
+        const double y = im - std::stod(frame.center.im);
+        INFO(stretch << " " << flip << " " << re << " " << im);
+        CHECK(std::abs((x * frame.yv - y * frame.xv) / area) < 48);
+        CHECK(std::abs((y * frame.xu - x * frame.yu) / area) < 27);
+      }
+    }
+  }
+}
+
 TEST_CASE("fast frames are as near to an antialiased render as a plain render is",
           "[minutes-under-tsan]") {
   struct Case {
@@ -139,6 +171,12 @@ TEST_CASE("fast frames are as near to an antialiased render as a plain render is
       {"cycling", {{"coloring", "stripe"}}, {.cycle = 1.3}},
       {"lit and turning", {{"lighting", "1"}}, {.spin = 170}},
       {"distance", {{"coloring", "distance"}}},
+      {"stretched, lit and turning",
+       {{"stretch", "3,25"}, {"lighting", "1"}, {"flip", "true"}, {"rotate", "40"}},
+       {.from_zoom = "1", .spin = 170}},
+      {"stretched distances, into perturbation",
+       {{"center", "0,1"}, {"zoom", "1e14"}, {"stretch", "0.4,70"}, {"coloring", "distance"}},
+       {.from_zoom = "1e7"}},
       {"a typed formula",
        {{"formula", "z^3-z+c"}, {"center", "0.2,0.1"}, {"zoom", "4"}, {"max-iter", "60"}}},
   };

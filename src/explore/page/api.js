@@ -13,14 +13,13 @@
  * @property {Settings} [set]
  * @property {Size} [size]
  */
-/** @typedef {Edit & {canvas?: string, exportSize?: string}} ViewRequest */
+/** @typedef {Edit & {canvas?: string, exportSize?: string, exportName?: string}} ViewRequest */
 
 /**
  * @typedef {object} View
  * @property {Settings} settings  those that are not defaults
  * @property {Settings} values  all of them
  * @property {string} zoom  rounded, for display
- * @property {string} toml
  * @property {string} render
  * @property {string} film
  */
@@ -30,7 +29,7 @@
 /** @typedef {{type: "scene", settings: Settings, notes: string[]}} FoundScene */
 /**
  * @typedef {Patch | FoundScene | {type: "progress", stage: string, done: number}
- *   | {type: "done", maxIter: number} | {type: "file"} | {type: "cancelled"}} Message
+ *   | {type: "done", maxIter: number} | {type: "file", notes: string[]} | {type: "cancelled"}} Message
  */
 /** @typedef {Uint8ClampedArray<ArrayBuffer>} Bytes */
 
@@ -107,7 +106,7 @@ function readerOf(body) {
 
 /**
  * Yields messages as they come, each with its bytes. Aborting stops the server's work too.
- * @param {"draw" | "png" | "minibrot"} path
+ * @param {"draw" | "png" | "scene" | "minibrot"} path
  * @param {ViewRequest} request
  * @param {AbortSignal} [signal]
  * @returns {AsyncGenerator<[Message, Bytes]>}

@@ -6,9 +6,9 @@ import { element, notify } from "./dom.js";
 /** @import {Explorer} from "./explorer.js" */
 
 /** @type {Settings} */
-export const WHOLE_SET = [["center", "auto"], ["zoom", "auto"]];
+export const WHOLE_SET = [["center", "auto"], ["zoom", "auto"], ["stretch", "none"]];
 
-const TEXTS = ["formula", "param", "power", "max-iter"];
+const TEXTS = ["formula", "param", "power", "max-iter", "stretch"];
 const MENUS = /** @type {const} */ (["coloring", "palette", "aa"]);
 /** @type {Record<string, {toValue: (at: number) => number, toPosition: (value: number) => number}>} */
 const SLIDERS = {
@@ -54,6 +54,7 @@ function constantsFrom(text, scene) {
 function settingsFrom(id, text, scene) {
   if (id === "param") return constantsFrom(text, scene);
   if (id === "max-iter") return [[id, text.replace(/[, ](?=\d{3}\b)/g, "") || "auto"]];
+  if (id === "stretch") return [[id, text || "none"]];
   const values = id === "formula" ? text.split(";") : [text];
   // A place in one fractal is nowhere in another.
   return [...values.map((value) => /** @type {[string, string]} */ ([id, value])), ...WHOLE_SET];

@@ -1,5 +1,5 @@
 // The current view. Motions and edits go to the server one at a time, and each new view is drawn.
-import { getView, stream, tab } from "./api.js";
+import { getView, stream, tab, valueOf } from "./api.js";
 import { element, notify } from "./dom.js";
 import { compose, inverse, STILL } from "./motion.js";
 
@@ -128,6 +128,11 @@ export class Explorer {
           sharpening.then(endTurn);
         } else if (message.type === "progress") {
           this.#showStatus(view, `${message.stage}: ${message.done.toLocaleString("en")}…`);
+        } else if (message.type === "scene") {
+          // The server has put numbers in place of an automatic stretch.
+          const stretch = valueOf(message.settings, "stretch");
+          this.edit({ set: [["stretch", stretch ?? "none"]] }, "amend").catch(notify);
+          notify(message.notes.join("\n") || (stretch ? "" : "This view has no skew to undo."));
         } else if (message.type === "done") {
           this.#limit = `${message.maxIter.toLocaleString("en")} iterations`;
         } else if (message.type === "cancelled") {

@@ -74,17 +74,29 @@ export function connectFiles(explorer) {
   };
   element("save-png").addEventListener("click", () => savePng().catch(notify));
 
+  const exported = () => ({
+    scene: explorer.view?.settings,
+    exportSize: element("size", HTMLInputElement).value.trim(),
+  });
+  const saveScene = async () => {
+    const exportName = element("scene-name", HTMLSelectElement).value;
+    for await (const [message, bytes] of stream("scene", { ...exported(), exportName })) {
+      if (message.type !== "file") continue;
+      download(exportName, bytes);
+      notify(message.notes.join("\n"));
+    }
+  };
+
   /** @type {Record<string, (view: View) => unknown>} */
   const exports = {
-    "save-scene": (view) => download("view.toml", view.toml),
+    "save-scene": () => saveScene().catch(notify),
     "copy-render": (view) => copy(view.render),
     "copy-zoom": (view) => copy(view.film),
   };
   for (const [id, use] of Object.entries(exports)) {
     element(id).addEventListener("click", () => {
       showError("size");
-      getView({ scene: explorer.view?.settings, exportSize: element("size", HTMLInputElement).value.trim() })
-        .then(use, (error) => showError("size", error));
+      getView(exported()).then(use, (error) => showError("size", error));
     });
   }
 }

@@ -11,7 +11,7 @@ const PREVIEW_SIZE = { width: 240, height: 160 };
 const PREVIEW_SETTINGS = [["max-iter", "500"], ["aa", "1"], ["precision", "auto"]];
 
 const isPlace = (/** @type {[string, string]} */ [key]) =>
-  ["center", "span", "zoom", "rotate", "flip", "size", "julia"].includes(key);
+  ["center", "span", "zoom", "rotate", "stretch", "flip", "size", "julia", "start"].includes(key);
 /** Tells one Julia set from another. */
 const identity = (/** @type {Settings} */ settings) =>
   JSON.stringify(settings.filter(([key]) => ["formula", "power", "param", "julia"].includes(key)));

@@ -44,6 +44,7 @@ const buttons = {
   home: () => explorer.edit({ set: WHOLE_SET }).catch(notify),
   in: () => explorer.move({ ...STILL, scale: 2 }),
   out: () => explorer.move({ ...STILL, scale: 0.5 }),
+  "auto-stretch": () => explorer.edit({ set: [["stretch", "auto"]] }).catch(notify),
   julia: () => julia.toggle().catch(notify),
   menu: () => showPanel(element("panel").hidden),
 };
