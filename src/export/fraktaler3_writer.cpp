@@ -8,6 +8,7 @@
 #include <numeric>
 #include <optional>
 #include <utility>
+#include <vector>
 
 #include "base/big_float.hpp"
 #include "base/text.hpp"
@@ -26,23 +27,30 @@ Opcodes operator+(const Opcodes& first, const Opcodes& second) {
   return first && second ? Opcodes(*first + *second) : std::nullopt;
 }
 
-/// The angle whose `rot` comes nearest to the factor, with as few digits as do that.
-float angle_for(std::complex<double> factor) {
-  float best = 0;
-  const auto consider = [&](float degrees) {
-    if (std::abs(opcode_rotation(degrees) - factor) < std::abs(opcode_rotation(best) - factor)) {
-      best = degrees;
-    }
-  };
-  // A further turn changes the roundings.
-  for (const int turns : {0, 1, -1, 2, -2}) {
-    const double degrees = std::arg(factor) * 180 / std::numbers::pi + 360 * turns;
-    for (int decimals = 0; decimals < 6; ++decimals) {
-      consider(static_cast<float>(parse_double(fmt::format("{:.{}f}", degrees, decimals))));
-    }
-    for (int k = -8; k <= 8; ++k) consider(static_cast<float>(degrees * (1 + k * 0x1p-25)));
+double error_of(float degrees, std::complex<double> factor) {
+  return std::abs(opcode_rotation(degrees) - factor);
+}
+
+/// The angle near `degrees` whose `rot` comes nearest to the factor, with as few digits as do that.
+float angle_near(double degrees, std::complex<double> factor) {
+  std::vector<float> angles;
+  for (int decimals = 0; decimals < 6; ++decimals) {
+    angles.push_back(static_cast<float>(parse_double(fmt::format("{:.{}f}", degrees, decimals))));
   }
-  return best;
+  for (int k = -8; k <= 8; ++k) angles.push_back(static_cast<float>(degrees * (1 + k * 0x1p-25)));
+  return std::ranges::min(angles, {}, [&](float angle) { return error_of(angle, factor); });
+}
+
+/// Further half turns change the roundings, and a sign makes up for them.
+Opcodes exact_turn(std::complex<double> factor, double degrees) {
+  for (const int halves : {0, 1, -1, 2, -2, 3, -3, 4, -4}) {
+    const bool opposite = halves % 2 != 0;
+    const std::complex<double> wanted = opposite ? -factor : factor;
+    const float angle = angle_near(degrees + 180 * halves, wanted);
+    if (error_of(angle, wanted) > 0) continue;
+    return fmt::format("rot{{{}}} {}", angle, opposite ? "negx negy " : "");
+  }
+  return std::nullopt;
 }
 
 /// With `mul`s, the value must be the stored one.
@@ -144,14 +152,16 @@ class StepWriter {
   [[nodiscard]] Opcodes turn(std::complex<double> factor) const {
     if (factor == 1.0) return "";
     if (factor == -1.0) return "negx negy ";
-    const float degrees = angle_for(factor);
-    const double error = std::abs(opcode_rotation(degrees) - factor);
+    const double degrees = std::arg(factor) * 180 / std::numbers::pi;
+    if (Opcodes exact = exact_turn(factor, degrees)) return exact;
+    const float angle = angle_near(degrees, factor);
+    const double error = error_of(angle, factor);
     if (error > 1e-6 || !place_.tolerates(error)) {
       refuse("the factor {}{:+}i, as {}", factor.real(), factor.imag(),
              error > 1e-6 ? "it has only turns, whose modulus is 1"
                           : "rounding it to floats would move a view this deep");
     }
-    return fmt::format("rot{{{}}} ", degrees);
+    return fmt::format("rot{{{}}} ", angle);
   }
 
   const Place& place_;

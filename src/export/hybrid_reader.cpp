@@ -2,6 +2,7 @@
 // -i·abs(im(w)). A part means nothing alone, but the sum of a real and an imaginary one is a fold.
 #include "export/hybrid_reader.hpp"
 
+#include <cmath>
 #include <variant>
 #include <vector>
 
@@ -43,11 +44,12 @@ Piece absolute(Part part) {
 
 Piece times(Piece piece, Complex factor) {
   if (const auto* term = std::get_if<HybridTerm>(&piece)) return scaled(*term, factor);
-  if (auto* part = std::get_if<Part>(&piece)) {
-    part->factor *= factor;
-    return piece;
-  }
-  return {};
+  // The product of any other two factors might be rounded.
+  const auto is_quarter_turn = [](Complex k) { return k * k == 1.0 || k * k == -1.0; };
+  auto* part = std::get_if<Part>(&piece);
+  if (part == nullptr || (!is_quarter_turn(factor) && !is_quarter_turn(part->factor))) return {};
+  part->factor *= factor;
+  return piece;
 }
 
 Piece joined(const Part& x, const Part& y) {
@@ -96,7 +98,8 @@ Piece function_of(Opcode op, const HybridTerm& term) {
 
 Piece piece_of(const Node& node, const std::vector<Piece>& pieces) {
   switch (node.op) {
-    case Opcode::constant: return constant_term(node.number);
+    case Opcode::constant:
+      return std::isfinite(std::abs(node.number)) ? Piece(constant_term(node.number)) : Piece();
     case Opcode::variable:
       if (node.variable == kC) return Step{constant_term(0)};
       return node.variable == kZ ? Piece(HybridTerm()) : Piece();

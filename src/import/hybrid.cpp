@@ -57,6 +57,10 @@ Phrase phrase_of(const Phrase& value, Fold fold) {
 Phrase phrase_of(const HybridTerm& term) {
   if (term.power == 0) return phrase_of(term.factor);
   Phrase result = phrase_of(phrase_of(term.base.get()), term.fold);
+  // The sign of an odd power goes inside it, where it leaves the roundings as in release 1.0.
+  if (term.factor == -1.0 && term.power > 1 && term.power % 2 == 1) {
+    return {fmt::format("(-{})^{}", result.at_least(Binding::power), term.power), Binding::power};
+  }
   if (term.power > 1) {
     result = {fmt::format("{}^{}", result.at_least(Binding::atom), term.power), Binding::power};
   }
@@ -98,20 +102,24 @@ HybridTerm simplified(const HybridTerm& term) {
   return term.power == 1 && term.is_unscaled() ? scaled(inner, term.factor) : term;
 }
 
+/// Signs are moved outwards, so that a base is the same for a term and for its opposite.
+double sign_of(const HybridTerm& term) {
+  return (term.factor.real() != 0 ? term.factor.real() : term.factor.imag()) < 0 ? -1 : 1;
+}
+
 HybridTerm unsigned_part(HybridTerm term) {
-  if (term.is_unscaled()) term.factor = 1;
+  term.factor *= sign_of(term);
   return term;
+}
+
+/// Less its sign, and with no factor outside the power.
+HybridTerm as_power(const HybridTerm& term) {
+  return term.is_unscaled() ? unsigned_part(term) : as_base(unsigned_part(term));
 }
 
 HybridTerm product(const HybridTerm& a, const HybridTerm& b) {
   if (a.power == 0) return scaled(b, a.factor);
   if (b.power == 0) return scaled(a, b.factor);
-  const auto sign = [](const HybridTerm& term) {
-    return term.is_unscaled() ? term.factor.real() : 1;
-  };
-  const auto as_power = [](const HybridTerm& term) {
-    return term.is_unscaled() ? unsigned_part(term) : as_base(term);
-  };
   HybridTerm result = as_power(a);
   if (const HybridTerm other = as_power(b);
       result.fold == other.fold && result.inner() == other.inner()) {
@@ -119,7 +127,7 @@ HybridTerm product(const HybridTerm& a, const HybridTerm& b) {
   } else {
     result = as_base(unsigned_part(a), Combine::multiply, unsigned_part(b));
   }
-  return scaled(simplified(result), sign(a) * sign(b));
+  return scaled(simplified(result), sign_of(a) * sign_of(b));
 }
 
 }  // namespace
@@ -141,7 +149,7 @@ HybridTerm folded(const HybridTerm& term, Fold fold) {
   // A mirror passes through a power, and an absolute value does not.
   const bool merges = term.is_unscaled() && (term.power == 1 || mirrors_only);
   HybridTerm result = merges ? unsigned_part(term) : as_base(unsigned_part(term));
-  const bool negative = term.is_unscaled() && term.factor == -1.0;
+  const bool negative = sign_of(term) < 0;
   const bool neg_x = fold.neg_x != (negative && !fold.abs_x);
   const bool neg_y = fold.neg_y != (negative != result.fold.neg_y && !fold.abs_y);
   result.fold = {result.fold.abs_x || fold.abs_x, result.fold.abs_y || fold.abs_y, false,
@@ -152,17 +160,18 @@ HybridTerm folded(const HybridTerm& term, Fold fold) {
 
 HybridTerm raised(const HybridTerm& term, std::int64_t power) {
   if (power <= 1) return power == 0 ? constant_term(1) : term;
-  HybridTerm result = term.is_unscaled() ? term : as_base(term);
+  HybridTerm result = as_power(term);
   result.power *= power;
-  if (power % 2 == 0) result.factor = 1;
+  if (power % 2 == 1) result.factor = sign_of(term);
   return simplified(result);
 }
 
 HybridTerm scaled(const HybridTerm& term, std::complex<double> factor) {
   if (factor == 0.0) return constant_term(0);
   const auto is_sign = [](std::complex<double> value) { return value == 1.0 || value == -1.0; };
-  HybridTerm result = is_sign(factor) || is_sign(term.factor) ? term : as_base(term);
-  result.factor *= factor;
+  const bool merges = is_sign(factor) || is_sign(term.factor);
+  HybridTerm result = merges ? unsigned_part(term) : as_base(unsigned_part(term));
+  result.factor *= factor * sign_of(term);
   return result;
 }
 

@@ -133,7 +133,12 @@ std::string value_after(const std::vector<HybridTerm>& steps, std::string z) {
 
 /// `seed` is z_0.
 void read_kfr_formula(LocationFile& file, const std::string& seed, Fractal& fractal) {
-  if (file.real("UseHybridFormula", 0) == 0) return set_formulas(fractal, {kfr_type(file)});
+  if (file.real("UseHybridFormula", 0) == 0) {
+    set_formulas(fractal, {kfr_type(file)});
+    // Stored work has the cubic Mandelbar in this spelling.
+    if (fractal.formulas[0] == "(-conj(z))^3+c") fractal.formulas[0] = "-conj(z)^3+c";
+    return;
+  }
   set_formulas(fractal, {FoldedPower().of()});
   const std::int64_t skipped =
       file.get("HybridFormula", std::int64_t{0}, [&](std::string_view text) {

@@ -262,6 +262,7 @@ await test("the explorer's page", async (suite) => {
     await suite.test("the wheel and a pinch zoom about the pointer", zoomAboutPointer);
     await suite.test("the old picture moves before the server answers", oldPictureMovesAtOnce);
     await suite.test("the controls and the commands", controls);
+    await suite.test("a stretch is found, typed and saved", stretching);
     await suite.test("the Julia preview follows the pointer", juliaPreview);
     await suite.test("files are saved and opened", files);
     await suite.test("a refused scene or move is explained, and changes nothing", refusals);

@@ -131,6 +131,7 @@ TEST_CASE("what a format can't say is refused by name") {
                  {"formula=z^2+c+c", "'z^2+c+c'"},
                  {"formula=c*z^2", "'c*z^2'"},
                  {"formula=z^2", "'z^2'"},
+                 {"formula=0/0*z^2+c", "'0/0*z^2+c'"},
                  {"formula=abs(z)^2+c", "'abs(z)^2+c'"},
                  {"formula=(re(z)+2i*im(z))^2+c", "the formula"},
                  {"formula=z^4+z^3+z^2+c start=0", "the formula"},
