@@ -153,7 +153,7 @@ Command render_command() {
             "escapade render --formula 'z^2+c+k*zprev' --param k=-0.25 -o k.png"},
            {"the Burning Ship's streaks as shapes",
             "escapade render --formula burning-ship --center -0.505669947249,0.059137750655 "
-            "--zoom 1e11 --stretch auto -o ship.png"},
+            "--zoom 1e13 --stretch auto --coloring distance -o ship.png"},
            {"an earlier picture again, larger", "escapade render old.png --size 8k -o new.png"}},
       .run = run_render,
   };

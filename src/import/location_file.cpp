@@ -138,12 +138,8 @@ void LocationFile::read_size(std::string_view width, std::string_view height) {
 }
 
 void LocationFile::read_formulas(const std::function<void(Fractal&)>& read) {
-  const Fractal before = scene_.fractal;
   const bool own = read_part("formula", [&](Scene& scene) { read(scene.fractal); });
-  if (!own || (source_.overrides_any("formula") && !scene_.fractal.start.empty())) {
-    scene_.fractal = before;
-    scene_.fractal.start = "0";
-  }
+  if (!own) scene_.fractal.start = "0";
   // A Julia set starts from the pixel.
   if (source_.sets_julia()) scene_.fractal.start.clear();
 }

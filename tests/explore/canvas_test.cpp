@@ -109,7 +109,7 @@ TEST_CASE("a stretched view zooms about the pointer, and picks the Julia set und
   Scene zoomed = scene;
   move_view(zoomed, {30, -12}, 4);
   CHECK(is_at_pointer(zoomed.view.center.value()));
-  CHECK(zoomed.view.zoom == "4e9");
+  CHECK(parse_double(zoomed.view.zoom.value()) == 4e9);
   CHECK(zoomed.view.stretch == scene.view.stretch);
 
   Scene julia = with(scene, {{"formula", "z^2+c"}, {"start", "0"}});

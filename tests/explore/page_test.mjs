@@ -174,7 +174,7 @@ async function controls() {
 }
 
 async function stretching() {
-  await browser.visit("#formula=burning-ship&center=-0.505669947249,0.059137750655&zoom=1e11&max-iter=600");
+  await browser.visit("#formula=burning-ship&center=-0.505669947249,0.059137750655&zoom=1e13&max-iter=3000");
   await click("auto-stretch");
   await until(async () => /^1\d\.\d*,16\./.test(await setting("stretch")));
   await browser.settle();

@@ -158,7 +158,7 @@ TEST_CASE("a flag wins over the part of a file that it replaces") {
     CHECK(fractal.formulas == words("i*z^2+c"));
     CHECK(fractal.start == "0");
   }
-  CHECK(under_flags("FractalType: 9\nPower: 3", {{"formula", "tricorn"}}).fractal.power == 3);
+  CHECK(under_flags("FractalType: 14\nPower: 3", {{"formula", "tricorn"}}).fractal.power == 3);
   for (const auto& [text, flag] : std::vector<std::pair<std::string, Settings::value_type>>{
            {"Re: 0\nSeedR: half", {"start", "0.5"}},
            {"Re: 0\nImageWidth: 9999999", {"size", "8x6"}},
