@@ -33,9 +33,9 @@ double error_of(float degrees, std::complex<double> factor) {
 
 /// The angle near `degrees` whose `rot` comes nearest to the factor, with as few digits as do that.
 float angle_near(double degrees, std::complex<double> factor) {
-  std::vector<float> angles;
-  for (int decimals = 0; decimals < 6; ++decimals) {
-    angles.push_back(static_cast<float>(parse_double(fmt::format("{:.{}f}", degrees, decimals))));
+  std::vector<float> angles(6);
+  for (int decimals = 0; decimals < std::ssize(angles); ++decimals) {
+    angles[decimals] = static_cast<float>(parse_double(fmt::format("{:.{}f}", degrees, decimals)));
   }
   for (int k = -8; k <= 8; ++k) angles.push_back(static_cast<float>(degrees * (1 + k * 0x1p-25)));
   return std::ranges::min(angles, {}, [&](float angle) { return error_of(angle, factor); });

@@ -126,7 +126,8 @@ std::string value_after(const std::vector<HybridTerm>& steps, std::string z) {
           "sooner, or give the formula with --formula",
           steps.size());
     }
-    z = z == "0" && keeps_zero(step) ? "c" : replace_all(text, "z", z == "c" ? z : "(" + z + ")");
+    const std::string operand = z == "c" ? z : fmt::format("({})", z);
+    z = z == "0" && keeps_zero(step) ? "c" : replace_all(text, "z", operand);
   }
   return z;
 }
