@@ -4,9 +4,19 @@
 
 namespace esc {
 
-/// Each formula has these routines, and then the start does; deep_formula.hpp explains them. One
-/// takes a step, and marks the points that may have to leave their reference after it.
-enum DeepRoutine : int { kPlainStep, kCarefulStep, kDirectStep, kDeepRoutines };
+/// Each formula has these routines, and then the start does.
+enum DeepRoutine : int {
+  // The forms of deep_formula.hpp. They mark the points that may have to leave after the step.
+  kPlainStep,
+  kCarefulStep,
+  kDirectStep,
+  // Plain steps for formulas that are not checked. They mark nothing, but make the alarm register
+  // negative if a step begins at a glitch. Each step has its own slots, and after them the least
+  // |z|² that is no glitch.
+  kUntestedStep,
+  kUntestedRun,  ///< kRunSteps of them, from this phase on
+  kDeepRoutines,
+};
 
 /// What the kernel sets before a step. These are the first of the program's constants.
 enum DeepInput : int {
@@ -45,7 +55,8 @@ struct DeepLayout {
   bool is_checked = false;
   bool uses_previous = false;  ///< the formula reads the second level
   int dc_register = 0;         ///< after the vectors; the scalars follow its two parts
-  double glitch_ratio = 0;     ///< as in kernel/generic/reference_point.hpp
+  int alarm_register = 0;
+  double glitch_ratio = 0;  ///< as in kernel/generic/reference_point.hpp
 };
 
 }  // namespace esc

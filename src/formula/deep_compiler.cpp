@@ -26,6 +26,7 @@ DeepLayout layout_for(const DeepFormula& formula, bool derivative) {
   layout.vectors = 1 + layout.tangents + (formula.is_checked ? 1 : 0);
   layout.levels = formula.keeps_previous ? 2 : 1;
   layout.dc_register = kFirstState + 2 * layout.vectors * layout.levels;
+  layout.alarm_register = layout.dc_register + 2 + kAllScalars;
   layout.glitch_ratio = std::exp2(-40 / (formula.is_checked ? 2 * formula.power : formula.power));
   return layout;
 }
@@ -34,21 +35,28 @@ class DeepCompiler {
  public:
   DeepCompiler(const DeepFormula& formula, bool derivative)
       : formula_(formula), layout_(layout_for(formula, derivative)) {
-    map_.first_invariant = map_.first_constant = layout_.dc_register + 2 + kAllScalars;
+    map_.first_invariant = map_.first_constant = layout_.alarm_register + 1;
   }
 
   DeepProgram run() {
-    std::vector<RoutineGoal> goals;
-    for (const DeepStep& step : formula_.steps) {
-      const bool is_start = &step == &formula_.steps.back();
-      for (const DeepRoutine routine : {kPlainStep, kCarefulStep, kDirectStep}) {
-        const bool is_used =
-            routine == kPlainStep || (formula_.is_checked && !(is_start && routine == kDirectStep));
-        goals.push_back(is_used ? goal_of(step, routine, is_start) : RoutineGoal());
+    std::vector<RoutineGoal> goals(kDeepRoutines * formula_.steps.size());
+    for (int phase = 0; phase <= formula_.phases(); ++phase) {
+      const DeepStep& step = formula_.steps[phase];
+      const bool is_start = phase == formula_.phases();
+      const std::span own = std::span(goals).subspan(std::size_t{kDeepRoutines} * phase);
+      own[kPlainStep] = tested_step(step, kPlainStep, is_start);
+      if (formula_.is_checked) own[kCarefulStep] = tested_step(step, kCarefulStep, is_start);
+      if (is_start) continue;
+      if (formula_.is_checked) {
+        own[kDirectStep] = tested_step(step, kDirectStep, false);
+      } else {
+        own[kUntestedStep] = untested_steps(phase, 1);
+        own[kUntestedRun] = untested_steps(phase, kRunSteps);
       }
     }
-    Program program =
-        assemble_each(reals_, std::move(goals), map_, kFirstSlot + formula_.all_numbers);
+    const int slots =
+        formula_.is_checked ? formula_.all_numbers : kRunSteps * (formula_.row_numbers + 1);
+    Program program = assemble_each(reals_, std::move(goals), map_, kFirstSlot + slots);
     program.uses_n = formula_.dynamics.depends_on(kN);
     return {std::move(program), layout_};
   }
@@ -83,11 +91,11 @@ class DeepCompiler {
     return all;
   }
 
-  void bind_slots(Lowering& lowering, const DeepStep& step, int numbers) {
+  void bind_slots(Lowering& lowering, const DeepStep& step, int numbers, int first = kFirstSlot) {
     int at = 0;
     for (const Value slot : step.slots) {
       if (at == numbers) return;
-      Parts parts = pair_at(input(kFirstSlot + at));
+      Parts parts = pair_at(input(first + at));
       const bool is_real = step.expression.graph[slot].is_real;
       if (is_real) parts.y = reals_.constant(0);
       lowering.bind(slot, parts);
@@ -95,7 +103,35 @@ class DeepCompiler {
     }
   }
 
-  RoutineGoal goal_of(const DeepStep& step, DeepRoutine routine, bool is_start) {
+  static void store(RoutineGoal& goal, int home, Parts value) {
+    goal.stores.push_back({home, value.x.value});
+    goal.stores.push_back({home + 1, value.y.value});
+  }
+
+  RoutineGoal untested_steps(int phase, int count) {
+    constexpr std::array kVectors{kDz, kTangentX, kTangentY};
+    std::array state = variables();
+    Real least = in_register(layout_.alarm_register);
+    for (int k = 0; k < count; ++k) {
+      const DeepStep& step = formula_.steps[(phase + k) % formula_.phases()];
+      const int first = kFirstSlot + k * (formula_.row_numbers + 1);
+      const Parts z = pair_at(input(first)) + state[kDz];
+      least =
+          mul_add(z.x, z.x, mul_add(z.y, z.y, -in_register(input(first + formula_.row_numbers))))
+              .apply(Operation::min, least);
+      Lowering lowering(step.expression.graph, state, false);
+      bind_slots(lowering, step, step.plain_numbers, first);
+      for (int axis = 0; axis < layout_.tangents; ++axis)
+        state.at(kVectors.at(1 + axis)) = lowering(step.plain.tangents.at(axis));
+      state[kDz] = lowering(step.plain.dz);
+    }
+    RoutineGoal goal{{{layout_.alarm_register, least.value}}};
+    for (int vector = 0; vector < layout_.vectors; ++vector)
+      store(goal, home_of(vector, 0), state.at(kVectors.at(vector)));
+    return goal;
+  }
+
+  RoutineGoal tested_step(const DeepStep& step, DeepRoutine routine, bool is_start) {
     const bool is_direct = routine == kDirectStep;
     const StepForm& form =
         is_direct ? step.direct : (routine == kPlainStep ? step.plain : step.careful);
@@ -120,14 +156,10 @@ class DeepCompiler {
     }
 
     RoutineGoal goal;
-    const auto store = [&](int home, Parts value) {
-      goal.stores.push_back({home, value.x.value});
-      goal.stores.push_back({home + 1, value.y.value});
-    };
     for (int vector = 0; vector < layout_.vectors; ++vector) {
-      store(home_of(vector, 0), next[vector]);
+      store(goal, home_of(vector, 0), next[vector]);
       if (layout_.levels == 2)
-        store(home_of(vector, 1), is_start ? zero() : pair_at(home_of(vector, 0)));
+        store(goal, home_of(vector, 1), is_start ? zero() : pair_at(home_of(vector, 0)));
     }
     goal.test = alarm(next, is_direct).apply(Operation::test, reals_.constant(0)).value;
     return goal;

@@ -78,6 +78,7 @@ struct GeneralJob : Job {
   double tolerance;                ///< log2 of the error of a skipped step
   double spacing;                  ///< between samples, in the units of `pixel`
 
+  bool escape_is_final;  ///< no orbit comes back from beyond the bailout
   bool derivative;
   bool root_norms;  ///< as in a ProgramJob
   Statistic statistic;

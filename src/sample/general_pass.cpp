@@ -4,6 +4,7 @@
 
 #include "deep/general/general_references.hpp"
 #include "deep/general/precise_point.hpp"
+#include "formula/escape_proof.hpp"
 #include "sample/aligned_array.hpp"
 
 namespace esc {
@@ -18,6 +19,13 @@ double* registers_of_this_thread(int count) {
     capacity = count;
   }
   return memory->data();
+}
+
+double largest_dc(const Job& job) {
+  double largest = 0;
+  for (int k = 0; k < job.size && !job.julia; ++k)
+    largest = std::max(largest, std::abs(job.x[k]) + std::abs(job.y[k]));
+  return FloatExp(largest, job.exponent).to_double();
 }
 
 }  // namespace
@@ -59,6 +67,8 @@ GeneralJob GeneralPass::job_for(const SamplePlan& plan, const Compiled& compiled
           c.imag(),
           references_.tolerance,
           spacing,
+          !references_.formula.is_checked &&
+              escape_is_final(plan.dynamics, job.bailout, 0, std::abs(c) + largest_dc(job)),
           &compiled == &full_ && plan.tracking.derivative,
           plan.may_overflow(),
           Statistic::none,

@@ -85,6 +85,7 @@ class Comparison {
   }
 
   Findings run() && {
+    if (std::getenv("LOST")) fmt::print("CMD {}\n", command_line("render", scene_.drawn));
     for (const std::int64_t pixel : choose_pixels()) check(pixel);
     tally_scene();
     return std::move(findings_);

@@ -149,12 +149,10 @@ class GeneralKernel {
   /// The same from after its first step, where no dz is below 2^least.
   void advance(const GeneralNode& node, double least) {
     if (s_.work.size == 0) return;
-    const int already_waiting = s_.waiting.size;
-    if (job_.shortcuts && least < node.w_limit - margin_) {
-      const int valid = mark_skippers(node, least);
-      if (valid == s_.work.size) return skip(node, 0);
-      if (valid > 0) set_aside();
-    }
+    const bool some_may_skip = job_.shortcuts && least < node.w_limit - margin_;
+    const int skippers = some_may_skip ? mark_skippers(node, least) : 0;
+    if (skippers == s_.work.size) return skip(node, 0);
+    if (skippers > 0) set_aside();
     if (node.left < 0) {
       if (cancelled(job_)) s_.work.size = 0;
       if (node.end > node.begin + 1) take_steps(node.begin + 1, node.end, node.rest);
@@ -163,23 +161,30 @@ class GeneralKernel {
       advance(s_.orbit->nodes[node.left], least);
       if (s_.work.size > 0) enter(node.right);
     }
-    if (s_.waiting.size == already_waiting) return;
-    const int arrived = s_.work.size;
-    s_.work.take(s_.waiting, already_waiting);
-    skip(node, arrived);
+    if (skippers > 0) skip(node, take_back(skippers));
   }
 
   void take_steps(int begin, int end, PlainFloor floor) {
-    if (s_.dc_exponent + exponent_of(job_.pixel) >= floor.dc) return plain_.run(0, begin, end);
-    const int tiny = mark([&](int at) { return s_.work.exponent(0, at) < Doubles(floor.dz); });
-    if (tiny == 0) return plain_.run(0, begin, end);
-    if (tiny == s_.work.size) return wide_.run(0, begin, end);
-    const int already_waiting = s_.waiting.size;
-    set_aside();
-    plain_.run(0, begin, end);
-    const int arrived = s_.work.size;
-    s_.work.take(s_.waiting, already_waiting);
-    wide_.run(arrived, begin, end);
+    const bool dc_suffices = s_.dc_exponent + exponent_of(job_.pixel) >= floor.dc;
+    if (!dc_suffices) mark([&](int at) { return s_.work.exponent(0, at) < Doubles(floor.dz); });
+    const int tiny = dc_suffices ? 0 : set_aside();
+    if (s_.work.size > 0) take_plain_steps(begin, end);
+    if (tiny > 0) wide_.run(take_back(tiny), begin, end);
+  }
+
+  void take_plain_steps(int begin, int end) {
+    const auto is_early = [&](int at) { return before_window(s_.work, at, end); };
+    const bool tests_late = job_.escape_is_final && !s_.is_start(begin) &&
+                            (job_.statistic == Statistic::none || mark(is_early) == s_.work.size);
+    if (!tests_late) return plain_.run(0, begin, end);
+    take_untested_steps(s_, begin, end, marks_);
+    if (const int eventful = set_aside(); eventful > 0) plain_.run(take_back(eventful), begin, end);
+  }
+
+  /// The steps that can show in a statistic are neither skipped nor taken without it.
+  ESCAPADE_INLINE static Mask<Doubles> before_window(const PointSet& points, int at, int end) {
+    return load(points.scalar(kBaseCount, at)) + Doubles(static_cast<double>(end)) <=
+           load(points.scalar(kWindowStart, at));
   }
 
   /// Marks and counts the working points that pass a test.
@@ -195,15 +200,24 @@ class GeneralKernel {
     return count;
   }
 
-  /// Moves the marked points to the waiting ones.
-  void set_aside() {
+  /// Moves the marked points to the waiting ones, and counts them.
+  int set_aside() {
     const PointSet work = s_.work;
+    const int already_waiting = s_.waiting.size;
     PointSet kept = work.first(0);
     for (int at = 0; at < work.size; at += kWidth) {
       s_.waiting.push(work, at, marks_[at / kWidth]);
       kept.keep(at, first_lanes<Doubles>(work.size - at) & ~unsigned{marks_[at / kWidth]});
     }
     s_.work.size = kept.size;
+    return s_.waiting.size - already_waiting;
+  }
+
+  /// Appends the last of the waiting points to the working ones, and tells where they begin.
+  int take_back(int count) {
+    const int first = s_.work.size;
+    s_.work.take(s_.waiting, s_.waiting.size - count);
+    return first;
   }
 
   [[nodiscard]] ESCAPADE_INLINE Doubles w_exponent(const PointSet& points, int at) const {
@@ -223,11 +237,7 @@ class GeneralKernel {
     const int count = mark([&](int at) {
       const Doubles size = w_exponent(work, at);
       auto valid = (size < w_limit) & (magnitude(work.scalar_pair(kRawDc, at)) < dc_limit);
-      if (job_.statistic != Statistic::none) {
-        // The steps that can show are never skipped.
-        valid = valid & (load(work.scalar(kBaseCount, at)) + Doubles(node.end) <=
-                         load(work.scalar(kWindowStart, at)));
-      }
+      if (job_.statistic != Statistic::none) valid = valid & before_window(work, at, node.end);
       lowest = min(lowest, select(valid, nothing, size));
       return valid;
     });
@@ -326,8 +336,8 @@ class GeneralKernel {
   const GeneralJob& job_;
   const int levels_;     ///< those that the formula reads
   const double margin_;  ///< by which the nodes' limits are lowered
-  Stepper<false> plain_;
-  Stepper<true> wide_;
+  TestedSteps<false> plain_;
+  TestedSteps<true> wide_;
   int first_ = 0;  ///< the place in the job of the first point of those that sweep together
   std::uint8_t marks_[kMostSweepPoints / kWidth]{};
 };
