@@ -10,8 +10,9 @@ enum DeepRoutine : int {
   kPlainStep,
   kCarefulStep,
   kDirectStep,
-  // Plain steps for formulas that are not checked. They mark nothing, but make the alarm register
-  // negative if a step begins at a glitch. Each step has its own slots, and after them the least
+  // Plain steps for formulas that are not checked. They mark nothing, but clear the sign bit of the
+  // alarm register
+  // if a step begins at a glitch. Each step has its own slots, and after them the least
   // |z|² that is no glitch.
   kUntestedStep,
   kUntestedRun,  ///< kRunSteps of them, from this phase on

@@ -111,21 +111,20 @@ class DeepCompiler {
   RoutineGoal untested_steps(int phase, int count) {
     constexpr std::array kVectors{kDz, kTangentX, kTangentY};
     std::array state = variables();
-    Real least = in_register(layout_.alarm_register);
+    Real signs = in_register(layout_.alarm_register);
     for (int k = 0; k < count; ++k) {
       const DeepStep& step = formula_.steps[(phase + k) % formula_.phases()];
       const int first = kFirstSlot + k * (formula_.row_numbers + 1);
       const Parts z = pair_at(input(first)) + state[kDz];
-      least =
-          mul_add(z.x, z.x, mul_add(z.y, z.y, -in_register(input(first + formula_.row_numbers))))
-              .apply(Operation::min, least);
+      const Real least_norm = in_register(input(first + formula_.row_numbers));
+      signs = mul_add(-z.x, z.x, mul_add(-z.y, z.y, least_norm)).apply(Operation::bit_and, signs);
       Lowering lowering(step.expression.graph, state, false);
       bind_slots(lowering, step, step.plain_numbers, first);
       for (int axis = 0; axis < layout_.tangents; ++axis)
         state.at(kVectors.at(1 + axis)) = lowering(step.plain.tangents.at(axis));
       state[kDz] = lowering(step.plain.dz);
     }
-    RoutineGoal goal{{{layout_.alarm_register, least.value}}};
+    RoutineGoal goal{{{layout_.alarm_register, signs.value}}};
     for (int vector = 0; vector < layout_.vectors; ++vector)
       store(goal, home_of(vector, 0), state.at(kVectors.at(vector)));
     return goal;

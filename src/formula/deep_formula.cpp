@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "formula/differences.hpp"
 #include "formula/expansion.hpp"
 #include "formula/rules.hpp"
 
@@ -103,6 +104,10 @@ class Derivation {
       const Dual a = dual(node.a, differences_);
       const Dual b = dual(node.b, differences_);
       if (a.tangent.value == kNone && b.tangent.value == kNone) continue;
+      if (node.exponent > 2 && node.exponent <= kLargestBinomialPower) {
+        differences_[v] = binomial_difference(dual(node.base, differences_), node.exponent).value;
+        continue;
+      }
       const Rules& rules = rules_of(node.op);
       differences_[v] = rules.difference != nullptr
                             ? rules.difference(term(v), a, b).value
@@ -160,10 +165,8 @@ class Derivation {
   [[nodiscard]] bool is_recomputed(const Node& node) const {
     using enum Opcode;
     if (node.op == multiply) {
-      return std::ranges::any_of(std::array{node.a, node.b}, [&](Value factor) {
-        const Node& number = graph_[factor];
-        return number.op == constant && (number.is_real || number.number.real() == 0);
-      });
+      constexpr std::complex<double> kI(0, 1);
+      return graph_[node.a].number == kI || graph_[node.b].number == kI;
     }
     return std::ranges::count(std::array{negate, conj, fold, fold_like, re, im}, node.op) != 0;
   }

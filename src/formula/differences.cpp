@@ -59,6 +59,16 @@ struct PowerSeries {
 
 }  // namespace
 
+Term binomial_difference(Dual base, int power) {
+  Term sum = base.tangent;
+  double coefficient = 1;
+  for (int k = 1; k < power; ++k) {
+    coefficient *= (power - k + 1.0) / k;
+    sum = (sum + base.value.apply(Opcode::power, sum.constant(k)) * coefficient) * base.tangent;
+  }
+  return sum;
+}
+
 Term exp_bend(Term d) {
   return d * d * series(d, 14, [](int k) { return inverse_factorial(k + 2); });
 }

@@ -21,6 +21,11 @@ namespace esc {
 /// The series of exp, sin, cos, sinh and cosh hold for a difference up to this modulus.
 constexpr double kLargestSeriesArgument = 0.5;
 
+/// At higher powers the binomial coefficients would cancel, and the chain of products is quicker.
+constexpr int kLargestBinomialPower = 4;
+
+/// Of a whole power, in fewer products than its squares and multiplications would take.
+Term binomial_difference(Dual base, int power);
 /// e^d - 1 - d
 Term exp_bend(Term d);
 /// Of a function with that value and slope, whose second derivative is `sign` times itself.

@@ -49,12 +49,15 @@ Node arrange(Node node, const Graph& graph, bool a_is_spare) {
 
 template <class Number>
 Tape<Number>::Tape(const Graph& graph, const std::vector<Assignment>& assignments, const Number& c,
-                   const Number& zero, const std::vector<Value>& outputs)
+                   const Number& zero, const std::vector<Value>& outputs,
+                   const std::vector<Value>& rough_outputs)
     : slot_of_(graph.size()) {
   for (int k = 0; k < kVariables; ++k) add_slot(k == kC ? c : zero, k != kC);
   std::vector<Value> results(assignments.size());
   std::ranges::transform(assignments, results.begin(), &Assignment::value);
   results.insert(results.end(), outputs.begin(), outputs.end());
+  const std::vector<Value> precise = graph.needed_by(results);
+  results.insert(results.end(), rough_outputs.begin(), rough_outputs.end());
   const std::vector<Value> last_reader = graph.last_readers(results);
 
   for (Value v = 0; v < graph.size(); ++v) {
@@ -66,11 +69,15 @@ Tape<Number>::Tape(const Graph& graph, const std::vector<Assignment>& assignment
       continue;
     }
     const auto is_spare = [&](Value operand) {
-      return last_reader[operand] == v && !graph[operand].depends_on_c_alone();
+      return last_reader[operand] == v && !graph[operand].depends_on_c_alone() &&
+             (precise[v] == kNone) == (precise[operand] == kNone);
     };
     const Node node = arrange(graph[v], graph, is_spare(graph[v].a));
     const bool once = node.depends_on_c_alone();
-    slot_of_[v] = is_spare(node.a) ? slot_of_[node.a] : add_slot(zero, !once);
+    slot_of_[v] = is_spare(node.a)
+                      ? slot_of_[node.a]
+                      : (precise[v] == kNone ? add_slot(Number(std::complex<double>()), false)
+                                             : add_slot(zero, !once));
 
     const Rules& rules = rules_of(node.op);
     Operation operation{nullptr, rules.evaluate, slot_of_[v], slot_of_[node.a],

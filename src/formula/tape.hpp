@@ -20,9 +20,11 @@ template <class Number>
 class Tape {
  public:
   /// Every variable but c starts as `zero`, whose precision the steps then have. A tape with no
-  /// assignments may have `outputs` instead.
+  /// assignments may have `outputs` instead. What only `rough_outputs` need is computed in the
+  /// precision of a double.
   Tape(const Graph& graph, const std::vector<Assignment>& assignments, const Number& c,
-       const Number& zero, const std::vector<Value>& outputs = {});
+       const Number& zero, const std::vector<Value>& outputs = {},
+       const std::vector<Value>& rough_outputs = {});
 
   /// The value of one of those nodes, after a run.
   [[nodiscard]] const Number& output(Value value) const { return slots_[slot_of_[value]]; }

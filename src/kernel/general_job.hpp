@@ -82,8 +82,8 @@ struct GeneralJob : Job {
   bool derivative;
   bool root_norms;  ///< as in a ProgramJob
   Statistic statistic;
-  /// With a statistic, the count at which each point is expected to escape. Points with a negative
-  /// one are left alone.
+  /// The counts from an earlier call, which a statistic needs; or null. Points with a negative one
+  /// are left alone.
   const double* expected_counts;
   /// Three sets of the program's registers: plain doubles, mantissas and exponents.
   double* registers;

@@ -39,8 +39,7 @@ GeneralPass::GeneralPass(const SamplePlan& plan, const References& references, I
     plain_numbers_.push_back(step.plain_numbers);
     all_numbers_.push_back(step.all_numbers);
   }
-  if (plan.tracking.derivative && plan.tracking.statistic != Statistic::none)
-    counting_.emplace(references_.formula, false, isa);
+  if (plan.tracking.derivative) counting_.emplace(references_.formula, false, isa);
 }
 
 GeneralJob GeneralPass::job_for(const SamplePlan& plan, const Compiled& compiled, const Job& job,
@@ -77,26 +76,45 @@ GeneralJob GeneralPass::job_for(const SamplePlan& plan, const Compiled& compiled
           program.registers};
 }
 
+bool GeneralPass::counts_first(const SamplePlan& plan) const {
+  if (plan.tracking.statistic != Statistic::none) return true;
+  // A step takes about twice as long with the derivative, which only points that escape need.
+  return plan.tracking.derivative && unresolved_steps_ > 2 * escaping_steps_;
+}
+
+void GeneralPass::tally_steps(const Job& job) const {
+  double escaping = 0;
+  double unresolved = 0;
+  for (int k = 0; k < job.size; ++k) {
+    escaping += std::max(job.out.count[k], 0.0);
+    unresolved += job.out.count[k] == kUnresolved ? static_cast<double>(job.max_iter) : 0;
+  }
+  escaping_steps_ += escaping;
+  unresolved_steps_ += unresolved;
+}
+
 int GeneralPass::run(const SamplePlan& plan, const KernelTable& kernels, const Job& job,
                      double spacing, const Control& control) const {
-  GeneralJob whole = job_for(plan, counting_ ? *counting_ : full_, job, spacing);
-  kernels.general_perturbation(whole);
   const double* count = job.out.count;
-  if (plan.tracking.statistic != Statistic::none) {
-    // As in kernel/generic/perturbation.cpp: the counts tell each point where its window begins.
+  const bool has_two_passes = counts_first(plan);
+  kernels.general_perturbation(
+      job_for(plan, has_two_passes && counting_ ? *counting_ : full_, job, spacing));
+  control.check();
+  GeneralJob whole = job_for(plan, full_, job, spacing);
+  if (has_two_passes) {
     std::vector<double> expected(job.size + kPadding, kUnresolved);
     std::copy_n(count, job.size, expected.begin());
-    whole = job_for(plan, full_, job, spacing);
     whole.statistic = plan.tracking.statistic;
     whole.expected_counts = expected.data();
-    for (int pass = 0; pass < 2; ++pass) {
-      control.check();
+    // As in kernel/generic/perturbation.cpp, a point that escapes sooner than expected goes again.
+    for (int pass = 0; pass < (whole.statistic == Statistic::none ? 1 : 2); ++pass) {
       kernels.general_perturbation(whole);
+      control.check();
       for (int k = 0; k < job.size; ++k)
         expected[k] = count[k] < expected[k] - kStatisticSlack ? count[k] : kUnresolved;
     }
   }
-  control.check();
+  if (counting_) tally_steps(job);
   int lost = 0;
   for (int k = 0; k < job.size; ++k) {
     if (count[k] != kLost) continue;

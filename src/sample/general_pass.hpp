@@ -1,6 +1,7 @@
 // Iterates the points of a deep view, in a formula that has no tuned kernel.
 #pragma once
 
+#include <atomic>
 #include <optional>
 #include <vector>
 
@@ -34,6 +35,9 @@ class GeneralPass {
 
   [[nodiscard]] GeneralJob job_for(const SamplePlan& plan, const Compiled& compiled, const Job& job,
                                    double spacing) const;
+  /// Whether a first pass finds the counts alone.
+  [[nodiscard]] bool counts_first(const SamplePlan& plan) const;
+  void tally_steps(const Job& job) const;
 
   const DeepView& view_;
   const GeneralReferences& references_;
@@ -41,6 +45,8 @@ class GeneralPass {
   std::vector<int> plain_numbers_, all_numbers_;
   Compiled full_;
   std::optional<Compiled> counting_;  ///< for a first pass, if that needs less than `full_`
+  /// Of the points so far. They decide how long the next ones take, but none of their results.
+  mutable std::atomic<double> escaping_steps_ = 0, unresolved_steps_ = 0;
 };
 
 }  // namespace esc

@@ -16,13 +16,23 @@ constexpr int kLimitProbes = 4096;
 /// The largest coordinate that is negligible beside kLargestFloatModulus.
 constexpr double kLargestFloatCoordinate = 0x1p30;
 
-DeepView deep_view_of(const Scene& scene, const SamplePlan& plan) {
+/// log2 of the relative error that a skipped step may add to dz.
+double skip_tolerance(const SamplePlan& plan) {
   // Skipping shifts a sample by about the tolerance times the radius, so a larger picture needs a
   // smaller one.
-  const double tolerance =
-      std::min(-24.0, std::floor((plan.spacing() / plan.frame.radius()).log2()) - 12);
-  return {plan.dynamics,         plan.frame.center, scene.fractal.julia,
-          plan.spacing().log2(), tolerance,         plan.working_bailout(Precision::deep),
+  double tolerance = std::floor((plan.spacing() / plan.frame.radius()).log2()) - 12;
+  if (!plan.dynamics.polynomial && derivative_axes(plan.dynamics) == 2) {
+    // Such steps skew the picture, errors included. A stretch says by how much, and has been
+    // counted. The tuned kernel's tree has a margin of its own.
+    constexpr double kUsualSkew = 12;
+    tolerance -= std::floor(std::max(kUsualSkew - 2 * std::log2(plan.frame.narrowing), 0.0));
+  }
+  return std::min(tolerance, -24.0);
+}
+
+DeepView deep_view_of(const Scene& scene, const SamplePlan& plan) {
+  return {plan.dynamics,         plan.frame.center,    scene.fractal.julia,
+          plan.spacing().log2(), skip_tolerance(plan), plan.working_bailout(Precision::deep),
           plan.may_overflow()};
 }
 

@@ -15,15 +15,8 @@ namespace {
 
 /// Samples near any further critical points go the slow way if they have to.
 constexpr int kMostCriticalOrbits = 32;
-/// A step that is not holomorphic stretches some directions far more than others, errors included.
-constexpr double kFoldingMargin = 12;
 /// Keeps the errors of skips well below those at which a sample is lost.
 constexpr double kCheckingMargin = 8;
-
-double tolerance_for(const DeepFormula& formula, double wanted) {
-  const bool is_holomorphic = std::ranges::all_of(formula.steps, &DeepStep::is_holomorphic);
-  return wanted - (!is_holomorphic ? kFoldingMargin : (formula.is_checked ? kCheckingMargin : 0));
-}
 
 class Builder {
  public:
@@ -147,7 +140,8 @@ class Builder {
 
 GeneralReferences::GeneralReferences(const DeepView& view, std::int64_t max_iter,
                                      const Control& control)
-    : formula(view.dynamics, view.may_overflow), tolerance(tolerance_for(formula, view.tolerance)) {
+    : formula(view.dynamics, view.may_overflow),
+      tolerance(view.tolerance - (formula.is_checked ? kCheckingMargin : 0)) {
   Builder builder(*this, view, max_iter, control);
   formula.is_checked ? builder.build_for_any() : builder.build_for_hybrid();
 }

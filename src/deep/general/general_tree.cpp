@@ -9,7 +9,7 @@
 namespace esc {
 namespace {
 
-constexpr std::size_t kLongestGeneralLeaf = 64;
+constexpr std::size_t kLongestGeneralLeaf = 128;
 constexpr int kDeepestLopsidedNode = 64;
 /// log2 of the least dz that plain doubles are trusted with; the tests take its square.
 constexpr double kLeastPlain = -450;

@@ -83,8 +83,13 @@ PreciseOrbit::Step& PreciseOrbit::current_step() {
   outputs.erase(std::unique(outputs.begin(), outputs.end()), outputs.end());
   std::erase(outputs, kNone);
   values_.resize(std::max<std::size_t>(values_.size(), outputs.back() + 1));
+  // Nothing cancels in a hybrid's derivative.
+  const std::vector<Value> precise =
+      formula_.is_checked ? outputs : std::vector{derived.expression.result};
   return step.emplace(
-      Step{outputs, {derived.expression.graph, {}, c_, BigComplex(z_.bits()), outputs}, z_.bits()});
+      Step{outputs,
+           {derived.expression.graph, {}, c_, BigComplex(z_.bits()), precise, outputs},
+           z_.bits()});
 }
 
 WideMatrix PreciseOrbit::matrix_of(const std::array<Value, 2>& columns) const {

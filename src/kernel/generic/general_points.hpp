@@ -157,6 +157,7 @@ struct GeneralSweep {
   PointSet checkpoints;     ///< numbered by the points' places among those that sweep together
   const GeneralOrbitView* orbit = nullptr;  ///< null while points take direct steps
   int phase = 0;
+  double rebasing_gain = 1;
 
  private:
   static PointSet first_set(const GeneralJob& job) {

@@ -15,7 +15,7 @@ namespace esc::ESCAPADE_ISA {
 class Retirement {
  public:
   /// Within a leaf a point rebases only when it must; at a node's end, whenever that makes dz
-  /// smaller.
+  /// smaller by the sweep's gain.
   Retirement(GeneralSweep& s, int k, bool at_node_end)
       : s_(s),
         z_(s.reference(k)),
@@ -55,7 +55,8 @@ class Retirement {
       const Wide offset = s_.layout.is_checked ? offset_ + dz : z;
       const Doubles least = norm(offset_.m) * Doubles(s_.layout.glitch_ratio);
       rebasing = is_last_ ? alive : bits(norm(in_units(offset, offset_.e)) < least);
-      if (at_node_end_) rebasing |= bits(is_smaller(offset, dz));
+      if (at_node_end_)
+        rebasing |= bits(is_smaller(Wide{offset.m * Doubles(s_.rebasing_gain), offset.e}, dz));
       rebasing &= alive;
       if (s_.layout.is_checked) rebasing &= bits(normalise(offset).e < Doubles(reach_));
       if (rebasing != 0) leave(points, at, rebasing, offset, critical_orbit_);

@@ -152,7 +152,7 @@ class TestedSteps {
     const int size = work.size - first < kBlock ? work.size - first : kBlock;
     for (int at = 0; at < size; at += kWidth) {
       registers.fetch_vectors(work, first + at, at);
-      store_at(registers.plain(alarm, at), Doubles(1.0));
+      store_at(registers.plain(alarm, at), Doubles(-1.0));
     }
     for (int k = begin; k < end;) {
       const bool is_run = end - k >= kRunSteps;
@@ -169,8 +169,9 @@ class TestedSteps {
       run_routine(job, routine, registers.file().plain, size, nullptr);
     }
     for (int at = 0; at < size; at += kWidth) {
-      const auto ordinary = (Doubles(0.0) <= load(registers.plain(alarm, at))) &
-                            (norm(last + registers.get_narrow(0, at)) <= near_limit);
+      const auto ordinary =
+          (times_sign(Doubles(1.0), load(registers.plain(alarm, at))) < Doubles(0.0)) &
+          (norm(last + registers.get_narrow(0, at)) <= near_limit);
       marks[(first + at) / kWidth] =
           static_cast<std::uint8_t>(~bits(ordinary) & first_lanes<Doubles>(size - at));
       for (int vector = 0; vector < vectors; ++vector) {

@@ -15,6 +15,7 @@ namespace {
 
 /// About how many direct steps make a round.
 constexpr int kDirectRun = 64;
+constexpr int kShortRounds = 32;
 /// A point that begins a round where it began an earlier one, within this ratio, is periodic.
 constexpr double kReturnTolerance = 0x1p-42;
 
@@ -59,9 +60,10 @@ class GeneralKernel {
       store_at(work.scalar(kRawDc + 1, at), job_.julia ? Doubles(0.0) : offset.y);
       store_at(work.scalar(kBaseCount, at), Doubles(static_cast<double>(job_.first_orbit_count)));
       unsigned present = first_lanes<Doubles>(size - at);
+      const Doubles count =
+          job_.expected_counts != nullptr ? load(job_.expected_counts + first_ + at) : Doubles(0.0);
+      present &= bits(Doubles(0.0) <= count);
       if (job_.statistic != Statistic::none) {
-        const Doubles count = load(job_.expected_counts + first_ + at);
-        present &= bits(Doubles(0.0) <= count);
         store_at(work.scalar(kStatisticNow, at),
                  Doubles(job_.statistic == Statistic::trap ? 1.0 : 0.0));
         store_at(work.scalar(kStatisticNow + 1, at), Doubles(0.0));
@@ -81,12 +83,16 @@ class GeneralKernel {
   }
 
   void run_rounds() {
+    s_.rebasing_gain = 1;
     sweep();
     std::int64_t checkpoint = 8;
     for (std::int64_t round = 1; s_.leaving.size > 0 && !cancelled(job_); ++round) {
       const PointSet emptied = s_.queued.first(0);
       s_.queued = s_.leaving;
       s_.leaving = emptied;
+      // Short rounds find cycles soon. Points that go on for long are mostly chaotic, and would
+      // spend a third of their time changing references.
+      if (round == kShortRounds) s_.rebasing_gain = 16;
       // Where the step depends on n, a repeated z is no cycle.
       if (job_.shortcuts && !job_.uses_n && round >= checkpoint) {
         if (round == checkpoint) save_checkpoints();
