@@ -55,6 +55,16 @@ fractalnow_render() {
   "$fractalnow" -q -j2 -c "$work/peer.config" "${@:3}" -o "$work/out.ppm"
 }
 
+# Sets yardstick, the CPU time of FractalNow on the spiral scene.
+measure_yardstick() {
+  timed fractalnow_render '-0.743643887037151 0.131825904205330 2e-9 1.125e-9' 20000 -i 1 -x 1280 -y 720
+  # shellcheck disable=SC2034
+  yardstick=$cpu
+}
+
+# median_of NAME COLUMN [DECIMALS]: of that file in $work.
+median_of() { calculate "$(cut -d' ' -f"$2" "$work/$1" | median)" "${3:-2}"; }
+
 need_baselines() {
   [[ -x $baselines ]] || cmake --build "$(dirname "$escapade")" --target baselines >&2
 }

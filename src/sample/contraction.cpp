@@ -22,7 +22,7 @@ constexpr int kLongestCriticalOrbit = 20000;
 /// detail.
 constexpr double kVisibleGain = 0x1p36;
 
-/// A deep step scales all directions alike, so its tangent along one tells the factor.
+/// Most steps scale all directions alike, so the tangent along one tells the factor.
 Tape<Complex> tape_with_tangent(const Expression& formula, Complex c) {
   Graph graph = formula.graph;
   const Value tangent = tangent_of(graph, formula.result, {{kZ, graph.constant(1)}});
@@ -31,32 +31,36 @@ Tape<Complex> tape_with_tangent(const Expression& formula, Complex c) {
 
 }  // namespace
 
-JuliaContraction::JuliaContraction(const Expression& formula, Complex c, Complex center,
-                                   bool center_is_sample)
-    : tape_(tape_with_tangent(formula, c)),
-      power_(formula.power()),
+JuliaContraction::JuliaContraction(const Dynamics& dynamics, double bailout, Complex c,
+                                   Complex center, bool center_is_sample)
+    : is_hybrid_(dynamics.is_hybrid),
+      escape_norm_(is_hybrid_ ? std::max(4.0, std::norm(c)) : std::min(bailout * bailout, 1e20)),
+      power_(dynamics.highest_degree),
       c_(c),
       center_(center),
       center_is_sample_(center_is_sample) {
-  follow_critical_orbit();
+  for (const Expression& step : dynamics.steps)
+    tapes_.push_back(
+        tape_with_tangent(dynamics.polynomial_step ? *dynamics.polynomial_step : step, c));
+  if (is_hybrid_) follow_critical_orbit();
 }
 
-JuliaContraction::Step JuliaContraction::step(Complex z) {
-  tape_[kZ] = z;
-  tape_.run();
-  return {tape_[kZ], std::sqrt(std::norm(tape_[kTangentX]))};
+JuliaContraction::Step JuliaContraction::step(Complex z, int n) {
+  Tape<Complex>& tape = tapes_[n % tapes_.size()];
+  tape[kZ] = z;
+  tape[kN] = n;
+  tape.run();
+  return {tape[kZ], std::sqrt(std::norm(tape[kTangentX]))};
 }
 
-bool JuliaContraction::has_escaped(Complex z) const {
-  return !(std::norm(z) <= std::max(4.0, std::norm(c_)));
-}
+bool JuliaContraction::has_escaped(Complex z) const { return !(std::norm(z) <= escape_norm_); }
 
 JuliaContraction::Passage JuliaContraction::follow(Complex z, int steps) {
   double derivative = 1;
   double least = 1;
   for (int n = 0; n < steps; ++n) {
     if (has_escaped(z)) return {least, true};
-    const Step next = step(z);
+    const Step next = step(z, n);
     derivative = std::min(derivative * next.derivative, 1e100);
     least = std::min(least, derivative);
     z = next.z;
@@ -68,14 +72,14 @@ void JuliaContraction::follow_critical_orbit() {
   double derivative = 1;
   double largest = 1;
   double error = 1;  // in units of one rounding
-  Step at = step(c_);
+  Step at = step(c_, 1);
   for (int n = 0; n < kLongestCriticalOrbit && derivative > 0x1p-60 && !has_escaped(at.z); ++n) {
     derivative *= at.derivative;
     error = error * at.derivative + 1;
     if (derivative > largest || error > kVisibleGain) critical_gain_ = derivative / error;
     largest = std::max(largest, derivative);
     if (error > kVisibleGain) break;
-    at = step(at.z);
+    at = step(at.z, n + 2);
   }
   flat_radius_ = error > kVisibleGain ? 0 : std::pow(largest, -1.0 / power_);
 }
@@ -98,6 +102,7 @@ double JuliaContraction::typical(double radius) {
 
 // Follows the view as a disc, until it is so large that some part of it will surely meet 0.
 double JuliaContraction::worst(double radius, double spacing) {
+  if (!is_hybrid_) return 1;
   // A grid misses 0 by about half its spacing, and seldom by under 1/200 of it. Doubles have 13
   // bits to spare for such a near miss, which at a high power are soon spent.
   const double usual_miss = std::min(0.5, std::exp2(13 / (power_ - 1)) / 200);
@@ -121,7 +126,7 @@ double JuliaContraction::worst(double radius, double spacing) {
     // The disc's new radius is (modulus + reach)^power - modulus^power.
     growth = -std::pow(modulus + reach, power_) *
              std::expm1(power_ * std::log1p(-reach / (modulus + reach))) / radius;
-    z = step(z).z;
+    z = step(z, n).z;
   }
   return least;
 }

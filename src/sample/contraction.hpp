@@ -3,20 +3,23 @@
 #pragma once
 
 #include <complex>
+#include <vector>
 
+#include "formula/dynamics.hpp"
 #include "formula/tape.hpp"
 
 namespace esc {
 
 class JuliaContraction {
  public:
-  JuliaContraction(const Expression& formula, std::complex<double> c, std::complex<double> center,
-                   bool center_is_sample);
+  JuliaContraction(const Dynamics& dynamics, double bailout, std::complex<double> c,
+                   std::complex<double> center, bool center_is_sample);
 
   /// The least distance between neighbouring orbits, over their distance at the start, in most of
   /// a view of this radius.
   [[nodiscard]] double typical(double radius);
   /// The same for the part of the view that comes nearest to 0, if there is detail to lose there.
+  /// It is 1 unless the formula is a hybrid, as other critical points lie elsewhere.
   [[nodiscard]] double worst(double radius, double spacing);
 
  private:
@@ -29,12 +32,14 @@ class JuliaContraction {
     bool escapes;
   };
 
-  [[nodiscard]] Step step(std::complex<double> z);
+  [[nodiscard]] Step step(std::complex<double> z, int n);
   [[nodiscard]] bool has_escaped(std::complex<double> z) const;
   [[nodiscard]] Passage follow(std::complex<double> z, int steps);
   void follow_critical_orbit();
 
-  Tape<std::complex<double>> tape_;  ///< of z and its tangent
+  std::vector<Tape<std::complex<double>>> tapes_;  ///< of z and its tangent, for each phase
+  bool is_hybrid_;
+  double escape_norm_;
   double power_;
   std::complex<double> c_, center_;
   bool center_is_sample_;

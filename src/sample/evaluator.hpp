@@ -33,6 +33,10 @@ class Evaluator {
 
   [[nodiscard]] const SamplePlan& plan() const { return plan_; }
   [[nodiscard]] Isa isa() const { return isa_; }
+  /// How many deep points so far had to be iterated in full precision.
+  [[nodiscard]] std::int64_t lost_points() const {
+    return general_pass_ ? general_pass_->lost_points() : 0;
+  }
   /// Null unless the plan is deep.
   [[nodiscard]] const std::shared_ptr<References>& references() const { return references_; }
 

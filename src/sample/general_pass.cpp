@@ -93,8 +93,8 @@ void GeneralPass::tally_steps(const Job& job) const {
   unresolved_steps_ += unresolved;
 }
 
-int GeneralPass::run(const SamplePlan& plan, const KernelTable& kernels, const Job& job,
-                     double spacing, const Control& control) const {
+void GeneralPass::run(const SamplePlan& plan, const KernelTable& kernels, const Job& job,
+                      double spacing, const Control& control) const {
   const double* count = job.out.count;
   const bool has_two_passes = counts_first(plan);
   kernels.general_perturbation(
@@ -115,14 +115,12 @@ int GeneralPass::run(const SamplePlan& plan, const KernelTable& kernels, const J
     }
   }
   if (counting_) tally_steps(job);
-  int lost = 0;
   for (int k = 0; k < job.size; ++k) {
     if (count[k] != kLost) continue;
     iterate_precisely(references_.formula, view_, whole, k, control);
-    ++lost;
+    ++lost_points_;
+    if (std::getenv("LOST")) fmt::print(stderr, "lost 1 of 1\n");
   }
-  if (std::getenv("LOST")) fmt::print(stderr, "lost {} of {}\n", lost, job.size);
-  return lost;
 }
 
 }  // namespace esc

@@ -19,10 +19,12 @@ class GeneralPass {
   /// too large to compile.
   GeneralPass(const SamplePlan& plan, const References& references, Isa isa);
 
-  /// `plan` is the one that it was made for. Returns how many points perturbation could not serve.
-  /// Throws Cancelled.
-  int run(const SamplePlan& plan, const KernelTable& kernels, const Job& job, double spacing,
-          const Control& control) const;
+  /// `plan` is the one that it was made for. Throws Cancelled.
+  void run(const SamplePlan& plan, const KernelTable& kernels, const Job& job, double spacing,
+           const Control& control) const;
+
+  /// How many points so far perturbation could not serve.
+  [[nodiscard]] std::int64_t lost_points() const { return lost_points_; }
 
  private:
   struct Compiled {
@@ -47,6 +49,7 @@ class GeneralPass {
   std::optional<Compiled> counting_;  ///< for a first pass, if that needs less than `full_`
   /// Of the points so far. They decide how long the next ones take, but none of their results.
   mutable std::atomic<double> escaping_steps_ = 0, unresolved_steps_ = 0;
+  mutable std::atomic<std::int64_t> lost_points_ = 0;
 };
 
 }  // namespace esc

@@ -1,8 +1,8 @@
 // Doubles hold 53 bits, so near |c| = 1 they can't tell apart points closer than about 2^-52. An
 // iteration's rounding errors act like a small shift of its point. A view is therefore iterated
 // directly only while its samples are far enough apart for that shift not to show, and by
-// perturbation below that. A formula with no deep step goes on in doubles until blocks would show,
-// and is then refused.
+// perturbation below that. Doubles that were asked for go on until blocks would show, and are
+// then refused.
 //
 // In a Julia set the orbits of neighbouring samples may come much closer than the samples are.
 // contraction.cpp measures that from the step's graph, and the threshold rises to match.
@@ -48,13 +48,6 @@ void plan_for_julia_set(PrecisionPlan& plan, JuliaContraction contraction, Float
   plan.deep_below = trial;
 }
 
-[[noreturn]] void refuse_as_too_fine(const Frame& frame, FloatExp shortfall,
-                                     std::string_view reason, std::string_view remedy) {
-  refuse("a span of {} is too fine for {}; at this size, the deepest span that works is {}{}",
-         to_decimal(frame.span(), 3), reason, to_decimal(frame.span() * shortfall * 1.06, 2),
-         remedy);
-}
-
 }  // namespace
 
 Complex to_complex(const DecimalComplex& z) { return {parse_double(z.re), parse_double(z.im)}; }
@@ -70,19 +63,24 @@ PrecisionPlan plan_precision(const Scene& scene, const Frame& frame, const Dynam
     const bool f32 = scene.precision == Precision::f32;
     const FloatExp finest = magnitude * (f32 ? kDrawableInFloats : kDrawableInDoubles);
     if (spacing < finest) {
-      refuse_as_too_fine(frame, finest / spacing, f32 ? "--precision f32" : "--precision f64",
-                         "; or use --precision auto");
+      refuse(
+          "a span of {} is too fine for --precision {}; at this size, the deepest span that works "
+          "is {}; or use --precision auto",
+          to_decimal(frame.span(), 3), f32 ? "f32" : "f64",
+          to_decimal(frame.span() * (finest / spacing) * 1.06, 2));
     }
     plan.precision = f32 ? Precision::f32 : Precision::f64;
     return plan;
   }
 
   plan.deep_below = magnitude * kExactInDoubles;
-  if (scene.fractal.julia && dynamics.polynomial_step) {
+  // A step with zprev loses nothing, since the value before it is kept.
+  if (scene.fractal.julia && !dynamics.depends_on(kZPrev)) {
     const bool odd_grid = frame.width % 2 == 1 && frame.height % 2 == 1 && scene.image.aa % 2 == 1;
-    plan_for_julia_set(
-        plan, {*dynamics.polynomial_step, to_complex(*scene.fractal.julia), center, odd_grid},
-        spacing, (frame.radius() / spacing).to_double(), magnitude);
+    plan_for_julia_set(plan,
+                       {dynamics, scene.fractal.bailout.value_or(dynamics.default_bailout),
+                        to_complex(*scene.fractal.julia), center, odd_grid},
+                       spacing, (frame.radius() / spacing).to_double(), magnitude);
   }
   if (spacing < plan.deep_below) plan.precision = Precision::deep;
   return plan;

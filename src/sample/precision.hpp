@@ -20,7 +20,7 @@ struct PrecisionPlan {
   double contraction = 1, worst_contraction = 1;
 };
 
-/// Throws InputError, naming the deepest span that works, if no number type will do.
+/// Throws InputError, naming the deepest span that works, if the type asked for will not do.
 PrecisionPlan plan_precision(const Scene& scene, const Frame& frame, const Dynamics& dynamics);
 
 }  // namespace esc

@@ -77,8 +77,8 @@ class Preparation {
     LimitSearch search{1024, std::int64_t{1} << (is_deep() ? 40 : 24)};
     std::int64_t patience = 1 << 20;
     if (is_deep() && !plan_.dynamics.polynomial && !plan_.dynamics.is_hybrid) {
-      search.most = std::int64_t{1} << 26;
-      patience = has_calls(plan_.dynamics) ? 1 << 14 : 1 << 17;
+      search.most = has_calls(plan_.dynamics) ? 1 << 20 : 1 << 24;
+      patience = search.most >> 6;
     } else if (!is_deep() && !plan_.dynamics.polynomial) {
       search = plan_.dynamics.degree > 0 ? LimitSearch{512, 1 << 18} : LimitSearch{128, 1 << 12};
       patience = std::min<std::int64_t>(search.most, 1 << 16);
@@ -94,7 +94,7 @@ class Preparation {
       // Points that escape at all begin to within a few hundred turns of the reference.
       const std::int64_t turns =
           std::max(patience, std::int64_t{256} * references_->center_length());
-      if (!references_->have_stalled()) return {turns};
+      if (!references_->have_stalled()) return {std::min(turns, search.most / 4)};
       if (!rough_count) rough_count = count_center_in_doubles();
       return {turns, *rough_count < static_cast<double>(limit)};
     };
@@ -108,9 +108,10 @@ class Preparation {
     center.size = 1;
     center.x[0] = center.y[0] = center.spacing = 0;
     EscapeBuffer out(1, {});
-    const auto products =
-        std::bit_width(static_cast<unsigned>(std::max(plan_.dynamics.highest_degree, 2.0)) / 2);
-    counter(Precision::f64, kLongestReference / products).evaluate(center, out, control_);
+    const int products = std::ilogb(std::max(plan_.dynamics.highest_degree, 2.0));
+    // One point alone in a compiled program takes about ten times as long.
+    const int cost = plan_.dynamics.polynomial ? products : 10 * products;
+    counter(Precision::f64, kLongestReference / cost).evaluate(center, out, control_);
     return out.count[0];
   }
 

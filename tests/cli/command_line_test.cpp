@@ -59,7 +59,7 @@ TEST_CASE_METHOD(Session, "bad input is refused with its cause, and nothing is w
            {"render --center nan,0 -o a.png", "--center"},
            {"render --span 1 --zoom 1 -o a.png", "contradicts"},
            {"render --formula z^2+ -o a.png", "^"},
-           {"render --formula sin(z)+c --span 1e-30 --center 1,1 -o a.png", "span"},
+           {"render --precision f64 --span 1e-30 --center 1,1 -o a.png", "span"},
            {"render --threads 0 -o a.png", "--threads"},
            {"render --isa mmx -o a.png", "--isa"},
            {"render --shard 3/2 -o a.png", "K/N"},

@@ -194,13 +194,15 @@ TEST_CASE("without shortcuts, a point inside the set runs to the limit") {
   }
 }
 
-TEST_CASE("a formula with no deep path is refused, with a span that works") {
-  const std::string message =
-      refusal([] { counts_of(scene_with("formula=sin(z)*c center=1,1 span=1e-20 size=8x8")); });
+TEST_CASE("a view too fine for the precision asked for is refused, with a span that works") {
+  const std::string message = refusal([] {
+    counts_of(scene_with("precision=f64 formula=sin(z)*c center=1,1 span=1e-20 size=8x8"));
+  });
   const std::string lead = "the deepest span that works is ";
   REQUIRE(message.find(lead) != std::string::npos);
   const double span = std::stod(message.substr(message.find(lead) + lead.size()));
-  CHECK(counts_of(scene_with(fmt::format("formula=sin(z)*c center=1,1 span={} size=8x8", span)))
+  CHECK(counts_of(scene_with(fmt::format(
+                      "precision=f64 formula=sin(z)*c center=1,1 span={} size=8x8", span)))
             .size() == 64);
 }
 

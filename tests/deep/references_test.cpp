@@ -62,7 +62,8 @@ bool is_same(const References& a, const References& b) {
 
 /// On the real axis these orbits are chaotic and bounded, so only a limit ends them.
 DeepView endless_view(bool julia) {
-  DeepView view{step_of("mandelbrot", 2), {"-1.9", "0"}, {}, -3000, -24, 256};
+  DeepView view{analyse({"mandelbrot"}, 2, "", false), {"-1.9", "0"}, {}, -3000, -24, 256};
+  view.dynamics.julia = julia;
   if (julia) view.julia = std::exchange(view.center, {"0.3", "0"});
   return view;
 }

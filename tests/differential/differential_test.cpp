@@ -34,6 +34,15 @@ TEST_CASE("random scenes agree with a plain MPFR loop") {
   CHECK(tally["samples that differ, and are not settled"] < tally["samples"] / 5);
 }
 
+TEST_CASE("deep views of random expressions agree with a plain MPC loop") {
+  const int scenes = kChecks ? 12 : 70;
+  Findings findings = compare_scenes(random_typed_scene, 100, scenes);
+  INFO(join(findings.faults, "\n"));
+  CHECK(findings.faults.empty());
+  CHECK(findings.tally["scenes with detail, deep"] >= scenes / 4);
+  CHECK(findings.tally["samples that differ, and are not settled"] < findings.tally["samples"] / 5);
+}
+
 TEST_CASE("the scenes that once differed from the MPFR loop agree with it") {
   for (const int seed : {1671, 3817, 3963, 4265, 10952, 19618}) {
     const Findings findings = compare_scene(random_scene, seed);

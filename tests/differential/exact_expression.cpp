@@ -38,19 +38,31 @@ int power(mpc_ptr to, mpc_srcptr a, mpc_srcptr b, mpc_rnd_t rounding) {
   return mpc_exp(to, to, rounding);
 }
 
+/// Far from the imaginary axis, MPC would work out a part that is too small to matter.
+int tanh(mpc_ptr to, mpc_srcptr z, mpc_rnd_t rounding) {
+  const bool is_far = mpfr_cmpabs_ui(mpc_realref(z), mpc_get_prec(to)) > 0;
+  return is_far ? mpc_set_si(to, (mpfr_sgn)(mpc_realref(z)), rounding) : mpc_tanh(to, z, rounding);
+}
+
+int tan(mpc_ptr to, mpc_srcptr z, mpc_rnd_t rounding) {
+  mpc_mul_i(to, z, 1, rounding);
+  tanh(to, to, rounding);
+  return mpc_mul_i(to, to, -1, rounding);
+}
+
 Unary function_named(const std::string& name) {
   static const std::map<std::string, Unary> functions{{"exp", mpc_exp},
                                                       {"log", mpc_log},
                                                       {"sqrt", mpc_sqrt},
                                                       {"sin", mpc_sin},
                                                       {"cos", mpc_cos},
-                                                      {"tan", mpc_tan},
+                                                      {"tan", tan},
                                                       {"asin", mpc_asin},
                                                       {"acos", mpc_acos},
                                                       {"atan", mpc_atan},
                                                       {"sinh", mpc_sinh},
                                                       {"cosh", mpc_cosh},
-                                                      {"tanh", mpc_tanh},
+                                                      {"tanh", tanh},
                                                       {"conj", mpc_conj},
                                                       {"fold", fold},
                                                       {"re", as_complex<mpc_real>},

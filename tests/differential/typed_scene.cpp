@@ -83,7 +83,15 @@ Fractal random_fractal(Random& random) {
                                                {"z^2+0.1*acos(z)+c", ""},
                                                {"z^2+0.1*arg(z)+c", ""},
                                                {"z^2+c*tanh(z)+c", "0"},
-                                               {"z^2+c*atan(z)+c", "0"}});
+                                               {"z^2+c*atan(z)+c", "0"},
+                                               {"exp(z)-z-1+c", "0"},
+                                               {"z-sin(z)+c", "0"},
+                                               {"z^2+z-log(1+z)+c", "0"},
+                                               {"z^2.5-2.5*z+c", "1"},
+                                               {"z^2+2/z+c", "1"},
+                                               {"z^2+abs(z+1)-re(z)+c", "0"},
+                                               {"z^2+z-tanh(z)+c", "0"},
+                                               {"z^2+(2^z)-log(2)*z+c", "0"}});
     fractal.formulas = {recipe.formula};
     fractal.start = recipe.start;
     if (random.chance(0.15)) fractal.formulas.push_back(random_hybrid_step(random));
@@ -242,6 +250,9 @@ RandomScene random_typed_scene(std::uint64_t seed) {
     is_placed = choose_place(drawn, random.between(low, high), random);
   }
   scene.window = choose_picture(drawn, random);
+  if (random.chance(0.3))
+    drawn.view.stretch = {std::round(random.between(2, 40)) / 2,
+                          std::round(random.between(0, 180))};
   drawn = with_any_kernel(drawn, random);
   scene.isa = any_isa(random);
   scene.has_smooth_values = dynamics.degree > 0;

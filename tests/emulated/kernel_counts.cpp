@@ -33,6 +33,12 @@ StageFunction executable(const std::vector<std::uint8_t>& code) {
   return reinterpret_cast<StageFunction>(memory);
 }
 
+const Program& ready_program(test::ProgramTrial& trial, bool uses_machine_code) {
+  for (std::size_t s = 0; uses_machine_code && s < trial.program.stages.size(); ++s)
+    trial.program.stages[s].machine_code = executable(trial.avx512_code[s]);
+  return trial.program;
+}
+
 class Trial {
  public:
   explicit Trial(Isa isa) : kernels_(kernels_for(isa)) {
@@ -59,9 +65,7 @@ class Trial {
   }
 
   void program(test::ProgramTrial trial, bool uses_machine_code) {
-    Program& p = trial.program;
-    for (std::size_t s = 0; uses_machine_code && s < p.stages.size(); ++s)
-      p.stages[s].machine_code = executable(trial.avx512_code[s]);
+    const Program& p = ready_program(trial, uses_machine_code);
     DirectJob points = direct(false);
     points.max_iter = 60;
     (trial.is_second_pass ? kernels_.last_steps : kernels_.program)(
@@ -88,6 +92,47 @@ class Trial {
       run(false, Statistic::none);
       run(false, exponent == -100 ? Statistic::trap : Statistic::stripe);
     }
+  }
+
+  void general_perturbation(test::GeneralTrial trial, bool uses_machine_code) {
+    const Program& p = ready_program(trial.code, uses_machine_code);
+    GeneralOrbitView orbit = trial.view;
+    orbit.rows = trial.rows.data();
+    orbit.details = trial.details.data();
+    orbit.wide_slots = trial.wide_slots.data();
+    orbit.nodes = trial.nodes.data();
+    AlignedArray<double> registers(3 * kRegisterStride * p.registers);
+    Job points = job(false, trial.exponent, 2000);
+    points.first_count = 0;
+    points.shortcuts = true;
+    kernels_.general_perturbation({points,
+                                   p.code.data(),
+                                   p.stages.data(),
+                                   p.routine_begin.data(),
+                                   p.constants.data(),
+                                   p.map,
+                                   trial.layout,
+                                   1,
+                                   false,
+                                   trial.row_size,
+                                   trial.plain_numbers.data(),
+                                   trial.all_numbers.data(),
+                                   &orbit,
+                                   1,
+                                   0,
+                                   0,
+                                   0,
+                                   1,
+                                   -24,
+                                   points.pixel,
+                                   trial.code.escape_is_final,
+                                   true,
+                                   false,
+                                   Statistic::none,
+                                   nullptr,
+                                   registers.data(),
+                                   p.registers});
+    report("general perturbation", trial.layout.tangents);
   }
 
   /// From a radius of 16 on to larger ones.
@@ -144,7 +189,7 @@ class Trial {
   [[nodiscard]] std::string digest(const float* values) const {
     unsigned sum = 0;
     for (int k = 0; k < kPoints; ++k) {
-      sum = sum * 31 + static_cast<unsigned>(samples_.count[k] + 2);
+      sum = sum * 31 + static_cast<unsigned>(samples_.count[k] - kLost);
       // CPUs differ in the sign that they give a NaN.
       if (samples_.count[k] >= 0 && !std::isnan(values[k]))
         sum = sum * 31 + std::bit_cast<unsigned>(values[k]);
@@ -168,6 +213,7 @@ int main(int count, char** arguments) {
   esc::Trial trial(esc::parse_isa(arguments[1]));
   const bool uses_machine_code = count > 2;
   for (const auto& program : trials.programs) trial.program(program, uses_machine_code);
+  for (const auto& general : trials.general) trial.general_perturbation(general, uses_machine_code);
   if (uses_machine_code) return 0;
   trial.polynomials();
   for (const auto& deep : trials.deep) trial.perturbations(deep);

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "formula/program.hpp"
-#include "kernel/jobs.hpp"
+#include "kernel/general_job.hpp"
 
 namespace esc::test {
 
@@ -28,9 +28,23 @@ struct ProgramTrial {
   bool escape_is_final = false;
 };
 
+/// A deep view of a formula with one phase, and the one reference that it needs.
+struct GeneralTrial {
+  ProgramTrial code;
+  DeepLayout layout;
+  std::vector<int> plain_numbers, all_numbers;
+  int row_size = 0, exponent = 0;
+  GeneralOrbitView view{};  ///< without its pointers
+  std::vector<double> rows;
+  std::vector<RowDetails> details;
+  std::vector<WideReal> wide_slots;
+  std::vector<GeneralNode> nodes;
+};
+
 struct Trials {
   std::vector<DeepTrial> deep;
   std::vector<ProgramTrial> programs;
+  std::vector<GeneralTrial> general;
 };
 
 /// Reads standard input, or writes standard output, with numbers as they lie in memory.
@@ -58,7 +72,11 @@ struct Stream {
   void transfer(ProgramTrial& t) const {
     each(t.program, t.avx512_code, t.steps, t.statistic, t.is_second_pass, t.escape_is_final);
   }
-  void transfer(Trials& t) const { each(t.deep, t.programs); }
+  void transfer(GeneralTrial& t) const {
+    each(t.code, t.layout, t.plain_numbers, t.all_numbers, t.row_size, t.exponent, t.view, t.rows,
+         t.details, t.wide_slots, t.nodes);
+  }
+  void transfer(Trials& t) const { each(t.deep, t.programs, t.general); }
 
   template <class... T>
   void each(T&... values) const {

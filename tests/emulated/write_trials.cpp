@@ -2,8 +2,10 @@
 #include <complex>
 #include <string>
 
+#include "deep/general/general_references.hpp"
 #include "deep/skip_tree.hpp"
 #include "formula/compiler.hpp"
+#include "formula/deep_compiler.hpp"
 #include "formula/escape_proof.hpp"
 #include "jit/machine_code.hpp"
 #include "trials.hpp"
@@ -41,6 +43,28 @@ ProgramTrial program_trial(const std::vector<std::string>& formulas, CompilerOpt
           statistic == Statistic::none && escape_is_final(dynamics, 16, 0, 3)};
 }
 
+/// At c = i, where these formulas have the orbit of z² + c.
+GeneralTrial general_trial(const std::string& formula, int exponent) {
+  const DeepView view{analyse({formula}, 2, "0", false), {"0", "1"}, {}, exponent - 3.0, -24, 16};
+  const GeneralReferences references(view, 2000, {});
+  const DeepProgram deep = compile_deep(references.formula, true);
+  const GeneralOrbit& orbit = references.orbits.at(0);
+  const auto& steps = references.formula.steps;
+  return {{.program = deep.program,
+           .avx512_code = generate_code(deep.program, Isa::avx512),
+           .escape_is_final = !deep.layout.is_checked},
+          deep.layout,
+          {steps[0].plain_numbers, steps[1].plain_numbers},
+          {steps[0].all_numbers, steps[1].all_numbers},
+          kRowSlots + references.formula.row_numbers,
+          exponent,
+          orbit.view(),
+          orbit.rows,
+          orbit.details,
+          orbit.wide_slots,
+          orbit.nodes};
+}
+
 std::vector<ProgramTrial> program_trials() {
   std::vector<ProgramTrial> trials;
   for (const std::string function : {"exp", "log", "sqrt", "arg", "sin", "cos", "tan", "asin",
@@ -69,7 +93,11 @@ std::vector<ProgramTrial> program_trials() {
 
 int main() {
   using namespace esc::test;
-  Trials trials{{}, program_trials()};
+  Trials trials{{}, program_trials(), {}};
+  for (const int exponent : {-40, -1100}) {
+    for (const char* formula : {"(re(z)+i*im(z))^2+c", "z^2+c+0*zprev", "z^2+c+0*log(z+3)*sin(z)"})
+      trials.general.push_back(general_trial(formula, exponent));
+  }
   for (const char* name : {"mandelbrot", "burning-ship", "tricorn"}) {
     for (const int power : {2, 3, 6}) trials.deep.push_back(deep_trial(name, power));
   }

@@ -231,7 +231,7 @@ async function files() {
 async function refusals() {
   await browser.visit("#zom=3");
   assert.match(await textOf("notice"), /did you mean 'zoom'/);
-  await browser.visit("#formula=sin(z)*c&center=1,0.5&zoom=2e12");
+  await browser.visit("#formula=sin(z)*c&precision=f64&center=1,0.5&zoom=2e12");
   const before = await hash();
   await browser.wheel(200, 150, -600);
   await until(async () => (await textOf("notice")).includes("too fine"));

@@ -128,7 +128,7 @@ TEST_CASE("bad and oversized requests get a status and a cause") {
            {R"({"size":{"width":8000,"height":8000}})", "too large"},
            {R"({"scene":[["size","100000x1"]]})", "too large"},
            {R"({"set":[["formula","z^^2"]]})", R"("key":"formula")"},
-           {R"({"set":[["formula","sin(z)+c"],["zoom","1e30"]]})", "too fine"}}) {
+           {R"({"set":[["precision","f64"],["zoom","1e30"]]})", "too fine"}}) {
     for (const char* path : {"/api/view", "/api/draw", "/api/png", "/api/minibrot"}) {
       CHECK(answers(explorer.ask(path, body), 400, cause));
     }

@@ -5,6 +5,7 @@
 #include <stdexcept>
 
 #include "formula/dynamics.hpp"
+#include "formula/expansion.hpp"
 #include "formula/parser.hpp"
 #include "formula/rules.hpp"
 #include "formula/tape.hpp"
@@ -194,8 +195,51 @@ TEST_CASE("a tape makes its assignments at once, in both deep number types") {
   }
 }
 
-TEST_CASE("a deep tape refuses an operation that has no deep form") {
-  const Expression step = parse_expression("sin(z)+c");
+TEST_CASE("each operation has the same value in MPFR numbers, once it is expanded") {
+  const Complex c(0.3, -0.2);
+  for (const Rules& rules : all_rules()) {
+    const Expression use = use_of(rules.op);
+    const Expression deep = expanded(use);
+    for (const Complex z : {Complex(0.7, 0.4), {-0.6, 0.9}, {-1.7, -0.3}, {2.5, -1.8}}) {
+      Tape<BigComplex> tape(deep.graph, {{kZ, deep.result}}, big(c), big(0));
+      tape[kZ].assign(big(z));
+      tape.run();
+      const Complex expected = value_at(use.graph, use.result, z, c);
+      CAPTURE(rules.op, z);
+      CHECK(std::abs(rounded(tape[kZ]) - expected) <= 1e-13 * (1 + std::abs(expected)));
+    }
+  }
+}
+
+TEST_CASE("a constant keeps all its digits") {
+  const auto digits = [](const std::string& text) {
+    const Expression constant = parse_expression(text, {{"k", "1/3"}});
+    const BigComplex value = exact_constant(constant.graph, constant.result, 400);
+    return value.x.to_decimal(30) + " " + value.y.to_decimal(30);
+  };
+  CHECK(digits("0.1+0.2i") == "0.1 0.2");
+  CHECK(digits("2k") == "0.666666666666666666666666666667 0");
+  CHECK(digits("pi/2") == "1.57079632679489661923132169164 0");
+  CHECK(digits("e^2") == "7.38905609893065022723042746058 0");
+  CHECK(digits("sqrt(-0.02)") == "0 0.141421356237309504880168872421");
+  CHECK(digits("4atan(1)") == "3.14159265358979323846264338328 0");
+}
+
+TEST_CASE("hybrids of powers and folds are recognised however they are typed") {
+  for (const char* text : {"celtic", "buffalo", "perpendicular", "c-(0.6+0.8i)*conj(z)^5",
+                           "z^2*fold(z)+c", "re(z)^2-im(z)^2+2i*abs(re(z)*im(z))+c"}) {
+    INFO(text);
+    CHECK(analyse({text, "fold(z)+c"}, 2, "", false).is_hybrid);
+  }
+  for (const char* text : {"phoenix", "z^2+z^3+c", "z^2+2c", "z^2-c", "z^2+c+1", "fold(z^2+c)",
+                           "re(z^2)+c", "z^2.5+c", "z^2", "z+c"}) {
+    INFO(text);
+    CHECK_FALSE(analyse({text}, 2, "", false).is_hybrid);
+  }
+}
+
+TEST_CASE("a deep tape refuses an operation that has not been expanded") {
+  const Expression step = parse_expression("tan(z)+c");
   CHECK_THROWS_AS(Tape<BigComplex>(step.graph, {{kZ, step.result}}, big(1), big(0)),
                   std::logic_error);
 }

@@ -64,6 +64,24 @@ TEST_CASE("a deep point's escape data does not depend on the points beside it",
   CHECK(lasting > 3000);
 }
 
+TEST_CASE("nor does it in a formula that has no tuned kernel", "[minutes-under-tsan]") {
+  constexpr std::array kViews{
+      "formula=z^2+c formula=z*z+c start=0 center=0,1 span=1e-140 max-iter=500",
+      "formula=celtic center=-1.9,0 span=1e-25 max-iter=400",
+      "formula=mandelbrot formula=burning-ship center=-1.7621,-0.0081 span=1e-3 max-iter=400",
+      "formula=z^2+1*c center=0,1 span=1e-140 max-iter=500",
+      "formula=z^2+1*c julia=0,1 center=0,0 span=1e-20 max-iter=300",
+      "formula=phoenix center=0.5626,0 span=1e-3 max-iter=300",
+      "formula=c*cos(z) center=1.06402029378,1.10772707936 span=1e-9 max-iter=300"};
+  std::mt19937 random(4);
+  std::int64_t lasting = 0;
+  for (int round = 0; round < 2; ++round) {
+    for (const std::string view : kViews)
+      lasting += check_independence(view + " precision=deep", random);
+  }
+  CHECK(lasting > 1200);
+}
+
 TEST_CASE("a direct point's escape data does not depend on the points beside it",
           "[minutes-under-tsan]") {
   std::mt19937 random(3);

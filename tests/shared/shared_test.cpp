@@ -20,6 +20,11 @@ std::filesystem::path shared_folder() { return ESCAPADE_SOURCE_DIR "/../shared";
 
 Scene scene_of_table(const Json& table) {
   const auto text = [](const Json& value) { return value.get<std::string>(); };
+  if (table.contains("file")) {
+    return scene_with(
+        fmt::format("size={}x{} aa=1", table["size"][0].dump(), table["size"][1].dump()),
+        load_scene(shared_folder() / "locations" / text(table["file"]), {}));
+  }
   std::string view =
       fmt::format("center={},{} span={} size={}x{} max-iter={} bailout={} ", text(table["re"]),
                   text(table["im"]), text(table["span"]), table["size"][0].dump(),
@@ -29,6 +34,7 @@ Scene scene_of_table(const Json& table) {
   } else {
     view += table["formula"] == "cubic" ? "power=3" : "formula=" + text(table["formula"]);
   }
+  if (table.contains("start")) view += " start=" + text(table["start"]);
   if (table.contains("julia"))
     view += " julia=" + text(table["julia"][0]) + "," + text(table["julia"][1]);
   return scene_with(view);
@@ -50,8 +56,12 @@ double wrong_share(const std::filesystem::path& path) {
 
 TEST_CASE("the tables of counts hold") {
   int tables = 0;
-  for (const auto& entry : std::filesystem::directory_iterator(shared_folder() / "truth")) {
-    if (entry.path().extension() != ".json") continue;
+  for (const auto& entry :
+       std::filesystem::recursive_directory_iterator(shared_folder() / "truth")) {
+    // Tables with a source hold another program's approximations.
+    if (entry.path().extension() != ".json" ||
+        Json::parse(read_file(entry.path())).contains("source"))
+      continue;
     CAPTURE(entry.path());
     CHECK(wrong_share(entry.path()) <= 0.01);
     ++tables;
@@ -64,17 +74,12 @@ TEST_CASE("every count is right in the tables of high powers") {
   CHECK(wrong_share(shared_folder() / "truth/formulas/ship-6-early-1e-21.json") == 0);
 }
 
-TEST_CASE("public locations and palettes open, or are refused for a named feature") {
+TEST_CASE("public locations and palettes open") {
   int opened_files = 0;
   for (const auto& file : std::filesystem::directory_iterator(shared_folder() / "locations")) {
     CAPTURE(file.path());
     Listener listener;
-    Scene scene;
-    const std::string message = refusal([&] { scene = load_scene(file.path(), listener.control); });
-    if (message != "accepted") {
-      CHECK_THAT(message, ContainsSubstring("stretch") || ContainsSubstring("--formula"));
-      continue;
-    }
+    const Scene scene = load_scene(file.path(), listener.control);
     ++opened_files;
     CHECK(scene.view.zoom);
     CHECK(scene_from_toml(to_toml(scene)) == scene);

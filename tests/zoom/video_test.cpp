@@ -149,7 +149,7 @@ TEST_CASE("bad requests are refused before any work") {
   CHECK(refuses(zoom({"--duration", "0", "-o", "a.mp4"}), dir, "less than one frame"));
   CHECK(refuses(zoom({"--from-zoom", "-1", "-o", "a.mp4"}), dir, "--from-zoom"));
   CHECK(refuses(zoom({"--frames", "2", "--shard", "1/3", "-o", "a.mp4"}), dir, "3 shards"));
-  CHECK(refuses(zoom({"--formula", "sin(z)*c", "--zoom", "1e30", "-o", "a.mp4"}), dir, "too fine"));
+  CHECK(refuses(zoom({"--precision", "f64", "--zoom", "1e30", "-o", "a.mp4"}), dir, "too fine"));
   CHECK(dir.names().empty());
 }
 

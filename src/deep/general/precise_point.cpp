@@ -38,7 +38,7 @@ class PrecisePoint {
   void run(const Control& control) {
     job_.out.count[point_] = kUnresolved;
     for (std::int64_t n = job_.first_count; n <= job_.max_iter; ++n) {
-      if (n % 256 == 0) control.check();
+      if (n % 256 == job_.first_count) control.check();
       before_ = now_;
       if (!orbit_.look_ahead()) {
         now_.z = HUGE_VAL;

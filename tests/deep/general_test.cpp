@@ -1,0 +1,176 @@
+// Deep views of formulas that have no tuned kernel. Most here are z² + c in disguise, so that the
+// tuned kernel, which shares no step with them, can say what is right at any depth.
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "base/big_float.hpp"
+#include "deep/general/general_references.hpp"
+#include "deep/references.hpp"
+#include "find/minibrot.hpp"
+#include "kernel/dispatch.hpp"
+#include "sample/prepare.hpp"
+#include "support/catch.hpp"
+#include "support/random_formula.hpp"
+#include "support/samples.hpp"
+#include "support/scenes.hpp"
+
+namespace esc::test {
+namespace {
+
+constexpr int kPoints = 120;
+constexpr const char* kHybrid = "formula=z^2+c formula=z*z+c formula=c+z^2 start=0";
+/// With w = z - 1 it is w² + c, so its critical point comes from terms that cancel.
+constexpr const char* kShifted = "formula=z^2-2z+2+c start=1";
+
+struct Drawn {
+  explicit Drawn(const Scene& scene, Isa isa = Isa::automatic)
+      : evaluator(prepare_evaluator(scene, isa, {})), samples(samples_of(*evaluator, kPoints)) {}
+
+  [[nodiscard]] std::int64_t count_if(bool (*test)(double count)) const {
+    return std::ranges::count_if(samples, [&](const Sample& sample) { return test(sample[0]); });
+  }
+
+  std::shared_ptr<const Evaluator> evaluator;
+  std::vector<Sample> samples;
+};
+
+bool escapes(double count) { return count >= 0; }
+
+/// How many samples differ by more than would show, in their count or in a later channel.
+int disagreements(const Drawn& a, const Drawn& b) {
+  int found = 0;
+  for (int k = 0; k < kPoints; ++k) {
+    const Sample& x = a.samples[k];
+    const Sample& y = b.samples[k];
+    const double slope = std::hypot(x[2], x[3]);
+    // So steep a slope is within a thousandth of a pixel of the set, and chaotic.
+    const bool slopes_agree = std::hypot(x[2] - y[2], x[3] - y[3]) <= 0.01 * slope || slope > 1000;
+    const bool agree = std::max(x[0], -1.0) == std::max(y[0], -1.0) && slopes_agree &&
+                       std::ranges::all_of(std::array{1, 4, 5}, [&](int c) {
+                         return std::abs(x.at(c) - y.at(c)) < 0.01;
+                       });
+    found += agree ? 0 : 1;
+  }
+  return found;
+}
+
+/// A view that holds a minibrot away from its centre, where perturbation glitches unless it
+/// rebases.
+Scene beside_minibrot(const std::string& depth) {
+  const Minibrot minibrot = find_minibrot(scene_with("center=0,1 size=64x64 span=" + depth), {});
+  Scene scene = scene_with("size=64x64 bailout=1e9");
+  const FloatExp size = minibrot.nucleus.size;
+  scene.view.center = {add_to_decimal(minibrot.nucleus.c.re, size * 0.9, size * 1e-3),
+                       add_to_decimal(minibrot.nucleus.c.im, size * -1.3, size * 1e-3)};
+  scene.view.span = to_decimal(size * 6, 3);
+  scene.fractal.max_iter = 40 * minibrot.nucleus.period;
+  return scene;
+}
+
+TEST_CASE("any formula rebases at its critical points, within and beyond the range of doubles") {
+  const Scene view = beside_minibrot(GENERATE("1e-12", "1e-200"));
+  for (const Isa isa : supported_isas()) {
+    const Scene scene = scene_with("lighting=1", view);
+    const Drawn tuned(scene, isa);
+    REQUIRE(tuned.count_if(escapes) > kPoints / 2);
+    REQUIRE(tuned.count_if(escapes) < kPoints);
+    for (const char* formula : {kHybrid, kShifted}) {
+      CAPTURE(view.view.span.value(), isa_name(isa), formula);
+      const Drawn general(scene_with(formula, scene), isa);
+      CHECK(disagreements(tuned, general) <= 1);
+      CHECK(general.evaluator->lost_points() == 0);
+    }
+  }
+}
+
+TEST_CASE("points that no reference can serve are iterated in full precision") {
+  const Scene view =
+      scene_with(GENERATE("coloring=stripe lighting=1", "coloring=trap"), beside_minibrot("1e-10"));
+  // A step that depends on n can't change to another reference.
+  const Drawn slow(scene_with("formula=z^2+c+0*n start=0", view));
+  CHECK(slow.evaluator->lost_points() > kPoints / 20);
+  CHECK(disagreements(Drawn(view), slow) <= 2);
+}
+
+TEST_CASE("any formula finds its interior, and skips to any limit") {
+  Scene view = beside_minibrot("1e-30");
+  view.fractal.max_iter = std::int64_t{1} << 50;
+  const auto is_interior = [](double count) { return count == kInterior; };
+  const std::int64_t inside = Drawn(view).count_if(is_interior);
+  REQUIRE(inside > 0);
+  for (const char* formula : {kHybrid, kShifted})
+    CHECK(Drawn(scene_with(formula, view)).count_if(is_interior) == inside);
+
+  for (const char* formula :
+       {"celtic", "phoenix", "c*cos(z)", "z^2.5+c", "z^2/(1+z)+c", "fold(z)^3+c formula=z^2+c"}) {
+    INFO(formula);
+    const Drawn flat(scene_with(fmt::format(
+        "formula={} center=0.1,0.05 span=1e-400 size=64x64 max-iter=1000000000000", formula)));
+    CHECK(flat.count_if(is_interior) == kPoints);
+  }
+}
+
+TEST_CASE("a skip tree serves formulas of every kind") {
+  for (const char* formula :
+       {"z^2+c formula=z*z+c", "z^2+c+0*zprev", "z^2+1*c", "z^2+c+0*exp(z)"}) {
+    INFO(formula);
+    const Drawn drawn(scene_with(fmt::format(
+        "formula={} start=0 center=0,1 span=1e-300 size=64x64 max-iter=2000", formula)));
+    const GeneralOrbit& orbit = drawn.evaluator->references()->general()->orbits.front();
+    // The samples are 2^-996 from the centre, and drift apart by 1.25 bits in a step.
+    const auto skips_far = [](const GeneralNode& node) {
+      return node.end - node.begin > 100 && node.dc_limit > -990;
+    };
+    CHECK(std::ranges::any_of(orbit.nodes, skips_far));
+    CHECK(drawn.count_if(escapes) == kPoints);
+  }
+}
+
+TEST_CASE("any formula is right in Julia sets, on the bailout circle and at any bailout") {
+  for (const std::string view :
+       {"julia=0,1 center=0,0 span=1e-20", "julia=0,1 center=0,0 span=1e-7",
+        "julia=0,1 center=0,-1 span=1e-330", "center=-2,0 bailout=2 span=1e-40",
+        "center=0,1 span=1e-30 bailout=1e100", "center=0,1 span=1e-30 bailout=1e200",
+        "center=0,1 span=1e-30 bailout=0.5"}) {
+    const Scene scene = scene_with(view + " size=64x64 max-iter=2000 lighting=1");
+    const Drawn tuned(scene);
+    for (const std::string formula : {"formula=z^2+c formula=z*z+c", "formula=z^2+1*c"}) {
+      CAPTURE(view, formula);
+      CHECK(disagreements(tuned, Drawn(scene_with(formula + (scene.fractal.julia ? "" : " start=0"),
+                                                  scene))) <= 1);
+    }
+  }
+}
+
+TEST_CASE("in a shallow view, the deep path gives the escape data of doubles",
+          "[minutes-under-tsan]") {
+  constexpr std::array kLooks{"lighting=1", "coloring=stripe", "coloring=trap lighting=1"};
+  constexpr std::array kPlanes{"", "start=0", "julia=-0.4,0.6", "start=c/2 formula=celtic",
+                               "stretch=3,20"};
+  std::mt19937 random(5);
+  std::int64_t escaping = 0;
+  for (int trial = 0; trial < 30; ++trial) {
+    const std::string formula = random_formula(random, trial % 4);
+    const std::string settings =
+        fmt::format("formula={} {} {} center=-0.5,0.5 span=0.7 size=64x64 max-iter=30", formula,
+                    kLooks.at(trial % kLooks.size()), kPlanes.at(trial % kPlanes.size()));
+    const Isa isa = supported_isas().at(random() % supported_isas().size());
+    CAPTURE(settings, isa_name(isa));
+    const Drawn direct(scene_with(settings + " precision=f64"), isa);
+    CHECK(disagreements(direct, Drawn(scene_with(settings + " precision=deep"), isa)) <= 1);
+    escaping += direct.count_if(escapes);
+  }
+  CHECK(escaping > 10 * kPoints);
+}
+
+TEST_CASE("an orbit that starts at 0 has a slope, though a power or a modulus has none there") {
+  for (const std::string formula : {"z^2.5+c", "z*abs(z)+c"}) {
+    const Drawn drawn(
+        scene_with("start=0 center=1,1 span=0.1 size=64x64 lighting=1 formula=" + formula));
+    CHECK(std::hypot(drawn.samples[0][2], drawn.samples[0][3]) < 0.01);
+  }
+}
+
+}  // namespace
+}  // namespace esc::test
