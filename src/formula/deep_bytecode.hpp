@@ -26,7 +26,8 @@ enum DeepInput : int {
   kNextReach = 4,   ///< the largest dz that may go on from there
   kCenterC = 5,
   kLossRatio = 7,  ///< an error above this share of the tangent would show
-  kFirstSlot = 8,
+  kAsymptote = 8,  ///< the three numbers that define its half of the plane
+  kFirstSlot = 11,
 };
 
 /// A step's rounding error, relative to its result.

@@ -176,6 +176,10 @@ class DeepCompiler {
     }
     if (!layout_.is_checked) return result;
     if (!is_direct) also(magnitude(next[0]) - in_register(input(kNextReach)));
+    if (is_direct && has_calls(formula_.dynamics)) {
+      const Parts normal = pair_at(input(kAsymptote));
+      also(mul_add(z.x, normal.x, mul_add(z.y, normal.y, in_register(input(kAsymptote + 2)))));
+    }
     const Real allowed = greater(magnitude(next[1]) * in_register(input(kLossRatio)),
                                  magnitude(z) * result.constant(kHarmlessError));
     also(magnitude(next.back()) - allowed);

@@ -24,6 +24,15 @@ Term choose(Term condition, Term if_positive, Term otherwise) {
   return if_positive.apply(Opcode::only_if, condition) + otherwise.apply(Opcode::unless, condition);
 }
 
+/// e^d - 1 - d
+Term exp_series(Term d) {
+  return d * d * series(d, 14, [](int k) { return inverse_factorial(k + 2); });
+}
+
+Term series_holds(Term d) {
+  return d.constant(kLargestSeriesArgument * kLargestSeriesArgument) - dot(d, d);
+}
+
 /// log(A + d) - log(A) as a series in d/A. Where that does not hold, the difference is so large
 /// that the two logarithms can simply be subtracted.
 struct LogSeries {
@@ -50,8 +59,7 @@ struct PowerSeries {
   PowerSeries(Dual a, Dual b)
       : log(a),
         exponent(b.tangent * (a.value.apply(Opcode::log) + log.sum()) + b.value * log.sum()),
-        holds(log.holds * positive_part(exponent.constant(std::pow(kLargestSeriesArgument, 2)) -
-                                        dot(exponent, exponent))) {}
+        holds(log.holds * positive_part(series_holds(exponent))) {}
 
   LogSeries log;
   Term exponent, holds;
@@ -69,8 +77,14 @@ Term binomial_difference(Dual base, int power) {
   return sum;
 }
 
-Term exp_bend(Term d) {
-  return d * d * series(d, 14, [](int k) { return inverse_factorial(k + 2); });
+Term exp_difference(Term f, Dual a) {
+  return choose(series_holds(a.tangent), f * (a.tangent + exp_series(a.tangent)),
+                a.moved().apply(Opcode::exp) - f);
+}
+
+Term exp_bend(Dual f, Dual a) {
+  return choose(series_holds(a.tangent), f.value * exp_series(a.tangent),
+                f.tangent - f.value * a.tangent);
 }
 
 Term wave_bend(Term value, Term slope, Term d, double sign) {
@@ -92,14 +106,14 @@ Term log_bend(Dual f, Dual a) {
 
 Term power_difference(Term f, Dual a, Dual b) {
   const PowerSeries power(a, b);
-  return choose(power.holds, f * (power.exponent + exp_bend(power.exponent)),
+  return choose(power.holds, f * (power.exponent + exp_series(power.exponent)),
                 a.moved().apply(Opcode::power, b.moved()) - f);
 }
 
 Term power_bend(Dual f, Dual a, Dual b, Term linear_term) {
   const PowerSeries power(a, b);
   const Term bend =
-      exp_bend(power.exponent) + b.value * power.log.bend + b.tangent * power.log.sum();
+      exp_series(power.exponent) + b.value * power.log.bend + b.tangent * power.log.sum();
   return choose(power.holds, f.value * bend, f.tangent - linear_term);
 }
 

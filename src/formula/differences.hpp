@@ -26,8 +26,8 @@ constexpr int kLargestBinomialPower = 4;
 
 /// Of a whole power, in fewer products than its squares and multiplications would take.
 Term binomial_difference(Dual base, int power);
-/// e^d - 1 - d
-Term exp_bend(Term d);
+Term exp_difference(Term f, Dual a);
+Term exp_bend(Dual f, Dual a);
 /// Of a function with that value and slope, whose second derivative is `sign` times itself.
 Term wave_bend(Term value, Term slope, Term d, double sign);
 

@@ -23,7 +23,6 @@ BigComplex value_of_operation(const Graph& graph, const Origin& origin, std::int
   const Value b = is_product ? small.constant(graph[origin.b].number) : small.variable(kC);
   operation.result = small.apply(origin.op, small.variable(kZ), origin.b == kNone ? kNone : b);
   operation = expanded(operation);
-  // One of them may be deep in a long sum, so the operands are found before the tape is made.
   const BigComplex first = exact_constant(graph, origin.a, bits);
   const BigComplex second = origin.b == kNone ? first : exact_constant(graph, origin.b, bits);
   Tape<BigComplex> tape(operation.graph, {{kZ, operation.result}}, second, BigComplex(bits));
@@ -43,9 +42,10 @@ Expression expanded(Expression expression) {
     image[v] = v;
     if (last_reader[v] == kNone || node.a == kNone) continue;
     const auto expansion = rules_of(node.op).expansion;
-    image[v] = expansion != nullptr ? expansion({&graph, image[node.a]}).value : kNone;
-    if (image[v] == kNone)
-      image[v] = graph.apply(node.op, image[node.a], node.b == kNone ? kNone : image[node.b]);
+    const Value a = image[node.a];
+    const Value b = node.b == kNone ? kNone : image[node.b];
+    image[v] = expansion != nullptr ? expansion({&graph, a}, {&graph, b}).value : kNone;
+    if (image[v] == kNone) image[v] = graph.apply(node.op, a, b);
   }
   expression.result = image[expression.result];
   return expression;

@@ -39,7 +39,7 @@ struct Rules {
   // For deep views; differences.hpp explains the last two. A linear operation has none of the
   // three.
   /// The same value in other operations, which then need no further rules. It may return kNone.
-  Term (*expansion)(Term a) = nullptr;
+  Term (*expansion)(Term a, Term b) = nullptr;
   /// Without it, the difference is the tangent plus the bend.
   Term (*difference)(Term f, Dual a, Dual b) = nullptr;
   Term (*bend)(Dual f, Dual a, Dual b) = nullptr;

@@ -57,6 +57,14 @@ struct GeneralOrbitView {
   double basin, dc_basin;
 };
 
+/// The half of the plane where x·re(z) + y·im(z) + offset is positive, and which a step sends to
+/// nearly one value. Points that take direct steps rebase there. By default it is empty.
+struct Asymptote {
+  double x = 0, y = 0, offset = -1;
+  double start_x = 0, start_y = 0;  ///< of its reference, far out in that half
+  int orbit = -1;
+};
+
 struct GeneralJob : Job {
   const Instruction* code;
   const Stage* stages;
@@ -72,6 +80,7 @@ struct GeneralJob : Job {
   /// In a formula that is not checked, orbit k starts from 0 in phase k.
   const GeneralOrbitView* orbits;
   int orbit_count;
+  Asymptote asymptote;
   int first_orbit;
   std::int64_t first_orbit_count;  ///< the count at its first row
   double center_x, center_y;       ///< of c

@@ -60,6 +60,7 @@ GeneralJob GeneralPass::job_for(const SamplePlan& plan, const Compiled& compiled
           all_numbers_.data(),
           orbits_.data(),
           static_cast<int>(orbits_.size()),
+          references_.asymptote,
           references_.first_orbit,
           references_.first_orbit_count,
           c.real(),

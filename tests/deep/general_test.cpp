@@ -93,6 +93,17 @@ TEST_CASE("points that no reference can serve are iterated in full precision") {
   CHECK(disagreements(Drawn(view), slow) <= 2);
 }
 
+TEST_CASE("points rebase where exp has all but vanished") {
+  const std::string view =
+      "center=1.93347038761255,1.91980475588805 span=1e-13 size=64x64 max-iter=900 bailout=300 "
+      "lighting=1 ";
+  const Drawn quick(scene_with(view + "formula=exp(z)+c"));
+  const Drawn slow(scene_with(view + "formula=exp(z)+c+0*n"));
+  CHECK(quick.evaluator->lost_points() == 0);
+  CHECK(slow.evaluator->lost_points() > 3);
+  CHECK(disagreements(quick, slow) <= 1);
+}
+
 TEST_CASE("any formula finds its interior, and skips to any limit") {
   Scene view = beside_minibrot("1e-30");
   view.fractal.max_iter = std::int64_t{1} << 50;

@@ -119,6 +119,7 @@ class Trial {
                                    trial.all_numbers.data(),
                                    &orbit,
                                    1,
+                                   {},
                                    0,
                                    0,
                                    0,

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <deque>
 
+#include "deep/general/asymptote.hpp"
 #include "deep/general/critical_points.hpp"
 #include "deep/general/general_tracer.hpp"
 #include "formula/expansion.hpp"
@@ -58,14 +59,15 @@ class Builder {
     for (int phase = 0; phase < formula_.phases(); ++phase)
       critical_points_.emplace_back(formula_.steps[phase], c_);
     references_.orbits.push_back(trace_center());
+    want_asymptote();
     // NOLINTNEXTLINE(modernize-loop-convert): the list grows meanwhile
     for (std::size_t k = 0; k < wanted_.size(); ++k)
-      references_.orbits.push_back(trace_from(wanted_[k].point->z, wanted_[k].phase));
+      references_.orbits.push_back(trace_from(wanted_[k].start, wanted_[k].phase));
   }
 
  private:
   struct Wanted {
-    const CriticalPoint* point;
+    BigComplex start;
     int phase;
   };
 
@@ -93,6 +95,22 @@ class Builder {
     return trace_from(start, dynamics.first_count);
   }
 
+  void want_asymptote() {
+    const WidePoint c = c_.value();
+    const auto found =
+        can_rebase() ? find_asymptote(formula_, {c.x.to_double(), c.y.to_double()}, view_.spacing)
+                     : std::nullopt;
+    if (!found) return;
+    references_.asymptote = *found;
+    references_.asymptote.orbit = want(BigComplex(std::complex(found->start_x, found->start_y)), 0);
+  }
+
+  /// Returns the index that the reference will have.
+  int want(const BigComplex& start, int phase) {
+    wanted_.push_back({start, phase});
+    return static_cast<int>(wanted_.size());
+  }
+
   GeneralOrbit trace_from(const BigComplex& z, std::int64_t n) {
     // Samples that rebase are about their spacing from the critical point, or more.
     const bool adds_c = !formula_.is_checked && !view_.julia;
@@ -116,8 +134,7 @@ class Builder {
     if (point == nullptr) return std::nullopt;
     if (point->orbit < 0) {
       if (std::ssize(wanted_) >= kMostCriticalOrbits + formula_.phases()) return std::nullopt;
-      wanted_.push_back({point, step});
-      point->orbit = static_cast<int>(wanted_.size());
+      point->orbit = want(point->z, step);
     }
     BigComplex offset(z);
     offset.subtract(point->z);
@@ -133,7 +150,7 @@ class Builder {
   BigComplex center_, c_;
   TraceRequest request_;
   std::deque<CriticalPoints> critical_points_;  ///< of each phase
-  std::vector<Wanted> wanted_;                  ///< the starts of the references after the first
+  std::deque<Wanted> wanted_;                   ///< the starts of the references after the first
 };
 
 }  // namespace

@@ -18,6 +18,7 @@ struct GeneralReferences {
   DeepFormula formula;
   double tolerance;
   std::vector<GeneralOrbit> orbits;
+  Asymptote asymptote;
   int first_orbit = 0;
   std::int64_t first_orbit_count = 0;
 };

@@ -136,7 +136,8 @@ class Tracer {
   }
 
   [[nodiscard]] std::optional<Ending> ending_before_step(const Row& row) const {
-    if (is_at_start()) return std::nullopt;
+    // The first value may lie anywhere: it is the pixel, or far out on an asymptote.
+    if (orbit_.last < 0) return std::nullopt;
     // It goes on a little past the bailout, so that samples which follow it have escaped too.
     if (row.z.exponent() >= escape_exponent_) return Ending::escaped;
     const std::int64_t n = orbit_.last + 1;

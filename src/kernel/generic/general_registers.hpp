@@ -32,6 +32,9 @@ class BlockRegisters {
     set_uniform(input(kCenterC), job.center_x, kBlock);
     set_uniform(input(kCenterC + 1), job.center_y, kBlock);
     set_uniform(input(kLossRatio), s.loss_ratio, kBlock);
+    set_uniform(input(kAsymptote), job.asymptote.x, kBlock);
+    set_uniform(input(kAsymptote + 1), job.asymptote.y, kBlock);
+    set_uniform(input(kAsymptote + 2), job.asymptote.offset, kBlock);
   }
 
   [[nodiscard]] ESCAPADE_INLINE const WideRegisters& file() const { return file_; }

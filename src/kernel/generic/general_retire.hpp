@@ -64,8 +64,10 @@ class Retirement {
     }
     if (!s_.layout.is_checked) return alive;
     const unsigned far = is_last_ ? alive : alive & bits(Doubles(reach_) <= dz.e);
-    if (far != 0) go_direct(points, at, far, z);
-    return alive & ~far;
+    const unsigned flat = (s_.orbit == nullptr ? alive : far) & near_asymptote(z);
+    if (flat != 0) join_asymptote(points, at, flat, z);
+    if ((far & ~flat) != 0) go_direct(points, at, far & ~flat, z);
+    return alive & ~far & ~flat;
   }
 
  private:
@@ -119,12 +121,34 @@ class Retirement {
     compress_store(s_.leaving.column(3 * number + 2, first), value.e, lanes);
   }
 
-  [[gnu::noinline]] void go_direct(const PointSet& points, int at, unsigned lanes, Wide z) const {
+  [[nodiscard]] ESCAPADE_INLINE unsigned near_asymptote(Wide z) const {
+    const Asymptote& side = s_.job.asymptote;
+    if (side.orbit < 0) return 0;
+    const Complexes value = narrow(z);
+    return bits(Doubles(0.0) <
+                value.x * Doubles(side.x) + value.y * Doubles(side.y) + Doubles(side.offset));
+  }
+
+  /// As `leave`, where the new dz has been rounded from a sum.
+  ESCAPADE_INLINE void leave_rounded(const PointSet& points, int at, unsigned lanes, Wide dz,
+                                     int orbit) const {
     const int first = s_.leaving.size;
-    leave(points, at, lanes, z, direct_orbit_);
-    if (s_.orbit == nullptr) return;
-    const Doubles rounding = z.e + Doubles(exponent_of(kRoundingError));
+    leave(points, at, lanes, dz, orbit);
+    const Doubles rounding = dz.e + Doubles(exponent_of(kRoundingError));
     put(s_.error_number(), first, add_error(points.get(s_.error_number(), at), rounding), lanes);
+  }
+
+  [[gnu::noinline]] void join_asymptote(const PointSet& points, int at, unsigned lanes,
+                                        Wide z) const {
+    const Asymptote& side = s_.job.asymptote;
+    leave_rounded(points, at, lanes,
+                  z + widen(Complexes{Doubles(-side.start_x), Doubles(-side.start_y)}), side.orbit);
+  }
+
+  [[gnu::noinline]] void go_direct(const PointSet& points, int at, unsigned lanes, Wide z) const {
+    if (s_.orbit == nullptr) return leave(points, at, lanes, z, direct_orbit_);
+    const int first = s_.leaving.size;
+    leave_rounded(points, at, lanes, z, direct_orbit_);
     if (s_.layout.uses_previous)
       put(1, first, normalise(s_.reference(k_ - 1) + points.get(1, at)), lanes);
   }
