@@ -1,174 +1,266 @@
-// Newton's method for the c at which z_period(c) = 0.
+// Newton's method for the c at which z_n(c) = 0.
 //
-// Each round runs one period in MPFR numbers, together with the derivatives of z by the two parts
-// of c. They make a 2×2 matrix, so that folds are served too, and solving it gives the change of c.
-// The precision follows the estimated size of the minibrot, which only the rounds themselves tell.
+// Each round runs the orbit to z_n, together with the derivatives of z by the two parts of c. They
+// make a 2×2 matrix, so that folds are served too, and solving it gives the change of c.
+// newton_plan.hpp chooses the precision of each round.
 //
-// Second derivatives tell a minibrot's cardioid from a round bulb. Claude Heiland-Allen's "Shape
-// Estimate" (mathr.co.uk/web/m-shape-estimate.html) gives the formula for z² + c, after Dolotin
-// and Morozov.
+// Most of the time could go to guesses that fail, since near a minibrot of period q every multiple
+// m·q seems to have a nucleus close by. Each period raises the offset from that minibrot to the
+// map's power p, so z_mq is like a root of multiplicity D = p^(m-1), and each round creeps 1/D of
+// the way there. One round shows this: its step is that for z_q, divided by D.
 #include "deep/nucleus.hpp"
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
+#include <string>
+#include <vector>
 
-#include "deep/jacobian.hpp"
-#include "formula/derivative.hpp"
+#include "deep/bulb.hpp"
+#include "deep/newton_plan.hpp"
 
 namespace esc {
 namespace {
 
-constexpr int kMostNewtonSteps = 48;
-/// The nucleus is placed to this many bits below its minibrot's size.
-constexpr double kAccuracy = 40;
+constexpr int kMostRounds = 48;
+constexpr double kAccuracy = NewtonPlan::kAccuracy;
 
-/// Second derivatives, for the shape estimate. The matrices here are complex numbers.
-struct Curvature {
-  /// `step` and `second` are the step's first and second derivatives by z.
-  void advance(const WideMatrix& step, const WideMatrix& second, const OrbitDerivatives& first) {
-    const WideMatrix bend = second * first.by_c;
-    by_c_c = step * by_c_c + bend * first.by_c;
-    by_c_z = step * by_c_z + bend * first.by_z;
-  }
-
-  /// How far the copy is from a linear image of the set: near 0 for a minibrot, from 1/2 for a
-  /// bulb.
-  [[nodiscard]] double distortion(int power, const OrbitDerivatives& first) const {
-    const double share = 1.0 / (power - 1);
-    const WideMatrix sum = WideMatrix{1, 0, 0, 1, -1} * by_c_c * inverse(first.by_c) +
-                           WideMatrix{share, 0, 0, share, 0} * by_c_z * inverse(first.by_z);
-    return std::exp2(mean_stretch(sum) + first.size(power));
-  }
-
-  WideMatrix by_c_c = kZeroMatrix, by_c_z = kZeroMatrix;
+/// What a round says of the nucleus of a period that divides the one it is after.
+struct Divisor {
+  std::int64_t period;
+  WidePoint miss;
+  double extent;  ///< log2 of a radius that holds the minibrot there
 };
 
-/// Steps z and its derivatives by the two parts of c. One gives the other if it is holomorphic.
-Tape<BigComplex> tape_with_tangents(const Expression& step, const BigComplex& c,
-                                    std::int64_t bits) {
-  Graph graph = step.graph;
-  std::vector<Assignment> assignments{{kZ, step.result}};
-  const auto add_tangent = [&](Variable tangent, std::complex<double> axis) {
-    assignments.push_back(
-        {tangent, tangent_of(graph, step.result,
-                             {{kZ, graph.variable(tangent)}, {kC, graph.constant(axis)}})});
-  };
-  add_tangent(kTangentX, 1);
-  if (!step.root().is_holomorphic) add_tangent(kTangentY, {0, 1});
-  Tape<BigComplex> tape(graph, assignments, c, BigComplex(bits));
-  tape[kZ].assign(c);
-  tape[kTangentX].assign(BigComplex(std::complex<double>(1, 0)));
-  tape[kTangentY].assign(BigComplex(std::complex<double>(0, 1)));
-  return tape;
+struct Round {
+  [[nodiscard]] double nearest_divisor() const {
+    double nearest = -kLogOfZero;
+    for (const Divisor& divisor : divisors) nearest = std::min(nearest, divisor.miss.log2());
+    return nearest;
+  }
+
+  WidePoint miss;  ///< what is to be subtracted from c
+  WideMatrix by_c = kIdentity;
+  double size = 0, skew = 0;
+  bool is_bulb = false;  ///< of a holomorphic map, in a round that is fine enough to be the last
+  std::vector<Divisor> divisors;
+};
+
+WidePoint operator*(FloatExp factor, WidePoint z) { return {factor * z.x, factor * z.y}; }
+
+/// Solves for the miss by Cramer's rule, and returns the determinant. That is zero if there is no
+/// solution.
+FloatExp solve(const BigComplex& z, const BigComplex& along_x, const BigComplex& along_y,
+               BigComplex& miss) {
+  BigFloat determinant(miss.bits());
+  mpfr_fmms(determinant, along_x.x, along_y.y, along_y.x, along_x.y, MPFR_RNDN);
+  if ((mpfr_regular_p)(determinant) == 0) return {};
+  mpfr_fmms(miss.x, along_y.y, z.x, along_y.x, z.y, MPFR_RNDN);
+  mpfr_fmms(miss.y, along_x.x, z.y, along_x.y, z.x, MPFR_RNDN);
+  mpfr_div(miss.x, miss.x, determinant, MPFR_RNDN);
+  mpfr_div(miss.y, miss.y, determinant, MPFR_RNDN);
+  return determinant.to_float_exp();
 }
 
-/// One round of the method.
-class Newton {
- public:
-  Newton(const Expression& step, const BigComplex& c, std::int64_t period, std::int64_t bits)
-      : period_(period),
-        bits_(bits),
-        tape_(tape_with_tangents(step, c, bits)),
-        jacobian_(step, c.value()) {
-    if (step.root().is_holomorphic) second_derivative_.emplace(derivative_by_z(step), c.value());
-  }
-
-  /// Runs one period. False if the orbit escapes.
-  bool iterate(const Control& control) {
-    for (std::int64_t n = 1; n < period_; ++n) {
-      const WidePoint z = tape_[kZ].value();
-      if (z.exponent() > 64) return false;
-      if (n % 1024 == 0) {
-        control.check();
-        control.report({"Newton's method", "iterations", static_cast<double>(n),
-                        static_cast<double>(period_)});
-      }
-      if (period_ % n == 0)
-        nearest_divisor = std::min(nearest_divisor, (inverse(derivatives.by_c) * z).log2());
-      const WideMatrix step = jacobian_.at(z);
-      if (second_derivative_) curvature.advance(step, second_derivative_->at(z), derivatives);
-      derivatives.advance(step);
-      tape_.run();
-    }
-    if (second_derivative_) {
-      tape_[kTangentY].assign(tape_[kTangentX]);
-      tape_[kTangentY].multiply(BigComplex(std::complex<double>(0, 1)));
-    }
-    return true;
-  }
-
-  /// Sets `change` to the change of c that would bring z to 0, by Cramer's rule. False if none
-  /// would.
-  bool solve(BigComplex& change) const {
-    const BigComplex& z = tape_[kZ];
-    const BigComplex& along_x = tape_[kTangentX];
-    const BigComplex& along_y = tape_[kTangentY];
-    BigFloat determinant(bits_);
-    mpfr_fmms(determinant, along_x.x, along_y.y, along_y.x, along_x.y, MPFR_RNDN);
-    if ((mpfr_regular_p)(determinant) == 0) return false;
-    mpfr_fmms(change.x, along_y.x, z.y, along_y.y, z.x, MPFR_RNDN);
-    mpfr_fmms(change.y, along_x.y, z.x, along_x.x, z.y, MPFR_RNDN);
-    mpfr_div(change.x, change.x, determinant, MPFR_RNDN);
-    mpfr_div(change.y, change.y, determinant, MPFR_RNDN);
-    return true;
-  }
-
-  OrbitDerivatives derivatives;
-  Curvature curvature;
-  /// log2 of the distance to a nucleus whose period divides this one.
-  double nearest_divisor = -kLogOfZero;
-
- private:
-  std::int64_t period_, bits_;
-  Tape<BigComplex> tape_;
-  Jacobian jacobian_;
-  std::optional<Jacobian> second_derivative_;  ///< of a holomorphic step
-};
+void set_column(BigComplex& column, double x, double y, double exponent) {
+  const auto scale = static_cast<std::int64_t>(exponent);
+  (mpfr_set)(column.x, BigFloat(FloatExp(x, scale), 53), MPFR_RNDN);
+  (mpfr_set)(column.y, BigFloat(FloatExp(y, scale), 53), MPFR_RNDN);
+}
 
 std::string part_to_decimal(const BigFloat& part, double resolution) {
   const double bits = static_cast<double>(part.to_float_exp().exponent) - resolution;
   return bits < 0 ? "0" : part.to_decimal(static_cast<std::int64_t>(bits * std::log10(2)) + 2);
 }
 
+class Newton {
+ public:
+  Newton(const CriticalMap& map, const NucleusGuess& guess, std::int64_t& steps,
+         const Control& control)
+      : map_(map),
+        guess_(guess),
+        period_(std::lcm(guess.first_return, std::ssize(map.steps))),
+        steps_(steps),
+        control_(control),
+        plan_(guess.reach, guess.size, map.power),
+        start_(guess.c.re, guess.c.im, plan_.most_bits()),
+        c_(start_) {}
+
+  std::optional<Nucleus> run() {
+    for (int rounds_left = kMostRounds - 1; rounds_left >= 0; --rounds_left) {
+      const double resolution = plan_.resolution();
+      const double noise = resolution + NewtonPlan::kNoise;
+      const bool was_fine = plan_.is_fine(resolution);
+      BigComplex miss(std::max<std::int64_t>(plan_.tangent_bits(), 64));
+      const std::optional<Round> round = run_round(miss);
+      if (!round) break;
+      const double moved = round->miss.log2();
+      if (moved > noise || was_fine) c_.subtract(miss);
+
+      const double divisor = round->nearest_divisor();
+      if (divisor < std::max(noise, std::min(moved + 8, guess_.reach - kAccuracy))) break;
+      if (length(offset()) > guess_.reach || is_creeping_in_vain(*round, rounds_left)) break;
+      plan_.note(moved, round->size, round->skew);
+      if (was_fine && plan_.is_fine(resolution) &&
+          moved <= std::min(plan_.thickness(), divisor) - kAccuracy)
+        return accept(*round);
+      if (moved > noise && is_cycling(round->miss)) break;
+    }
+    return std::nullopt;
+  }
+
+ private:
+  [[nodiscard]] double length(WidePoint offset) const { return (guess_.metric * offset).log2(); }
+
+  [[nodiscard]] WidePoint offset() const {
+    BigComplex offset = c_;
+    offset.subtract(start_);
+    return offset.value();
+  }
+
+  /// Empty if the orbit escapes, or if no change of c would bring z to 0.
+  std::optional<Round> run_round(BigComplex& miss) {
+    const std::int64_t last = guess_.first_return;
+    CriticalOrbit orbit(map_, c_, plan_.resolution(), plan_.tangent_bits());
+    std::optional<Curvature> curvature;
+    if (map_.is_holomorphic && plan_.is_fine(plan_.resolution())) curvature.emplace(map_);
+    Round round;
+    begin_progress();
+    for (std::int64_t n = 1; n < last; ++n) {
+      if (orbit.z().exponent() > 64) return std::nullopt;
+      if (++steps_ % 1024 == 0) report(n);
+      if (last % n == 0) {
+        const OrbitDerivatives& derivatives = orbit.derivatives();
+        round.divisors.push_back(
+            {n, orbit.miss(), derivatives.size(map_) + skew_of(derivatives.by_c) + 3});
+      }
+      curvature ? curvature->step(orbit) : orbit.step();
+    }
+
+    const OrbitDerivatives& derivatives = orbit.derivatives();
+    const WideMatrix& by_c = round.by_c = derivatives.by_c;
+    BigComplex along_x = orbit.along_x();
+    BigComplex along_y = orbit.along_y();
+    if (plan_.tangent_bits() == 0) {
+      set_column(along_x, by_c.xx, by_c.yx, by_c.exponent);
+      set_column(along_y, by_c.xy, by_c.yy, by_c.exponent);
+    } else if (map_.is_holomorphic) {
+      along_y.assign(along_x);
+      along_y.multiply(BigComplex(std::complex<double>(0, 1)));
+    }
+    const FloatExp determinant = solve(orbit.exact_z(), along_x, along_y, miss);
+    if (determinant.mantissa == 0) return std::nullopt;
+    // Where the skew is extreme, doubles have lost the determinant.
+    const double error = map_.is_holomorphic ? 0 : mean_stretch(by_c) - determinant.log2() / 2;
+    round.miss = miss.value();
+    round.size = derivatives.size(map_) + error;
+    round.skew = skew_of(by_c) + error;
+    round.is_bulb = curvature && last > 1 && curvature->is_bulb(derivatives);
+    return round;
+  }
+
+  /// Whether it is creeping towards the minibrot of a divisor, and either will not get there or
+  /// would find nothing there that is near enough.
+  [[nodiscard]] bool is_creeping_in_vain(const Round& round, int rounds_left) const {
+    return std::ranges::any_of(round.divisors, [&](const Divisor& divisor) {
+      const std::int64_t multiple = guess_.first_return / divisor.period;
+      const double log_multiplicity = static_cast<double>(multiple - 1) * std::log2(map_.power);
+      const double distance = divisor.miss.log2();
+      const WidePoint whole_way = FloatExp::exp2(log_multiplicity) * round.miss;
+      if (distance < divisor.extent + 3 || (whole_way - divisor.miss).log2() > distance - 6)
+        return false;
+      const double bits_in_round = -std::log2(1 - std::exp2(-log_multiplicity));
+      if (distance - divisor.extent > (rounds_left + 1) * bits_in_round) return true;
+      const double doubt = std::max(divisor.extent, distance - 4) + skew_of(guess_.metric);
+      const FloatExp bound = FloatExp::exp2(guess_.within) + FloatExp::exp2(doubt);
+      return length(offset() - (divisor.miss - round.miss)) > bound.log2();
+    });
+  }
+
+  /// Whether its last steps add up to nothing. Where a fold hides a root, each side of the fold
+  /// sends the method to the other.
+  bool is_cycling(WidePoint miss) {
+    WidePoint sum = miss;
+    for (auto earlier = misses_.rbegin(); earlier != misses_.rend(); ++earlier) {
+      sum = {sum.x + earlier->x, sum.y + earlier->y};
+      if (sum.log2() < miss.log2() - 16) return true;
+    }
+    misses_.push_back(miss);
+    return false;
+  }
+
+  /// Whether an orbit that met 0 in the middle of the map's steps returns to it until they end.
+  [[nodiscard]] bool keeps_returning(const Round& round) const {
+    const double small = mean_stretch(round.by_c) + round.size - kAccuracy / 2;
+    CriticalOrbit orbit(map_, c_, plan_.resolution());
+    while (orbit.n() < period_ && orbit.z().exponent() < 64) {
+      if (++steps_ % 1024 == 0) control_.check();
+      orbit.step();
+      if (orbit.n() % guess_.first_return == 0 && orbit.z().log2() > small) return false;
+    }
+    return orbit.z().log2() <= small;
+  }
+
+  [[nodiscard]] std::optional<Nucleus> accept(const Round& round) const {
+    if (length(offset()) >= guess_.within) return std::nullopt;
+    if (period_ != guess_.first_return && !keeps_returning(round)) return std::nullopt;
+    const double resolution = plan_.thickness() - kAccuracy;
+    Nucleus nucleus{{part_to_decimal(c_.x, resolution), part_to_decimal(c_.y, resolution)},
+                    period_,
+                    guess_.first_return,
+                    FloatExp::exp2(round.size),
+                    round.by_c,
+                    offset(),
+                    round.is_bulb};
+    // A bulb of m times its parent's period is about m² times smaller than the parent.
+    const double parent = round.size + round.skew + 2 * std::log2(period_) + 8;
+    if (!map_.is_holomorphic && map_.steps.front().root().is_holomorphic &&
+        round.nearest_divisor() < parent)
+      nucleus.is_bulb = is_bulb_by_differences(map_, nucleus, control_);
+    return nucleus;
+  }
+
+  /// Once the end is in sight, each round gets its share of what is left of the whole.
+  void begin_progress() {
+    control_.check();
+    const bool is_foreseen = plan_.is_converging();
+    done_ = is_foreseen ? done_ + share_ : 0;
+    share_ = is_foreseen ? (1 - done_) * plan_.cost() / plan_.cost_left() : 0;
+    if (!is_foreseen) {
+      total_ = 0;
+    } else if (total_ == 0) {
+      total_ = std::round(static_cast<double>(guess_.first_return) / share_);
+    }
+    stage_ = fmt::format("{} period {}", is_foreseen ? "refining" : "trying", period_);
+  }
+
+  void report(std::int64_t n) const {
+    control_.check();
+    const double part = static_cast<double>(n) / static_cast<double>(guess_.first_return);
+    const double done =
+        total_ > 0 ? std::floor((done_ + share_ * part) * total_) : static_cast<double>(steps_);
+    control_.report({stage_, "iterations", done, total_});
+  }
+
+  const CriticalMap& map_;
+  const NucleusGuess& guess_;
+  std::int64_t period_;
+  std::int64_t& steps_;
+  const Control& control_;
+  NewtonPlan plan_;
+  BigComplex start_, c_;
+  std::vector<WidePoint> misses_;
+
+  std::string stage_;
+  double total_ = 0;             ///< the work of refining, in steps like those of its first round
+  double done_ = 0, share_ = 0;  ///< parts of that: before this round, and in it
+};
+
 }  // namespace
 
-std::optional<Nucleus> find_nucleus(const Expression& step, const DecimalComplex& guess,
-                                    std::int64_t period, double reach, double size,
-                                    const Control& control) {
-  const auto bits_for = [&](double finest) {
-    return static_cast<std::int64_t>(2.5 * kAccuracy - std::min({finest, reach, 0.0}));
-  };
-  const std::int64_t most_bits = bits_for(step.power() * (reach - 4096));
-  const BigComplex start(guess.re, guess.im, most_bits);
-  BigComplex c(guess.re, guess.im, most_bits);
-  for (int round = 0; round < kMostNewtonSteps; ++round) {
-    const std::int64_t bits = std::min(bits_for(size), most_bits);
-    Newton newton(step, c, period, bits);
-    BigComplex change(bits);
-    if (!newton.iterate(control) || !newton.solve(change)) return std::nullopt;
-    c.add(change);
-    const double moved = change.value().log2();
-    if (newton.nearest_divisor < std::min(moved + 8, reach - kAccuracy) ||
-        newton.nearest_divisor < static_cast<double>(16 - bits))
-      return std::nullopt;
-
-    mpfr_sub(change.x, c.x, start.x, MPFR_RNDN);
-    mpfr_sub(change.y, c.y, start.y, MPFR_RNDN);
-    if (change.value().log2() > reach) return std::nullopt;
-    size = newton.derivatives.size(step.power());
-    if (moved > std::min(size, newton.nearest_divisor) - kAccuracy ||
-        bits < bits_for(size + kAccuracy / 2))
-      continue;
-    const bool is_bulb = step.root().is_holomorphic && period > 1 &&
-                         newton.curvature.distortion(step.power(), newton.derivatives) > 0.4;
-    return Nucleus{{part_to_decimal(c.x, size - kAccuracy), part_to_decimal(c.y, size - kAccuracy)},
-                   period,
-                   FloatExp::exp2(size),
-                   newton.derivatives.by_c,
-                   change.value(),
-                   is_bulb};
-  }
-  return std::nullopt;
+std::optional<Nucleus> find_nucleus(const CriticalMap& map, const NucleusGuess& guess,
+                                    std::int64_t& steps, const Control& control) {
+  return Newton(map, guess, steps, control).run();
 }
 
 }  // namespace esc

@@ -5,41 +5,38 @@
 #include <optional>
 
 #include "base/control.hpp"
-#include "deep/wide_matrix.hpp"
-#include "formula/graph.hpp"
+#include "deep/critical_orbit.hpp"
 #include "scene/scene.hpp"
 
 namespace esc {
 
-/// The derivatives of z_n along an orbit from z_1 = c, which tell of the nucleus of period n.
-struct OrbitDerivatives {
-  /// Steps on from z, given the step's derivative.
-  void advance(const WideMatrix& step) {
-    by_c = step * by_c + kIdentity;
-    by_z = step * by_z;
-  }
-  /// log2 of the scale at which the whole set is copied about that nucleus.
-  [[nodiscard]] double size(int power) const {
-    return -mean_stretch(by_c) - mean_stretch(by_z) / (power - 1);
-  }
-
-  WideMatrix by_c = kIdentity, by_z = kIdentity;
-};
-
 struct Nucleus {
   DecimalComplex c;
-  std::int64_t period = 0;
+  std::int64_t period = 0;  ///< a multiple of the number of the map's steps
+  /// The first n at which z is 0. It is less than the period only where different steps act alike,
+  /// as those of the Mandelbrot set and the Burning Ship do on the real axis.
+  std::int64_t first_return = 0;
   FloatExp size;     ///< the whole set has size 1
-  WideMatrix by_c;   ///< the derivative of z by c, over one period
+  WideMatrix by_c;   ///< the derivative of z by c, at that return
   WidePoint offset;  ///< from where the search began
-  /// A disc attached to a larger part. It is told apart for holomorphic steps only.
+  /// A disc attached to a larger part. It is told apart only if the map's first step is
+  /// holomorphic, since other minibrots have no such discs.
   bool is_bulb = false;
 };
 
-/// Newton's method from `guess`, which gives up beyond a distance of 2^reach, or if it is led to a
-/// shorter period. `size` is log2 of the expected size.
-std::optional<Nucleus> find_nucleus(const Expression& step, const DecimalComplex& guess,
-                                    std::int64_t period, double reach, double size,
-                                    const Control& control);
+/// Lengths are given by their logarithms to base 2.
+struct NucleusGuess {
+  DecimalComplex c;
+  std::int64_t first_return = 0;
+  double size = 0;
+  /// Newton's method may stray as far as `reach` from c, and must end nearer than `within`.
+  double reach = 0, within = 0;
+  WideMatrix metric = kIdentity;  ///< is applied to an offset before it is compared with those
+};
+
+/// Newton's method. It also gives up if it is led to a shorter period. Each step of an orbit that
+/// it takes is added to `steps`, which is what it reports while it can't foresee the end.
+std::optional<Nucleus> find_nucleus(const CriticalMap& map, const NucleusGuess& guess,
+                                    std::int64_t& steps, const Control& control);
 
 }  // namespace esc

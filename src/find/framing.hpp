@@ -5,8 +5,9 @@
 
 namespace esc {
 
-/// Holds the whole minibrot, at the scene's size, rotation and flip.
-View view_of_minibrot(const Expression& step, const Nucleus& nucleus, const Scene& scene,
-                      const Control& control);
+/// At the scene's size, rotation and flip, and with the stretch that undoes the local skew. It lies
+/// `toward` of the way, in log depth, from the scene's view to one that holds the whole minibrot.
+View view_of_minibrot(const CriticalMap& map, const Nucleus& nucleus, const Scene& scene,
+                      double toward, const Control& control);
 
 }  // namespace esc

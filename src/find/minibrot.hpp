@@ -11,7 +11,8 @@ struct Minibrot {
 };
 
 /// The minibrot of lowest period that the search meets in the view, or else the nearest outside
-/// it. Throws InputError for a fractal that has none, RunError if none is found, and Cancelled.
-Minibrot find_minibrot(const Scene& scene, const Control& control);
+/// it. The view stops `toward` of the way there, in log depth: from 0 to 1. Throws InputError for a
+/// fractal that has none, RunError if none is found, and Cancelled.
+Minibrot find_minibrot(const Scene& scene, const Control& control, double toward = 1);
 
 }  // namespace esc
