@@ -105,13 +105,19 @@ CriticalMap critical_map_of(const Dynamics& dynamics) {
     map.is_holomorphic = map.is_holomorphic && step.root().is_holomorphic;
   }
 
+  if (std::ranges::max(terms, {}, &LowestTerm::power).power == 1) {
+    refuse(
+        "minibrots can be found only where 0 is a critical point, and a term of power 1 in z "
+        "prevents that; try powers of 2 or more, as in z^2+z^3+c");
+  }
   const int first = dynamics.phase_at(count_at_zero(dynamics));
   map.power = terms[first].power;
   map.log_factor = terms[first].log_factor;
   if (map.power == 1) {
     refuse(
-        "these orbits leave 0 by a step with a term of power 1, so the set has no minibrots there; "
-        "begin with a formula whose powers are all 2 or more, and give --start 0");
+        "these orbits leave 0 by formula {}, whose power of 1 makes no minibrots; put a formula of "
+        "power 2 or more first, and give --start 0",
+        first + 1);
   }
   std::ranges::rotate(map.steps, map.steps.begin() + first);
   drop_repeats(map.steps);

@@ -1,9 +1,8 @@
 // How much precision each round of Newton's method deserves, and how much work is left.
 //
-// Near a simple root, each step gains twice the bits of the one before. If the last two steps
-// differed by d bits, the next is 2d bits shorter again, and leaves an error 4d bits below its own
-// length. So z is needed only that finely, and its derivative only to 4d bits. Far from a root d is
-// small, and doubles serve for the derivative.
+// If z is about linear in c within a radius R, a step of length m leaves an error of m²/R. So the
+// round needs z only that finely, and its derivative only to a relative m/R. Far from a root m is
+// about R, and doubles serve for the derivative. Near one, the bits below R double in each round.
 #pragma once
 
 #include <algorithm>
@@ -24,6 +23,7 @@ class NewtonPlan {
       : reach_(std::min(reach, 0.0)),
         limit_(std::min(power * (reach - 4096), reach_) - kGuard),
         size_(size),
+        linear_(reach_),
         next_(reach_) {}
 
   /// No round needs more.
@@ -39,26 +39,26 @@ class NewtonPlan {
   /// 0 if doubles will do.
   [[nodiscard]] std::int64_t tangent_bits() const {
     const double bits = gain() + 2 * skew_;
-    return bits <= kBitsOfDoubles ? 0 : static_cast<std::int64_t>(bits + 32);
+    return bits <= kBitsOfDoubles ? 0 : static_cast<std::int64_t>(bits + kTangentGuard);
   }
   /// Whether a round of that resolution can confirm the nucleus.
   [[nodiscard]] bool is_fine(double resolution) const {
     return resolution <= thickness() - 2 * kAccuracy;
   }
-  /// Whether the steps shrink as they do near a simple root.
-  [[nodiscard]] bool is_converging() const { return shrinkage_ >= 6; }
+  /// Whether the steps are so short that they must lead to a root, unless a fold is in the way.
+  [[nodiscard]] bool is_converging() const { return next_ < linear_ - 12; }
 
-  /// Takes note of a round whose step had the length `moved`.
-  void note(double moved, double size, double skew) {
-    const double gained = tangent_bits() == 0 ? kBitsOfDoubles : gain();
-    const bool is_noise = moved < resolution() + kNoise;
-    shrinkage_ = has_moved_ && !is_noise ? std::max(moved_ - moved, 0.0) : 0;
+  /// Takes note of a round whose step had the length `moved`, with z about linear within `linear`.
+  void note(double moved, double linear, double size, double skew) {
+    const double gained = tangent_bits() == 0 ? kBitsOfDoubles : gain() + kTangentGuard;
+    const double noise = resolution();
+    linear_ = linear;
     size_ = size;
     skew_ = skew;
     // A guess that is better than this round could see may be the nucleus itself.
-    next_ = is_noise ? goal() : moved - std::min(2 * shrinkage_, gained);
-    moved_ = moved;
-    has_moved_ = !is_noise;
+    next_ = moved < noise + kNoise
+                ? goal()
+                : std::max(moved - std::clamp(linear - moved, 0.0, gained), noise);
   }
 
   /// Of the next round, for each step of its orbit.
@@ -73,7 +73,7 @@ class NewtonPlan {
     NewtonPlan plan = *this;
     double sum = cost();
     for (int round = 0; round < 32 && plan.next_ > thickness() - kAccuracy; ++round) {
-      plan.note(plan.next_, size_, skew_);
+      plan.note(plan.next_, linear_, size_, skew_);
       sum += plan.cost();
     }
     return sum;
@@ -83,7 +83,7 @@ class NewtonPlan {
   static constexpr double kNoise = 16;
 
  private:
-  static constexpr double kGuard = 100, kStepGuard = 48;
+  static constexpr double kGuard = 100, kStepGuard = 48, kTangentGuard = 32;
   /// What is left of 53 after the rounding of a long orbit.
   static constexpr double kBitsOfDoubles = 40;
   static constexpr double kLeastGain = 20;
@@ -92,14 +92,13 @@ class NewtonPlan {
   [[nodiscard]] double goal() const { return thickness() - kAccuracy - 16; }
   /// How far below its length the next step should be right.
   [[nodiscard]] double gain() const {
-    return std::max(std::min(4 * shrinkage_, next_ - goal()), kLeastGain);
+    return std::max(std::min(linear_ - next_, next_ - goal()), kLeastGain);
   }
 
   double reach_, limit_;
   double size_, skew_ = 0;
+  double linear_;
   double next_;  ///< the expected length of the next step
-  double moved_ = 0, shrinkage_ = 0;
-  bool has_moved_ = false;
 };
 
 }  // namespace esc

@@ -22,7 +22,7 @@
 namespace esc {
 namespace {
 
-constexpr int kMostRounds = 48;
+constexpr int kMostRounds = 48, kMostIdleRounds = 10;
 constexpr double kAccuracy = NewtonPlan::kAccuracy;
 
 /// What a round says of the nucleus of a period that divides the one it is after.
@@ -42,6 +42,8 @@ struct Round {
   WidePoint miss;  ///< what is to be subtracted from c
   WideMatrix by_c = kIdentity;
   double size = 0, skew = 0;
+  /// log2 of how far c may move before some earlier z changes by as much as its own length.
+  double linear = -kLogOfZero;
   bool is_bulb = false;  ///< of a holomorphic map, in a round that is fine enough to be the last
   std::vector<Divisor> divisors;
 };
@@ -100,11 +102,11 @@ class Newton {
       const double divisor = round->nearest_divisor();
       if (divisor < std::max(noise, std::min(moved + 8, guess_.reach - kAccuracy))) break;
       if (length(offset()) > guess_.reach || is_creeping_in_vain(*round, rounds_left)) break;
-      plan_.note(moved, round->size, round->skew);
+      plan_.note(moved, round->linear, round->size, round->skew);
       if (was_fine && plan_.is_fine(resolution) &&
           moved <= std::min(plan_.thickness(), divisor) - kAccuracy)
         return accept(*round);
-      if (moved > noise && is_cycling(round->miss)) break;
+      if (moved > noise && is_astray(round->miss)) break;
     }
     return std::nullopt;
   }
@@ -122,6 +124,7 @@ class Newton {
   std::optional<Round> run_round(BigComplex& miss) {
     const std::int64_t last = guess_.first_return;
     CriticalOrbit orbit(map_, c_, plan_.resolution(), plan_.tangent_bits());
+    const OrbitDerivatives& derivatives = orbit.derivatives();
     std::optional<Curvature> curvature;
     if (map_.is_holomorphic && plan_.is_fine(plan_.resolution())) curvature.emplace(map_);
     Round round;
@@ -129,15 +132,15 @@ class Newton {
     for (std::int64_t n = 1; n < last; ++n) {
       if (orbit.z().exponent() > 64) return std::nullopt;
       if (++steps_ % 1024 == 0) report(n);
+      round.linear = std::min(
+          round.linear, static_cast<double>(orbit.z().exponent()) - derivatives.by_c.exponent);
       if (last % n == 0) {
-        const OrbitDerivatives& derivatives = orbit.derivatives();
         round.divisors.push_back(
             {n, orbit.miss(), derivatives.size(map_) + skew_of(derivatives.by_c) + 3});
       }
       curvature ? curvature->step(orbit) : orbit.step();
     }
 
-    const OrbitDerivatives& derivatives = orbit.derivatives();
     const WideMatrix& by_c = round.by_c = derivatives.by_c;
     BigComplex along_x = orbit.along_x();
     BigComplex along_y = orbit.along_y();
@@ -177,16 +180,13 @@ class Newton {
     });
   }
 
-  /// Whether its last steps add up to nothing. Where a fold hides a root, each side of the fold
-  /// sends the method to the other.
-  bool is_cycling(WidePoint miss) {
-    WidePoint sum = miss;
-    for (auto earlier = misses_.rbegin(); earlier != misses_.rend(); ++earlier) {
-      sum = {sum.x + earlier->x, sum.y + earlier->y};
-      if (sum.log2() < miss.log2() - 16) return true;
-    }
-    misses_.push_back(miss);
-    return false;
+  /// Whether its steps have stopped getting shorter. A fold can hide the root that each side of it
+  /// points to, and the method then wanders or cycles for ever.
+  bool is_astray(WidePoint miss) {
+    const double moved = length(miss);
+    idle_rounds_ = moved < shortest_ - 0.01 ? 0 : idle_rounds_ + 1;
+    shortest_ = std::min(shortest_, moved);
+    return !map_.is_holomorphic && idle_rounds_ == kMostIdleRounds;
   }
 
   /// Whether an orbit that met 0 in the middle of the map's steps returns to it until they end.
@@ -210,7 +210,6 @@ class Newton {
                     guess_.first_return,
                     FloatExp::exp2(round.size),
                     round.by_c,
-                    offset(),
                     round.is_bulb};
     // A bulb of m times its parent's period is about m² times smaller than the parent.
     const double parent = round.size + round.skew + 2 * std::log2(period_) + 8;
@@ -224,13 +223,14 @@ class Newton {
   void begin_progress() {
     control_.check();
     const bool is_foreseen = plan_.is_converging();
-    done_ = is_foreseen ? done_ + share_ : 0;
-    share_ = is_foreseen ? (1 - done_) * plan_.cost() / plan_.cost_left() : 0;
-    if (!is_foreseen) {
-      total_ = 0;
-    } else if (total_ == 0) {
-      total_ = std::round(static_cast<double>(guess_.first_return) / share_);
+    const double part = is_foreseen ? plan_.cost() / plan_.cost_left() : 0;
+    done_ += share_;
+    // It begins anew if a round that was to be the last has not been.
+    if (!is_foreseen || total_ == 0 || done_ > 0.999) {
+      done_ = 0;
+      total_ = is_foreseen ? std::round(static_cast<double>(guess_.first_return) / part) : 0;
     }
+    share_ = (1 - done_) * part;
     stage_ = fmt::format("{} period {}", is_foreseen ? "refining" : "trying", period_);
   }
 
@@ -249,7 +249,8 @@ class Newton {
   const Control& control_;
   NewtonPlan plan_;
   BigComplex start_, c_;
-  std::vector<WidePoint> misses_;
+  double shortest_ = -kLogOfZero;  ///< of its steps
+  int idle_rounds_ = 0;
 
   std::string stage_;
   double total_ = 0;             ///< the work of refining, in steps like those of its first round

@@ -23,12 +23,12 @@ namespace {
 constexpr std::int64_t kLongestPeriod = 1 << 27;
 /// Without a limit in the scene, an orbit that has stopped nearing any nucleus is given this long.
 constexpr std::int64_t kPatience = 1 << 20;
-constexpr int kSeeds = 24;
+constexpr int kSeeds = 24, kSeedsInWiderView = 8;
 constexpr int kTrialsPerSeed = 12;
 constexpr std::int64_t kShortOrbit = 256;
 /// The search gives up once it has both spent this much, in the units of cost_of_step, and had this
 /// many failures. The first takes minutes.
-constexpr double kMostWork = 0x1p30;
+constexpr double kMostWork = 0x1p29;
 constexpr int kMostFailures = 16;
 
 /// A count at which z may be 0, with log2 of the estimated distance to that nucleus and of the size
@@ -49,35 +49,26 @@ class Search {
       : map_(map),
         frame_(frame_of(scene)),
         metric_(undoing_stretch(frame_)),
-        radius_(length(offset_at(static_cast<double>(frame_.width) / 2,
-                                 static_cast<double>(frame_.height) / 2))),
+        view_radius_(length(offset_at(static_cast<double>(frame_.width) / 2,
+                                      static_cast<double>(frame_.height) / 2))),
+        radius_(view_radius_),
         limit_(scene.fractal.max_iter),
         control_(control) {}
 
   Nucleus run() {
     std::vector<Candidate> around;
-    for (int k = 0; k < kSeeds; ++k) {
-      // The centre, then a sunflower spiral of points outwards from it.
-      const auto half = static_cast<double>(std::min(frame_.width, frame_.height)) / 2;
-      const std::complex<double> at = std::polar(half * std::sqrt(k / (kSeeds - 1.0)), 2.4 * k);
-      const WidePoint offset = offset_at(at.real(), at.imag());
-      const FloatExp pixel(frame_.pixel() / frame_.narrowing, frame_.exponent);
-      const DecimalComplex seed{add_to_decimal(frame_.center.re, offset.x, pixel),
-                                add_to_decimal(frame_.center.im, offset.y, pixel)};
-      std::vector<Candidate> outside;
-      if (auto nucleus = search_view(seed, outside)) return *nucleus;
-      count_failure();
-      if (k == 0) around = outside;
-      // Where the set is far off, the other seeds would find the same.
-      if (k == 0 && !around.empty() && around.back().distance > radius_ + 4) break;
-    }
+    if (auto nucleus = search_seeds(kSeeds, around)) return *nucleus;
     const std::string why = reason();
-    const std::optional<Nucleus> nucleus = search_outside(around);
+    std::optional<Nucleus> nucleus = search_outside(around);
     if (!nucleus) fail("found no minibrot; centre the view nearer to the set");
-    if (length(nucleus->offset) > radius_) {
+    if (!map_.is_holomorphic) {
+      if (auto nearer = search_wider(std::min(distance_to(*nucleus), 0.0))) nucleus = nearer;
+    }
+    if (const double radii = distance_to(*nucleus) - view_radius_; radii > 0) {
+      const std::string other =
+          fmt::format("one at {} times its radius", to_decimal(FloatExp::exp2(radii), 2));
       control_.warn(fmt::format("found no minibrot in the view, and took {}: {}",
-                                nucleus->first_return == 1 ? "the whole set" : "one outside it",
-                                why));
+                                nucleus->first_return == 1 ? "the whole set" : other, why));
     }
     return *nucleus;
   }
@@ -87,6 +78,46 @@ class Search {
     return {{frame_.x(u, v), frame_.exponent}, {frame_.y(u, v), frame_.exponent}};
   }
   [[nodiscard]] double length(WidePoint offset) const { return (metric_ * offset).log2(); }
+
+  /// From the view's centre.
+  [[nodiscard]] double distance_to(const Nucleus& nucleus) const {
+    const auto bits = static_cast<std::int64_t>(64 - std::min(view_radius_, 0.0));
+    BigComplex offset(nucleus.c.re, nucleus.c.im, bits);
+    offset.subtract(BigComplex(frame_.center.re, frame_.center.im, bits));
+    return length(offset.value());
+  }
+
+  /// From the centre, then from a sunflower spiral of points outwards from it. `around` gets the
+  /// centre's candidates that lie outside the view.
+  std::optional<Nucleus> search_seeds(int seeds, std::vector<Candidate>& around) {
+    for (int k = 0; k < seeds; ++k) {
+      const auto half = static_cast<double>(std::min(frame_.width, frame_.height)) / 2;
+      const std::complex<double> at = std::polar(half * std::sqrt(k / (seeds - 1.0)), 2.4 * k);
+      const WidePoint offset = offset_at(at.real(), at.imag());
+      const FloatExp pixel(frame_.pixel() / frame_.narrowing, frame_.exponent);
+      const DecimalComplex seed{add_to_decimal(frame_.center.re, offset.x, pixel),
+                                add_to_decimal(frame_.center.im, offset.y, pixel)};
+      std::vector<Candidate> outside;
+      if (auto nucleus = search_view(seed, outside)) return nucleus;
+      count_failure();
+      if (k == 0) around = outside;
+      // Where the set is far off, the other seeds would find the same.
+      if (k == 0 && !around.empty() && around.back().distance > radius_ + 4) break;
+    }
+    return std::nullopt;
+  }
+
+  /// Beyond a fold, the centre's orbit says nothing of where nuclei are. So this widens the view
+  /// itself, ever faster, while its radius is below `bound`.
+  std::optional<Nucleus> search_wider(double bound) {
+    for (std::int64_t bits = 2; radius_ + static_cast<double>(bits) < bound - 1; bits += bits / 2) {
+      frame_.exponent += bits;
+      radius_ += static_cast<double>(bits);
+      std::vector<Candidate> unused;
+      if (auto nucleus = search_seeds(kSeedsInWiderView, unused)) return nucleus;
+    }
+    return std::nullopt;
+  }
 
   /// Tries the periods whose nucleus seems to lie in the view, and lists those that seem ever
   /// nearer to it.
@@ -164,10 +195,8 @@ class Search {
     }
     if (bulbs_ > misses_) return "the lowest periods there are bulbs; zoom in on a filament";
     if (misses_ > 0) {
-      return fmt::format(
-          "Newton's method led to none from the {} periods tried; zoom in on the middle of a "
-          "symmetric shape",
-          misses_ + bulbs_);
+      return "Newton's method confirmed none of the periods that seemed to fit; zoom in on the "
+             "middle of a symmetric shape";
     }
     return fmt::format("the view lies {} the set; move it to the edge",
                        has_escaped_ ? "outside" : "inside");
@@ -176,7 +205,8 @@ class Search {
   const CriticalMap& map_;
   Frame frame_;
   WideMatrix metric_;
-  double radius_;
+  double view_radius_;
+  double radius_;  ///< of what is being searched
   std::optional<std::int64_t> limit_;
   const Control& control_;
 

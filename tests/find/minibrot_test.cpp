@@ -106,6 +106,56 @@ TEST_CASE("counts go past 2^32") {
   CHECK(samples.count[0] > 0x1p32);
 }
 
+TEST_CASE("a search can stop part of the way, in log depth") {
+  const Scene scene = scene_with("center=0,1 zoom=1e100");
+  const View whole = find_minibrot(scene, {}).scene.view;
+  const double depth = parse_float_exp(*whole.zoom).log2();
+  for (const double toward : {0.0, 0.25, 0.75}) {
+    const View view = find_minibrot(scene, {}, toward).scene.view;
+    CHECK(view.center == whole.center);
+    CHECK(view.stretch == Stretch{});
+    CHECK(parse_float_exp(*view.zoom).log2() ==
+          Approx((1 - toward) * std::log2(1e100) + toward * depth).margin(0.001));
+  }
+}
+
+TEST_CASE("a search that leaves the view says why") {
+  const auto warning_for = [](const std::string& view) {
+    const Listener listener;
+    find_minibrot(scene_with(view), listener.control);
+    return listener.warnings;
+  };
+  CHECK(warning_for("center=0,1 span=1e-20").empty());
+  CHECK(warning_for("center=-0.1,0.1 span=1e-3").find("inside the set") != std::string::npos);
+  CHECK(warning_for("center=-1.76,0.1 span=1e-9").find("outside the set") != std::string::npos);
+  CHECK(warning_for("center=0,1 span=1e-20 max-iter=30").find("up to 30") != std::string::npos);
+}
+
+TEST_CASE("progress has a total only once the end is in sight, and then runs to it") {
+  std::vector<double> shares;
+  Control control;
+  control.on_progress = [&](const Progress& progress) {
+    CHECK((progress.total > 0) == progress.stage.starts_with("refining"));
+    if (progress.total > 0) shares.push_back(progress.done / progress.total);
+  };
+  find_minibrot(scene_with("center=0,1 span=1e-700"), control);
+  REQUIRE(shares.size() > 5);
+  CHECK(std::ranges::is_sorted(shares));
+  CHECK(shares.back() > 0.75);
+  CHECK(shares.back() <= 1);
+}
+
+TEST_CASE("a multiple of a nearby minibrot's period costs one round") {
+  const Nucleus nearby = find_minibrot(scene_with("center=0,1 span=1e-20"), {}).nucleus;
+  const FloatExp distance = nearby.size * 1000.0;
+  const DecimalComplex c{add_to_decimal(nearby.c.re, distance, nearby.size), nearby.c.im};
+  const CriticalMap map = critical_map_of(analyse({"mandelbrot"}, 2, "", false));
+  const double radius = distance.log2() - 1;
+  std::int64_t steps = 0;
+  CHECK(!find_nucleus(map, {c, 3 * nearby.period, radius, radius + 1, radius}, steps, {}));
+  CHECK(steps < 3 * nearby.period);
+}
+
 TEST_CASE("find saves a scene that render opens") {
   const TempDir dir;
   const Outcome found =
@@ -115,6 +165,13 @@ TEST_CASE("find saves a scene that render opens") {
   CHECK(run_escapade(words("render m.toml --size 16x9 -o m.png"), {dir.path()}).status == 0);
   CHECK(run_escapade(words("find --formula sin(z)*c")).status == 2);
   CHECK(run_escapade(words("find --julia 0,1")).status == 2);
+  CHECK(run_escapade(words("find --toward 1.5")).status == 2);
+
+  CHECK(
+      run_escapade(words("find --formula celtic --center -1.76,0 --span 0.1 --toward 0.5 -o m.kfr"),
+                   {dir.path()})
+          .status == 0);
+  CHECK(read_file(dir.path() + "/m.kfr").find("Zoom: ") != std::string::npos);
 }
 
 }  // namespace
