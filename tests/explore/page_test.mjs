@@ -174,7 +174,7 @@ async function controls() {
 }
 
 async function stretching() {
-  await browser.visit("#formula=burning-ship&center=-0.505669947249,0.059137750655&zoom=1e11&max-iter=600");
+  await browser.visit("#formula=burning-ship&center=-0.505669947249,0.059137750655&zoom=1e13&max-iter=3000");
   await click("auto-stretch");
   await until(async () => /^1\d\.\d*,16\./.test(await setting("stretch")));
   await browser.settle();
@@ -262,6 +262,7 @@ await test("the explorer's page", async (suite) => {
     await suite.test("the wheel and a pinch zoom about the pointer", zoomAboutPointer);
     await suite.test("the old picture moves before the server answers", oldPictureMovesAtOnce);
     await suite.test("the controls and the commands", controls);
+    await suite.test("a stretch is found, typed and saved", stretching);
     await suite.test("the Julia preview follows the pointer", juliaPreview);
     await suite.test("files are saved and opened", files);
     await suite.test("a refused scene or move is explained, and changes nothing", refusals);
