@@ -175,7 +175,6 @@ TEST_CASE("a hybrid's minibrot is framed, under a stretch that keeps its angles"
 }
 
 TEST_CASE("a view that stops on the way has the stretch of its own depth") {
-  // Far from the nucleus, the orbits have parted long before the period's end.
   const Place place = places()[4];
   const Minibrot whole = find_minibrot(place.scene(), {});
   const Minibrot halfway = find_minibrot(place.scene(), {}, 0.5);
@@ -183,13 +182,14 @@ TEST_CASE("a view that stops on the way has the stretch of its own depth") {
   CHECK(whole.scene.view.stretch.factor > 1.1);
   CHECK(place.distortion(halfway.scene, whole.nucleus.period) < 0.05);
 
+  // In a wide view, the orbits have parted long before the period's end.
   const CriticalMap map = critical_map_of(analyse(place.scene().fractal.formulas, 2, "0", false));
   Scene wide = scene_with("span=0.3", place.scene());
   wide.view = view_of_minibrot(map, whole.nucleus, wide, 0, {});
   std::int64_t n = 1;
   const auto spread = [&] {
-    const WidePoint beside = place.orbit(whole.nucleus.c, {1e-60, 1e-60}, n);
-    return (beside - place.orbit(whole.nucleus.c, {}, n)).log2() + std::log2(0.1 / 1e-60);
+    const WidePoint beside = place.orbit(whole.nucleus.c, {1e-10, 1e-10}, n);
+    return (beside - place.orbit(whole.nucleus.c, {}, n)).log2() + std::log2(0.1 / 1e-10);
   };
   while (spread() < 0) ++n;
   CHECK(place.distortion(wide, n) < 0.05);
@@ -210,8 +210,8 @@ TEST_CASE("a derivative takes the side of a fold that the exact orbit does") {
 }
 
 TEST_CASE("a hybrid's bulbs are passed over") {
-  // Its minibrot here is a Mandelbrot set, which has a bulb of twice the period.
-  const Place place{{kMandelbrot, kShip, kMandelbrot, kMandelbrot},
+  // The minibrot of Fraktaler 3's rainbow-fringe, by Claude Heiland-Allen, and its first bulbs.
+  const Place place{{kMandelbrot, {"conj(fold(z))^2+c", "xyn2"}, kMandelbrot, kMandelbrot},
                     "center=-0.78724782520919643069992980621,0.139272036399918718996556519 "
                     "zoom=5e17"};
   const Scene scene = place.scene();
