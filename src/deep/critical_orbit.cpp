@@ -130,6 +130,23 @@ class CriticalOrbit::Phase {
     return *branch->piece;
   }
 
+  /// About log2 of a distance from the last run's z within which there is no fold.
+  [[nodiscard]] double clearance() const {
+    const auto exponent_of = [](const BigFloat& part) {
+      return (mpfr_regular_p)(part) != 0 ? static_cast<double>((mpfr_get_exp)(part)) : kLogOfZero;
+    };
+    const double beyond_one = std::max({exponent_of(before().x), exponent_of(before().y), 0.0});
+    double least = -kLogOfZero;
+    for (const Value value : folded_) {
+      const Node& node = step_.graph[value];
+      const BigComplex& operand = tape_.output(value);
+      const double part = exponent_of(operand.x);
+      const double nearer = node.is_real ? part : std::min(part, exponent_of(operand.y));
+      least = std::min(least, nearer - (node.degree - 1) * beyond_one);
+    }
+    return least;
+  }
+
  private:
   /// The pieces met so far make a tree, with a level for each fold.
   struct Branch {
@@ -175,6 +192,7 @@ void CriticalOrbit::step() {
   Phase& phase = *phases_[n_++ % std::ssize(phases_)];
   phase.run(*exact_z_, bits_);
   Piece& piece = phase.piece();
+  if (!map_.is_holomorphic) room_ = std::min(room_, phase.clearance() - derivatives_.by_c.exponent);
   jacobian_ = piece.jacobian.at(z_);
   derivatives_ = {jacobian_ * derivatives_.by_c + kIdentity, jacobian_ * derivatives_.by_z};
   if (tangent_bits_ > 0) step_tangents(piece, phase.before());

@@ -49,6 +49,8 @@ class CriticalOrbit {
   /// The derivatives of z by the two parts of c. A holomorphic map follows only the first.
   [[nodiscard]] const BigComplex& along_x() const { return along_x_; }
   [[nodiscard]] const BigComplex& along_y() const { return along_y_; }
+  /// About log2 of how far c may move before the orbit so far crosses a fold.
+  [[nodiscard]] double room_between_folds() const { return room_; }
   /// Newton's method would subtract this from c to bring z to 0.
   [[nodiscard]] WidePoint miss() const { return inverse(derivatives_.by_c) * z_; }
 
@@ -65,6 +67,7 @@ class CriticalOrbit {
   std::int64_t n_ = 1;
   OrbitDerivatives derivatives_;
   WideMatrix jacobian_ = kIdentity;
+  double room_ = -kLogOfZero;
   std::int64_t bits_;
   BigComplex c_, along_x_, along_y_;
   const BigComplex* exact_z_ = &c_;  ///< in the phase that computed it

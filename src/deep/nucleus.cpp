@@ -24,6 +24,8 @@ namespace {
 
 constexpr int kMostRounds = 48, kMostIdleRounds = 10;
 constexpr double kAccuracy = NewtonPlan::kAccuracy;
+/// In bits. The bends of many steps add up, and a formula's factors move its folds.
+constexpr double kLinearMargin = 12;
 
 /// What a round says of the nucleus of a period that divides the one it is after.
 struct Divisor {
@@ -40,10 +42,11 @@ struct Round {
   }
 
   WidePoint miss;  ///< what is to be subtracted from c
-  WideMatrix by_c = kIdentity;
+  WideMatrix by_c = kIdentity, by_z = kIdentity;
   double size = 0, skew = 0;
   /// log2 of how far c may move before some earlier z changes by as much as its own length.
   double linear = -kLogOfZero;
+  double room = 0;       ///< and before one crosses a fold
   bool is_bulb = false;  ///< of a holomorphic map, in a round that is fine enough to be the last
   std::vector<Divisor> divisors;
 };
@@ -156,6 +159,8 @@ class Newton {
     // Where the skew is extreme, doubles have lost the determinant.
     const double error = map_.is_holomorphic ? 0 : mean_stretch(by_c) - determinant.log2() / 2;
     round.miss = miss.value();
+    round.by_z = derivatives.by_z;
+    round.room = orbit.room_between_folds();
     round.size = derivatives.size(map_) + error;
     round.skew = skew_of(by_c) + error;
     round.is_bulb = curvature && last > 1 && curvature->is_bulb(derivatives);
@@ -210,6 +215,8 @@ class Newton {
                     guess_.first_return,
                     FloatExp::exp2(round.size),
                     round.by_c,
+                    round.by_z,
+                    std::min(round.linear, round.room) - kLinearMargin,
                     round.is_bulb};
     // A bulb of m times its parent's period is about m² times smaller than the parent.
     const double parent = round.size + round.skew + 2 * std::log2(period_) + 8;

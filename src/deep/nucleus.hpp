@@ -16,8 +16,10 @@ struct Nucleus {
   /// The first n at which z is 0. It is less than the period only where different steps act alike,
   /// as those of the Mandelbrot set and the Burning Ship do on the real axis.
   std::int64_t first_return = 0;
-  FloatExp size;    ///< the whole set has size 1
-  WideMatrix by_c;  ///< the derivative of z by c, at that return
+  FloatExp size;          ///< the whole set has size 1
+  WideMatrix by_c, by_z;  ///< the derivatives of z by c and by z_1, at that return
+  /// log2 of a radius about c within which they hardly change. No fold of the orbit lies there.
+  double linear_radius = 0;
   /// A disc attached to a larger part. It is told apart only if the map's first step is
   /// holomorphic, since other minibrots have no such discs.
   bool is_bulb = false;

@@ -5,8 +5,7 @@
 // If the formula is holomorphic B only turns and scales, so a disc about the nucleus holds the
 // copy. Otherwise B also skews it, and the view gets the stretch that undoes this. A fold along the
 // orbit may pass through the nucleus, as on the real axis, and B then differs on its two sides. So
-// the copy is drawn and measured, on a grid that B has skewed alike, and B is taken again on the
-// side where most of it lies.
+// B is taken again on the side where most of the copy lies.
 //
 // A wider view has the same skew, so long as its orbits stay together for a whole period. Where
 // they part sooner, it has that of the derivative at the step where they do.
@@ -20,7 +19,8 @@
 #include <vector>
 
 #include "base/big_float.hpp"
-#include "sample/prepare.hpp"
+#include "find/copy_shape.hpp"
+#include "scene/frame.hpp"
 #include "scene/stretch.hpp"
 
 namespace esc {
@@ -30,11 +30,6 @@ using Complex = std::complex<double>;
 
 /// The share of the picture's side that the copy may take. A ship needs room for its masts.
 constexpr double kDiscShare = 0.9, kShipShare = 0.75;
-/// Even, so that no row lies on the real axis, along which all copies are joined.
-constexpr int kGridSide = 128;
-static_assert(kGridSide * kGridSide <= kMaxPoints);
-/// Points that stay for this many periods belong to the copy, or lie close beside it.
-constexpr std::int64_t kPeriods = 16;
 /// The eye does not see a factor below this.
 constexpr double kNegligibleStretch = 1.03;
 
@@ -54,67 +49,6 @@ Interval extent_along(const std::vector<Complex>& points, Complex direction) {
     extent = {std::min(extent.low, place), std::max(extent.high, place)};
   }
   return extent;
-}
-
-/// The cells that stay and are joined to the grid's middle. Empty if they reach its edge.
-std::vector<int> middle_component(const EscapeBuffer& grid) {
-  std::vector<bool> seen(grid.size);
-  std::vector<int> cells{kGridSide / 2 * (kGridSide + 1)};
-  for (std::size_t k = 0; k < cells.size(); ++k) {
-    const int row = cells[k] / kGridSide;
-    const int column = cells[k] % kGridSide;
-    if (std::min(row, column) == 0 || std::max(row, column) == kGridSide - 1) return {};
-    for (int neighbour = 0; neighbour < 9; ++neighbour) {
-      const int cell = cells[k] + (neighbour / 3 - 1) * kGridSide + neighbour % 3 - 1;
-      if (grid.count[cell] < 0 && !seen[cell]) cells.push_back(cell);
-      seen[cell] = true;
-    }
-  }
-  return cells;
-}
-
-/// Points all over the copy, from the nucleus and in units of its size.
-std::vector<Complex> points_of_copy(const Nucleus& nucleus, Scene scene, const Control& control) {
-  const WideMatrix back = inverse(nucleus.by_c);
-  const double stretch = std::exp2(back.exponent - mean_stretch(back));
-  const auto offset_of = [&](Complex c) {
-    return stretch * Complex(back.xx * c.real() + back.xy * c.imag(),
-                             back.yx * c.real() + back.yy * c.imag());
-  };
-  // The precision must suit the direction in which the copy is thinnest.
-  scene.view = {
-      .center = nucleus.c, .span = to_decimal(nucleus.size / stretch), .zoom = {}, .bounds = {}};
-  scene.image = {.width = kGridSide, .height = kGridSide};
-  scene.color = {};
-  scene.fractal.bailout.reset();
-  scene.fractal.max_iter = kPeriods * nucleus.period;
-  scene.precision = Precision::automatic;
-  scene.shortcuts = true;
-  const auto evaluator = prepare_evaluator(scene, Isa::automatic, control);
-
-  Points grid;
-  EscapeBuffer counts;
-  grid.size = kGridSide * kGridSide;
-  grid.exponent = nucleus.size.exponent;
-  grid.pixel = grid.spacing = nucleus.size.mantissa / stretch / kGridSide;
-  std::vector<Complex> points;
-  for (const double reach : {3, 6, 12, 24}) {
-    const auto point_in = [&](int cell) {
-      const int row = cell / kGridSide;
-      const Complex place(cell % kGridSide + 0.5, row + 0.5);
-      return offset_of(reach * (place * (2.0 / kGridSide) - Complex(1, 1)));
-    };
-    for (int cell = 0; cell < grid.size; ++cell) {
-      grid.x[cell] = point_in(cell).real() * nucleus.size.mantissa;
-      grid.y[cell] = point_in(cell).imag() * nucleus.size.mantissa;
-    }
-    evaluator->evaluate(grid, counts, control);
-    for (const int cell : middle_component(counts)) points.push_back(point_in(cell));
-    if (points.size() > 1) return points;
-  }
-  // It is joined to a much larger part of the set, so its disc must do.
-  for (int k = 0; k < 64; ++k) points.push_back(offset_of(std::polar(2.0, 0.1 * k)));
-  return points;
 }
 
 /// To as few digits as show. An error in the angle shears the picture by F² times as much.
@@ -153,7 +87,7 @@ class Framing {
     // In units of 1 / size. The height is 4 / zoom.
     double zoom = kDiscShare * std::min(1.0, shape_);
     if (!map_.is_holomorphic) {
-      const std::vector<Complex> points = points_of_copy(nucleus_, scene_, control_);
+      const std::vector<Complex> points = points_of_copy(map_, nucleus_, scene_, control_);
       beside_ = place_of(nucleus_, towards_bulk(points), 32);
       view.stretch = stretch_for(nucleus_.size);
       zoom = fit(points, zoom, view);
@@ -172,8 +106,9 @@ class Framing {
   }
 
  private:
-  /// For a view of that radius about the minibrot.
-  [[nodiscard]] Stretch stretch_for(FloatExp radius) const {
+  /// The derivative by c that shapes a view of that radius about the minibrot.
+  [[nodiscard]] WideMatrix derivative_for(FloatExp radius) const {
+    if (radius.log2() + skew_of(nucleus_.by_c) < nucleus_.linear_radius) return nucleus_.by_c;
     const double resolution = std::min(nucleus_.size.log2() - skew_of(nucleus_.by_c), 0.0) - 64;
     const BigComplex c(beside_.re, beside_.im, static_cast<std::int64_t>(-resolution));
     CriticalOrbit orbit(map_, c, resolution);
@@ -184,11 +119,16 @@ class Framing {
            (is_whole_period || mean_stretch(by_c) + radius.log2() < 0)) {
       if (orbit.n() % 1024 == 0) {
         control_.check();
-        control_.report({"measuring the skew", "iterations", static_cast<double>(orbit.n()),
-                         static_cast<double>(last)});
+        control_.report(
+            {"measuring the minibrot", "iterations", static_cast<double>(orbit.n()), 0});
       }
       orbit.step();
     }
+    return by_c;
+  }
+
+  [[nodiscard]] Stretch stretch_for(FloatExp radius) const {
+    const WideMatrix by_c = derivative_for(radius);
     // B·v is a·v + b·conj(v), which is shortest where the two terms are opposed.
     const double turn = std::atan2(by_c.yx - by_c.xy, by_c.xx + by_c.yy);
     const double reflection = std::atan2(by_c.yx + by_c.xy, by_c.xx - by_c.yy);

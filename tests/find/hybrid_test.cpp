@@ -184,12 +184,12 @@ TEST_CASE("a view that stops on the way has the stretch of its own depth") {
 
   // In a wide view, the orbits have parted long before the period's end.
   const CriticalMap map = critical_map_of(analyse(place.scene().fractal.formulas, 2, "0", false));
-  Scene wide = scene_with("span=0.3", place.scene());
+  Scene wide = scene_with("span=0.15", place.scene());
   wide.view = view_of_minibrot(map, whole.nucleus, wide, 0, {});
   std::int64_t n = 1;
   const auto spread = [&] {
     const WidePoint beside = place.orbit(whole.nucleus.c, {1e-10, 1e-10}, n);
-    return (beside - place.orbit(whole.nucleus.c, {}, n)).log2() + std::log2(0.1 / 1e-10);
+    return (beside - place.orbit(whole.nucleus.c, {}, n)).log2() + std::log2(0.04 / 1e-10);
   };
   while (spread() < 0) ++n;
   CHECK(place.distortion(wide, n) < 0.05);
