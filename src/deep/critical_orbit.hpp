@@ -11,18 +11,20 @@
 
 namespace esc {
 
+/// log2 of the stretch that would make the matrix keep angles.
+double skew_of(const WideMatrix& matrix);
+
 /// The derivatives of z_n by c and by z_1, which tell of the nucleus of period n.
 struct OrbitDerivatives {
   /// log2 of the scale at which the whole set is copied about that nucleus.
   [[nodiscard]] double size(const CriticalMap& map) const {
-    return -mean_stretch(by_c) - (mean_stretch(by_z) + map.log_factor) / (map.power - 1);
+    // Unless the steps keep angles, orbits leave the copy in the direction that grows fastest.
+    const double growth = mean_stretch(by_z) + skew_of(by_z) + map.log_factor;
+    return -mean_stretch(by_c) - growth / (map.power - 1);
   }
 
   WideMatrix by_c = kIdentity, by_z = kIdentity;
 };
-
-/// log2 of the stretch that would make the matrix keep angles.
-double skew_of(const WideMatrix& matrix);
 
 /// Roughly the time that a step takes with so many bits, where one with few takes 1.
 double cost_of_step(double bits);

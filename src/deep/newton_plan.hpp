@@ -48,6 +48,12 @@ class NewtonPlan {
   /// Whether the steps are so short that they must lead to a root, unless a fold is in the way.
   [[nodiscard]] bool is_converging() const { return next_ < linear_ - 12; }
 
+  /// Whether the next round's derivative has the bits to be inverted, if it has this skew.
+  [[nodiscard]] bool can_invert(double skew) const {
+    return 2 * skew < std::max(static_cast<double>(tangent_bits()), 53.0) - 16;
+  }
+  void expect_skew(double skew) { skew_ = skew; }
+
   /// Takes note of a round whose step had the length `moved`, with z about linear within `linear`.
   void note(double moved, double linear, double size, double skew) {
     const double gained = tangent_bits() == 0 ? kBitsOfDoubles : gain() + kTangentGuard;

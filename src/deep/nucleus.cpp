@@ -24,6 +24,8 @@ namespace {
 
 constexpr int kMostRounds = 48, kMostIdleRounds = 10;
 constexpr double kAccuracy = NewtonPlan::kAccuracy;
+/// In bits. A derivative with more is taken to be singular.
+constexpr double kMostSkew = 128;
 /// In bits. The bends of many steps add up, and a formula's factors move its folds.
 constexpr double kLinearMargin = 12;
 
@@ -98,7 +100,11 @@ class Newton {
       const bool was_fine = plan_.is_fine(resolution);
       BigComplex miss(std::max<std::int64_t>(plan_.tangent_bits(), 64));
       const std::optional<Round> round = run_round(miss);
-      if (!round) break;
+      if (!round || round->skew > kMostSkew) break;
+      if (!plan_.can_invert(round->skew)) {
+        plan_.expect_skew(round->skew);
+        continue;
+      }
       const double moved = round->miss.log2();
       if (moved > noise || was_fine) c_.subtract(miss);
 
@@ -155,7 +161,11 @@ class Newton {
       along_y.multiply(BigComplex(std::complex<double>(0, 1)));
     }
     const FloatExp determinant = solve(orbit.exact_z(), along_x, along_y, miss);
-    if (determinant.mantissa == 0) return std::nullopt;
+    if (determinant.mantissa == 0) {
+      if (map_.is_holomorphic || plan_.tangent_bits() > 0) return std::nullopt;
+      round.skew = 53;
+      return round;
+    }
     // Where the skew is extreme, doubles have lost the determinant.
     const double error = map_.is_holomorphic ? 0 : mean_stretch(by_c) - determinant.log2() / 2;
     round.miss = miss.value();

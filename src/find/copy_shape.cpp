@@ -28,6 +28,8 @@ constexpr int kGridSide = 128;
 static_assert(kGridSide * kGridSide <= kMaxPoints);
 /// Points that stay for this many periods belong to the copy, or lie close beside it.
 constexpr std::int64_t kPeriods = 16;
+/// A whole orbit takes the other periods to get from the copy's edge to the bailout.
+constexpr std::int64_t kPeriodsNearCopy = 10;
 
 /// The cells that stay and are joined to the grid's middle. Empty if they reach its edge.
 std::vector<int> middle_component(const std::vector<bool>& stays) {
@@ -57,13 +59,13 @@ std::vector<bool> draw_by_periods(const CriticalMap& map, const Nucleus& nucleus
         nucleus.by_c * WidePoint{nucleus.size * point.real(), nucleus.size * point.imag()};
     WidePoint z = constant;
     std::int64_t n = 1;
-    for (; n < kPeriods && static_cast<double>(z.exponent()) < bailout; ++n) {
+    for (; n < kPeriodsNearCopy && static_cast<double>(z.exponent()) < bailout; ++n) {
       g[kZ] = WideComplex(z);
       g.run();
       z = nucleus.by_z * WidePoint{{g[kZ].x, g[kZ].exponent}, {g[kZ].y, g[kZ].exponent}};
       z = {z.x + constant.x, z.y + constant.y};
     }
-    stays.push_back(n == kPeriods);
+    stays.push_back(n == kPeriodsNearCopy);
   }
   return stays;
 }

@@ -196,6 +196,18 @@ TEST_CASE("a view that stops on the way has the stretch of its own depth") {
   CHECK(wide.view.stretch != whole.scene.view.stretch);
 }
 
+TEST_CASE("a skew that doubles hardly resolve is solved, and its stretch stops at the limit") {
+  // The two steps make conj(z)² + c + k·conj(c), in which the imaginary part of c all but cancels.
+  const Place place{{kMandelbrot, {"0.99999999999999*conj(z)+c", ""}}, "center=-0.97,0 span=1e-3"};
+  const Listener listener;
+  const Minibrot found = find_minibrot(place.scene(), listener.control);
+  const Nucleus plain =
+      nucleus_in(scene_with("formula=tricorn center=-1.94,0 span=2e-3 size=48x36"));
+  CHECK(found.nucleus.period == 2 * plain.period);
+  CHECK(parse_double(found.nucleus.c.re) == Approx(parse_double(plain.c.re) / 2).epsilon(1e-12));
+  CHECK(listener.warnings.find("limit") != std::string::npos);
+}
+
 TEST_CASE("a derivative takes the side of a fold that the exact orbit does") {
   // The real part of c² is ±1e-40, which doubles would take for 0.
   const CriticalMap map = critical_map_of(analyse({"celtic"}, 2, "", false));
