@@ -19,8 +19,10 @@ class NewtonPlan {
   /// The nucleus is placed to this many bits below its minibrot's size.
   static constexpr double kAccuracy = 40;
 
-  NewtonPlan(double reach, double size, int power)
-      : reach_(std::min(reach, 0.0)),
+  /// If `is_exact`, even the steps far from a root are right to about twice the bits of doubles.
+  NewtonPlan(double reach, double size, int power, bool is_exact)
+      : least_gain_(is_exact ? 96 : 20),
+        reach_(std::min(reach, 0.0)),
         limit_(std::min(power * (reach - 4096), reach_) - kGuard),
         size_(size),
         linear_(reach_),
@@ -92,15 +94,15 @@ class NewtonPlan {
   static constexpr double kGuard = 100, kStepGuard = 48, kTangentGuard = 32;
   /// What is left of 53 after the rounding of a long orbit.
   static constexpr double kBitsOfDoubles = 40;
-  static constexpr double kLeastGain = 20;
 
   /// Once the error is this small, one more round confirms it.
   [[nodiscard]] double goal() const { return thickness() - kAccuracy - 16; }
   /// How far below its length the next step should be right.
   [[nodiscard]] double gain() const {
-    return std::max(std::min(linear_ - next_, next_ - goal()), kLeastGain);
+    return std::max(std::min(linear_ - next_, next_ - goal()), least_gain_);
   }
 
+  double least_gain_;
   double reach_, limit_;
   double size_, skew_ = 0;
   double linear_;

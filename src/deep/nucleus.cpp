@@ -22,7 +22,7 @@
 namespace esc {
 namespace {
 
-constexpr int kMostRounds = 48, kMostIdleRounds = 10;
+constexpr int kMostRounds = 48, kMostIdleRounds = 10, kIdleRoundsOfDoubles = 3;
 constexpr double kAccuracy = NewtonPlan::kAccuracy;
 /// In bits. A derivative with more is taken to be singular.
 constexpr double kMostSkew = 128;
@@ -82,14 +82,15 @@ std::string part_to_decimal(const BigFloat& part, double resolution) {
 
 class Newton {
  public:
-  Newton(const CriticalMap& map, const NucleusGuess& guess, std::int64_t& steps,
+  Newton(const CriticalMap& map, const NucleusGuess& guess, bool is_exact, std::int64_t& steps,
          const Control& control)
       : map_(map),
         guess_(guess),
         period_(std::lcm(guess.first_return, std::ssize(map.steps))),
+        is_exact_(is_exact),
         steps_(steps),
         control_(control),
-        plan_(guess.reach, guess.size, map.power),
+        plan_(guess.reach, guess.size, map.power, is_exact),
         start_(guess.c.re, guess.c.im, plan_.most_bits()),
         c_(start_) {}
 
@@ -116,8 +117,15 @@ class Newton {
           moved <= std::min(plan_.thickness(), divisor) - kAccuracy)
         return accept(*round);
       if (moved > noise && is_astray(round->miss)) break;
+      if (needs_more_bits()) break;
     }
     return std::nullopt;
+  }
+
+  /// Where roots are dense the method wanders before it settles on one, and magnifies its errors
+  /// until the rounding of doubles would choose which.
+  [[nodiscard]] bool needs_more_bits() const {
+    return map_.is_holomorphic && !is_exact_ && idle_rounds_ == kIdleRoundsOfDoubles;
   }
 
  private:
@@ -262,6 +270,7 @@ class Newton {
   const CriticalMap& map_;
   const NucleusGuess& guess_;
   std::int64_t period_;
+  bool is_exact_;
   std::int64_t& steps_;
   const Control& control_;
   NewtonPlan plan_;
@@ -278,7 +287,9 @@ class Newton {
 
 std::optional<Nucleus> find_nucleus(const CriticalMap& map, const NucleusGuess& guess,
                                     std::int64_t& steps, const Control& control) {
-  return Newton(map, guess, steps, control).run();
+  Newton newton(map, guess, false, steps, control);
+  const std::optional<Nucleus> nucleus = newton.run();
+  return newton.needs_more_bits() ? Newton(map, guess, true, steps, control).run() : nucleus;
 }
 
 }  // namespace esc

@@ -26,6 +26,10 @@ TEST_CASE("known minibrots are found") {
   const Nucleus upper = find_minibrot(scene_with("center=-0.1592,1.0317 span=0.01"), {}).nucleus;
   CHECK(upper.period == 4);
   CHECK(parse_double(upper.c.im) == Approx(1.0322471089228318).epsilon(1e-12));
+
+  // Newton's method wanders for 25 rounds here, and doubles would lead it elsewhere.
+  const Scene dense = scene_with("power=7 center=-0.411047647061,0.616458832941 span=7.589e-4");
+  CHECK(find_minibrot(dense, {}).nucleus.period == 30);
 }
 
 TEST_CASE("the scene of a minibrot frames it") {
