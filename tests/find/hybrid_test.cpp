@@ -3,6 +3,7 @@
 #include <cmath>
 #include <complex>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "base/big_float.hpp"
@@ -42,13 +43,13 @@ struct Number {
 /// `x` and `y` fold a part, `n` negates y, `2` and `3` are powers, `k` multiplies by 0.3i, and `+`
 /// adds the cube of the z that the step began with.
 struct Step {
-  std::string formula, letters;
+  std::string_view formula, letters;
 };
 
-const Step kMandelbrot{"mandelbrot", "2"};
-const Step kShip{"burning-ship", "xy2"};
-const Step kTricorn{"tricorn", "n2"};
-const Step kCeltic{"celtic", "2x"};
+constexpr Step kMandelbrot{"mandelbrot", "2"};
+constexpr Step kShip{"burning-ship", "xy2"};
+constexpr Step kTricorn{"tricorn", "n2"};
+constexpr Step kCeltic{"celtic", "2x"};
 
 void take_step(const Step& step, Number& z, const Number& c) {
   const Number before = z;
@@ -78,7 +79,7 @@ struct Place {
   [[nodiscard]] Scene scene() const {
     Scene scene = scene_with("start=0 size=48x36 " + view);
     scene.fractal.formulas.clear();
-    for (const Step& step : steps) scene.fractal.formulas.push_back(step.formula);
+    for (const Step& step : steps) scene.fractal.formulas.emplace_back(step.formula);
     return scene;
   }
 
