@@ -24,23 +24,25 @@ namespace {
 using Complex = std::complex<double>;
 
 /// Even, so that no row lies on the real axis, along which all copies are joined.
-constexpr int kGridSide = 128;
-static_assert(kGridSide * kGridSide <= kMaxPoints);
+constexpr int kFineSide = 128, kCoarseSide = 48;
+static_assert(kFineSide * kFineSide <= kMaxPoints);
+/// The renderer can't skip steps along a fold, so it gets the coarse grid for a period above this.
+constexpr std::int64_t kLongPeriod = 128;
 /// Points that stay for this many periods belong to the copy, or lie close beside it.
 constexpr std::int64_t kPeriods = 16;
 /// A whole orbit takes the other periods to get from the copy's edge to the bailout.
 constexpr std::int64_t kPeriodsNearCopy = 10;
 
 /// The cells that stay and are joined to the grid's middle. Empty if they reach its edge.
-std::vector<int> middle_component(const std::vector<bool>& stays) {
+std::vector<int> middle_component(const std::vector<bool>& stays, int side) {
   std::vector<bool> seen(stays.size());
-  std::vector<int> cells{kGridSide / 2 * (kGridSide + 1)};
+  std::vector<int> cells{side / 2 * (side + 1)};
   for (std::size_t k = 0; k < cells.size(); ++k) {
-    const int row = cells[k] / kGridSide;
-    const int column = cells[k] % kGridSide;
-    if (std::min(row, column) == 0 || std::max(row, column) == kGridSide - 1) return {};
+    const int row = cells[k] / side;
+    const int column = cells[k] % side;
+    if (std::min(row, column) == 0 || std::max(row, column) == side - 1) return {};
     for (int neighbour = 0; neighbour < 9; ++neighbour) {
-      const int cell = cells[k] + (neighbour / 3 - 1) * kGridSide + neighbour % 3 - 1;
+      const int cell = cells[k] + (neighbour / 3 - 1) * side + neighbour % 3 - 1;
       if (stays[cell] && !seen[cell]) cells.push_back(cell);
       seen[cell] = true;
     }
@@ -78,7 +80,7 @@ class Drawing {
       : size_(nucleus.size), narrowing_(narrowing), control_(control) {
     scene.view = {
         .center = nucleus.c, .span = to_decimal(size_ / narrowing), .zoom = {}, .bounds = {}};
-    scene.image = {.width = kGridSide, .height = kGridSide};
+    scene.image = {.width = kFineSide, .height = kFineSide};
     scene.color = {};
     scene.fractal.bailout.reset();
     scene.fractal.max_iter = kPeriods * nucleus.period;
@@ -96,7 +98,7 @@ class Drawing {
     Points grid;
     grid.size = static_cast<int>(points.size());
     grid.exponent = size_.exponent;
-    grid.pixel = grid.spacing = size_.mantissa / narrowing_ / kGridSide;
+    grid.pixel = grid.spacing = size_.mantissa / narrowing_ / kFineSide;
     for (int k = 0; k < grid.size; ++k) {
       grid.x[k] = points[k].real() * size_.mantissa;
       grid.y[k] = points[k].imag() * size_.mantissa;
@@ -129,20 +131,28 @@ std::vector<Complex> points_of_copy(const CriticalMap& map, const Nucleus& nucle
   if (nucleus.first_return != nucleus.period ||
       nucleus.size.log2() + skew_of(nucleus.by_c) > nucleus.linear_radius)
     drawing.emplace(nucleus, stretch, scene, control);
+  const int side = drawing && nucleus.period > kLongPeriod ? kCoarseSide : kFineSide;
 
   std::vector<Complex> points;
   for (const double reach : {3, 6, 12, 24}) {
     std::vector<Complex> grid;
-    for (int row = 0; row < kGridSide; ++row) {
-      for (int column = 0; column < kGridSide; ++column) {
+    for (int row = 0; row < side; ++row) {
+      for (int column = 0; column < side; ++column) {
         const Complex place(column + 0.5, row + 0.5);
-        grid.push_back(offset_of(reach * (place * (2.0 / kGridSide) - Complex(1, 1))));
+        grid.push_back(offset_of(reach * (place * (2.0 / side) - Complex(1, 1))));
       }
     }
     const std::vector<bool> stays =
         drawing ? drawing->draw(grid) : draw_by_periods(map, nucleus, grid);
-    for (const int cell : middle_component(stays)) points.push_back(grid[cell]);
-    if (points.size() > 1) return points;
+    const std::vector<int> cells = middle_component(stays, side);
+    if (cells.size() < 2) continue;
+    for (const int cell : cells) {
+      points.push_back(grid[cell]);
+      if (side == kFineSide) continue;
+      // Thin masts slip between the points of a coarse grid, so it gets a margin.
+      for (const int step : {-side, -1, 1, side}) points.push_back(grid[cell + step]);
+    }
+    return points;
   }
   // It is joined to a much larger part of the set, so its disc must do.
   for (int k = 0; k < 64; ++k) points.push_back(offset_of(std::polar(2.0, 0.1 * k)));

@@ -53,7 +53,7 @@ TEST_CASE("the scene of a minibrot frames it") {
 TEST_CASE("a ship is framed whole, and in the middle") {
   for (const std::string view :
        {"center=-1.861,-0.001 zoom=300 flip=true", "center=-1.76,-0.01 span=0.1 rotate=70",
-        "center=-1.9408,-0.0002 span=0.003 size=54x96"}) {
+        "center=-1.9408,-0.0002 span=0.003 size=54x96", "center=-2,0 span=1e-80"}) {
     INFO(view);
     const Minibrot found =
         find_minibrot(scene_with(view, scene_with("formula=burning-ship size=96x54")), {});
