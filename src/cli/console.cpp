@@ -69,7 +69,10 @@ class Console {
   }
 
   [[nodiscard]] std::string figures(const Progress& progress, double time) const {
-    std::string text = fmt::format("{:3.0f}%", std::floor(100 * share(progress)));
+    // Where the end is not known, a share would mean nothing.
+    std::string text = progress.total > 0
+                           ? fmt::format("{:3.0f}%", std::floor(100 * share(progress)))
+                           : format_amount(progress.done, progress.unit);
     if (progress.done <= first_ || time <= stage_start_) return text;
     const double rate = (progress.done - first_) / (time - stage_start_);
     text += fmt::format("  {}/s", format_amount(rate, progress.unit));

@@ -95,10 +95,12 @@ void RenderService::save_scene(const ViewRequest& request, Job& job) const {
 
 void RenderService::find(const ViewRequest& request, Job& job) const {
   with_threads(threads_, [&] {
-    const Minibrot found = find_minibrot(request.scene, job.control());
-    job.send(scene_json(found.scene,
-                        {fmt::format("A minibrot of period {}, size {}", found.nucleus.period,
-                                     to_decimal(found.nucleus.size, 3))}));
+    std::vector<std::string> notes;
+    const Minibrot found = find_minibrot(request.scene, collecting(job.control(), notes));
+    notes.insert(notes.begin(),
+                 fmt::format("A minibrot of period {}, size {}", found.nucleus.period,
+                             to_decimal(found.nucleus.size, 3)));
+    job.send(scene_json(found.scene, notes));
   });
 }
 

@@ -31,6 +31,9 @@ struct PlainFloor {
   double dz, dc;
 };
 
+/// In a scalable leaf, differences neither shrink nor grow by more than these numbers of bits.
+constexpr double kMostScaledShrinking = 100, kMostScaledGrowth = 380;
+
 /// The steps from `begin` to `end` of a reference orbit. Points take the first one exactly, which
 /// gives them w: their dz at level 0, and the one before at level 1. At `end`, their level i is
 /// Σ a[i][j]·w[j] + b[i]·dc, provided that w and dc are below 2^their limits.
@@ -40,6 +43,7 @@ struct GeneralNode {
   double w_noise,
       dc_noise;  ///< log2 of the terms that were summed in a and b, and may have cancelled
   PlainFloor first, rest;  ///< for the first step, and for the other steps of a leaf
+  bool rest_is_scalable;   ///< see general_untested.hpp
   std::int32_t begin, end;
   std::int32_t left, right;  ///< the two halves, or -1 in a leaf
 };
@@ -86,6 +90,7 @@ struct GeneralJob : Job {
   double center_x, center_y;       ///< of c
   double tolerance;                ///< log2 of the error of a skipped step
   double spacing;                  ///< between samples, in the units of `pixel`
+  double loss_ratio;               ///< the share of its tangent that the error of a point may reach
 
   bool escape_is_final;  ///< no orbit comes back from beyond the bailout
   bool derivative;

@@ -21,6 +21,12 @@ double* registers_of_this_thread(int count) {
   return memory->data();
 }
 
+/// How far rounding may move a sample, in units of their spacing. Under a strong stretch, the
+/// roundings of the offsets themselves come near to the usual thousandth.
+double tolerated_shift(const SamplePlan& plan) {
+  return std::clamp((plan.frame.radius() / plan.spacing()).to_double() * 0x1p-40, 0x1p-10, 0x1p-3);
+}
+
 double largest_dc(const Job& job) {
   double largest = 0;
   for (int k = 0; k < job.size && !job.julia; ++k)
@@ -67,6 +73,7 @@ GeneralJob GeneralPass::job_for(const SamplePlan& plan, const Compiled& compiled
           c.imag(),
           references_.tolerance,
           spacing,
+          tolerated_shift(plan) * spacing / job.pixel,
           !references_.formula.is_checked &&
               escape_is_final(plan.dynamics, job.bailout, 0, std::abs(c) + largest_dc(job)),
           &compiled == &full_ && plan.tracking.derivative,
@@ -120,7 +127,6 @@ void GeneralPass::run(const SamplePlan& plan, const KernelTable& kernels, const 
     if (count[k] != kLost) continue;
     iterate_precisely(references_.formula, view_, whole, k, control);
     ++lost_points_;
-    if (std::getenv("LOST")) fmt::print(stderr, "lost 1 of 1\n");
   }
 }
 

@@ -44,7 +44,8 @@ int disagreements(const Drawn& a, const Drawn& b) {
     const Sample& x = a.samples[k];
     const Sample& y = b.samples[k];
     const double slope = std::hypot(x[2], x[3]);
-    // So steep a slope is within a thousandth of a pixel of the set, and chaotic.
+    // So steep a slope is within a small part of a pixel of the set, and chaotic.
+    if (slope > 1e5 && std::hypot(y[2], y[3]) > 1e5) continue;
     const bool slopes_agree = std::hypot(x[2] - y[2], x[3] - y[3]) <= 0.01 * slope || slope > 1000;
     const bool agree = std::max(x[0], -1.0) == std::max(y[0], -1.0) && slopes_agree &&
                        std::ranges::all_of(std::array{1, 4, 5}, [&](int c) {
@@ -119,6 +120,18 @@ TEST_CASE("any formula finds its interior, and skips to any limit") {
     const Drawn flat(scene_with(fmt::format(
         "formula={} center=0.1,0.05 span=1e-400 size=64x64 max-iter=1000000000000", formula)));
     CHECK(flat.count_if(is_interior) == kPoints);
+  }
+}
+
+TEST_CASE("a hybrid is right where its reference runs along a fold") {
+  for (const std::string place : {"center=-2,0", "center=-2,3e-402", "center=-2,-2e-401"}) {
+    const Scene scene =
+        scene_with(place + " span=1e-400 size=64x64 max-iter=1000 lighting=1 formula=burning-ship");
+    INFO(place);
+    const Drawn tuned(scene);
+    REQUIRE(tuned.count_if(escapes) == kPoints);
+    CHECK(disagreements(
+              tuned, Drawn(scene_with("formula=burning-ship formula=burning-ship", scene))) == 0);
   }
 }
 

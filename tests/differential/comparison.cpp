@@ -63,11 +63,11 @@ double field_of(const ExactSample& sample, Field field) {
 }
 
 /// In units of what the floats that carry smooth values and slopes can hold.
-double difference(double a, double b, Field field) {
+double difference(double a, double b, Field field, double flat) {
   if (std::isnan(a) || std::isnan(b)) return std::isnan(a) == std::isnan(b) ? 0 : HUGE_VAL;
   if (field == Field::count) return a == b ? 0 : HUGE_VAL;
   if (field == Field::smooth) return std::abs(a - b) / 1e-4;
-  return std::abs(std::log((1 / a + 1e-30) / (1 / b + 1e-30))) / 1e-4;
+  return std::abs(std::log((1 / a + flat) / (1 / b + flat))) / 1e-4;
 }
 
 class Comparison {
@@ -85,7 +85,6 @@ class Comparison {
   }
 
   Findings run() && {
-    if (std::getenv("LOST")) fmt::print("CMD {}\n", command_line("render", scene_.drawn));
     for (const std::int64_t pixel : choose_pixels()) check(pixel);
     tally_scene();
     return std::move(findings_);
@@ -118,7 +117,8 @@ class Comparison {
       // Floats are chosen where they place a sample to within this.
       const double reach = drawing.precision == Precision::f32 ? 0.05 : 0.001;
       const double expected = field_of(exact, drawing.field);
-      const double error = difference(drawing.values[pixel], expected, drawing.field);
+      const double error =
+          difference(drawing.values[pixel], expected, drawing.field, scene_.flat_slope);
       if (error <= 1) continue;
       bool settled = exact.sensitivity * reach * scene_.power < 0.1;
       double allowed = 1;
@@ -126,7 +126,9 @@ class Comparison {
         const double sign = side % 2 == 0 ? reach : -reach;
         const ExactSample near = side < 2 ? exact_at(sign, 0) : exact_at(0, sign);
         settled = near.count == exact.count;
-        allowed += difference(field_of(near, drawing.field), expected, drawing.field) / 2;
+        allowed +=
+            difference(field_of(near, drawing.field), expected, drawing.field, scene_.flat_slope) /
+            2;
       }
       if (!settled) {
         ++findings_.tally["samples that differ, and are not settled"];

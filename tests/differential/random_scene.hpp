@@ -15,7 +15,8 @@ struct RandomScene {
   Isa isa = Isa::automatic;
   Rect window;  ///< the pixels to check
   std::function<ExactSample(double column, double row)> exact;
-  double power = 2;  ///< the highest of its formulas
+  double power = 2;           ///< the highest of its formulas
+  double flat_slope = 1e-30;  ///< per pixel; smaller ones count as equal
   bool has_smooth_values = true;
 };
 

@@ -255,6 +255,8 @@ RandomScene random_typed_scene(std::uint64_t seed) {
                           std::round(random.between(0, 180))};
   drawn = with_any_kernel(drawn, random);
   scene.isa = any_isa(random);
+  // Where no count is at stake, such a point may pass a critical point in plain doubles.
+  scene.flat_slope = 1e-12;
   scene.has_smooth_values = dynamics.degree > 0;
   scene.power = std::max(dynamics.highest_degree, 4.0);
   scene.exact = [drawn, degree = dynamics.degree](double column, double row) {

@@ -126,6 +126,7 @@ class Trial {
                                    1,
                                    -24,
                                    points.pixel,
+                                   0x1p-10,
                                    trial.code.escape_is_final,
                                    true,
                                    false,

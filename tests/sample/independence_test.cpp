@@ -67,6 +67,7 @@ TEST_CASE("a deep point's escape data does not depend on the points beside it",
 TEST_CASE("nor does it in a formula that has no tuned kernel", "[minutes-under-tsan]") {
   constexpr std::array kViews{
       "formula=z^2+c formula=z*z+c start=0 center=0,1 span=1e-140 max-iter=500",
+      "formula=buffalo formula=burning-ship center=-1.9,1e-402 span=1e-400 max-iter=2000",
       "formula=celtic center=-1.9,0 span=1e-25 max-iter=400",
       "formula=mandelbrot formula=burning-ship center=-1.7621,-0.0081 span=1e-3 max-iter=400",
       "formula=z^2+1*c center=0,1 span=1e-140 max-iter=500",

@@ -42,6 +42,17 @@ PlainFloor floor_for(std::span<const TreeStep> steps) {
   return floor;
 }
 
+bool is_scalable(std::span<const TreeStep> steps) {
+  WideMatrix product = kIdentity;
+  return std::ranges::all_of(steps, [&](const TreeStep& step) {
+    const WideMatrix& derivative = step.run.a[0][0];
+    product = derivative * product;
+    return step.fits_doubles &&
+           std::min(product.exponent, derivative.exponent) > -kMostScaledShrinking &&
+           product.exponent < kMostScaledGrowth;
+  });
+}
+
 }  // namespace
 
 void GeneralTreeBuilder::bound_last_step(double limit) {
@@ -88,6 +99,7 @@ void GeneralTreeBuilder::cut_leaf(std::size_t steps) {
     node.first.dz =
         std::min(node.first.dz, kLeastPlain / formula_.power / (formula_.is_checked ? 2 : 1));
   node.rest = floor_for(leaf.subspan(1));
+  node.rest_is_scalable = !formula_.is_checked && is_scalable(leaf.subspan(1));
   leaf_runs_.push_back({leaf.front().run, join(leaf.subspan(1))});
   set_run(node, leaf_runs_.back().rest);
   nodes_.push_back(node);

@@ -24,17 +24,24 @@ ESCAPADE_INLINE Doubles fold_difference(Doubles part, Doubles d) {
   return max(along, mul_sub(abs(part), Doubles(-2.0), along));
 }
 
-ESCAPADE_INLINE Complexes fold_difference(const ReferencePoint& reference, Complexes dz) {
-  return {fold_difference(Doubles(reference.x), dz.x), fold_difference(Doubles(reference.y), dz.y)};
-}
-
-ESCAPADE_INLINE Wide fold_difference(const ReferencePoint& reference, Wide dz) {
+/// Z in the units of dz, where even a part that is tiny beside the other shows.
+ESCAPADE_INLINE Complexes beside(const ReferencePoint& reference, Wide dz) {
   const auto part = [&](WideReal p) {
     return Doubles(p.mantissa) * power_of_two(Doubles(p.exponent) - dz.e);
   };
-  return {{fold_difference(part(reference.part_x), dz.m.x),
-           fold_difference(part(reference.part_y), dz.m.y)},
-          dz.e};
+  return {part(reference.part_x), part(reference.part_y)};
+}
+
+ESCAPADE_INLINE Complexes beside(const ReferencePoint& reference, Complexes /*dz*/) {
+  return reference.value<Complexes>();
+}
+
+template <class Number>
+ESCAPADE_INLINE Number fold_difference(const ReferencePoint& reference, Number dz) {
+  const Complexes base = beside(reference, dz);
+  Complexes& d = mantissa(dz);
+  d = {fold_difference(base.x, d.x), fold_difference(base.y, d.y)};
+  return dz;
 }
 
 constexpr unsigned kLargestExpandedPower = 5;
@@ -77,7 +84,7 @@ struct SquareStep {
     return multiply_add(dz, reference.value<Number>() + z, dc);
   }
 
-  /// The step's derivative at z is this factor, after `reflect`.
+  /// The step's derivative at z is this factor, after `reflect_tangent`.
   template <class Number>
   [[nodiscard]] ESCAPADE_INLINE Number derivative(Number z) const {
     mantissa(z) = mantissa(z) + mantissa(z);
@@ -85,7 +92,9 @@ struct SquareStep {
   }
 
   template <class Number>
-  [[nodiscard]] ESCAPADE_INLINE Number reflect(Number a, Number /*z*/) const {
+  [[nodiscard]] ESCAPADE_INLINE Number reflect_tangent(Number a,
+                                                       const ReferencePoint& /*reference*/,
+                                                       Number /*dz*/) const {
     return a;
   }
 };
@@ -130,6 +139,15 @@ struct GeneralStep {
     return result;
   }
 
+  template <class Number>
+  [[nodiscard]] ESCAPADE_INLINE Number reflect_tangent(Number a, const ReferencePoint& reference,
+                                                       Number dz) const {
+    // A Wide z loses the sign of a part that is tiny beside the other.
+    mantissa(dz) = beside(reference, dz) + mantissa(dz);
+    return reflect(a, dz);
+  }
+
+ private:
   /// Does to `a` what the family does to `z` before the power.
   template <class Number>
   [[nodiscard]] ESCAPADE_INLINE Number reflect(Number a, Number z) const {
@@ -138,7 +156,6 @@ struct GeneralStep {
     return a;
   }
 
- private:
   template <class Number>
   [[nodiscard]] ESCAPADE_INLINE Number reflect_difference(const ReferencePoint& reference,
                                                           Number dz) const {

@@ -41,6 +41,8 @@ struct PointSet {
   [[nodiscard]] PointSet next() const {
     return {memory + static_cast<std::ptrdiff_t>(columns) * stride, stride, columns, first_scalar};
   }
+  /// An empty set that begins where these points end.
+  [[nodiscard]] PointSet after() const { return {memory + size, stride, columns, first_scalar}; }
   /// These points, cut to the first `count`.
   [[nodiscard]] ESCAPADE_INLINE PointSet first(int count) const {
     return {memory, stride, columns, first_scalar, count};
@@ -95,7 +97,6 @@ struct GeneralSweep {
       : job(its_job),
         layout(job.layout),
         dc_exponent(job.julia ? kZeroExponent : static_cast<double>(job.exponent)),
-        loss_ratio(0x1p-10 * job.spacing / job.pixel),
         work(first_set(job)),
         waiting(work.next()),
         queued(waiting.next()),
@@ -149,12 +150,11 @@ struct GeneralSweep {
   const GeneralJob job;
   const DeepLayout layout;
   const double dc_exponent;
-  const double loss_ratio;  ///< a thousandth of the samples' spacing, in pixels
-  PointSet work;            ///< at the place being worked on
-  PointSet waiting;         ///< a stack: set aside to skip the nodes that `work` is inside of
-  PointSet queued;          ///< for the other sweeps of this round
-  PointSet leaving;         ///< for the next round
-  PointSet checkpoints;     ///< numbered by the points' places among those that sweep together
+  PointSet work;         ///< at the place being worked on
+  PointSet waiting;      ///< a stack: set aside to skip the nodes that `work` is inside of
+  PointSet queued;       ///< for the other sweeps of this round
+  PointSet leaving;      ///< for the next round
+  PointSet checkpoints;  ///< numbered by the points' places among those that sweep together
   const GeneralOrbitView* orbit = nullptr;  ///< null while points take direct steps
   int phase = 0;
   double rebasing_gain = 1;

@@ -28,13 +28,18 @@ class BlockRegisters {
       set_uniform(r, job.constants[r - file_.first_constant], kBlock);
     const double bailout = job.bailout < kLargestModulus ? job.bailout : kLargestModulus;
     set_uniform(kLimitRegister, bailout * bailout * kNearLimit, kBlock);
-    set_uniform(kPixelRegister, broadcast({job.pixel, static_cast<double>(job.exponent)}), kBlock);
+    set_pixel(job, 0);
     set_uniform(input(kCenterC), job.center_x, kBlock);
     set_uniform(input(kCenterC + 1), job.center_y, kBlock);
-    set_uniform(input(kLossRatio), s.loss_ratio, kBlock);
+    set_uniform(input(kLossRatio), job.loss_ratio, kBlock);
     set_uniform(input(kAsymptote), job.asymptote.x, kBlock);
     set_uniform(input(kAsymptote + 1), job.asymptote.y, kBlock);
     set_uniform(input(kAsymptote + 2), job.asymptote.offset, kBlock);
+  }
+
+  void set_pixel(const GeneralJob& job, double magnification) const {
+    set_uniform(kPixelRegister,
+                broadcast({job.pixel, static_cast<double>(job.exponent) + magnification}), kBlock);
   }
 
   [[nodiscard]] ESCAPADE_INLINE const WideRegisters& file() const { return file_; }
@@ -79,22 +84,25 @@ class BlockRegisters {
     return {load(plain(r, at)), load(plain(r + 1, at))};
   }
 
-  /// Takes the vectors and dc of a batch of points.
-  ESCAPADE_INLINE void fetch_vectors(const PointSet& points, int from, int at) const {
+  /// Takes the vectors and dc of a batch of points, times 2^magnification.
+  ESCAPADE_INLINE void fetch_vectors(const PointSet& points, int from, int at,
+                                     double magnification) const {
     // A chaotic orbit's tangents grow without end. Their exact size no longer matters, so long as
     // they don't overflow and the error stays the smaller.
     const Doubles ceiling = max(points.exponent(0, from), Doubles(0.0)) + Doubles(300.0);
     for (int number = 0; number < numbers_; ++number) {
       Wide value = points.get(number, from);
+      value.e = value.e + Doubles(magnification);
       if (!IsWide)
         value.e = min(value.e, number < first_error_ ? ceiling + Doubles(100.0) : ceiling);
       set(kFirstState + 2 * number, at, value);
     }
-    set(dc_register_, at, {points.scalar_pair(kRawDc, from), Doubles(dc_exponent_)});
+    set(dc_register_, at,
+        {points.scalar_pair(kRawDc, from), Doubles(dc_exponent_ + magnification)});
   }
 
   ESCAPADE_INLINE void fetch(const PointSet& points, int from, int at) const {
-    fetch_vectors(points, from, at);
+    fetch_vectors(points, from, at, 0);
     for (int which = 0; which < scalars_; ++which)
       store_at(scalar(which, at), load(points.scalar(which, from)));
   }

@@ -86,7 +86,7 @@ class Retirement {
       return bits(is_smaller(Wide{value.m * Doubles(share), value.e}, error));
     };
     unsigned lost =
-        exceeds(points.get(s_.number_of(1), at), s_.loss_ratio) & exceeds(z, kHarmlessError);
+        exceeds(points.get(s_.number_of(1), at), s_.job.loss_ratio) & exceeds(z, kHarmlessError);
     // In a direct step, an overflow is an escape, as it is in a shallow view.
     const unsigned finite = finite_lanes(z.m);
     lost = s_.orbit == nullptr ? lost & finite : lost | ~finite;

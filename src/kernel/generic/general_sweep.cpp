@@ -9,6 +9,7 @@
 // Between steps all numbers are Wide. Whether a point takes a step in plain doubles depends on that
 // point alone, and so does its result.
 #include "kernel/generic/general_steps.hpp"
+#include "kernel/generic/general_untested.hpp"
 
 namespace esc::ESCAPADE_ISA {
 namespace {
@@ -148,7 +149,7 @@ class GeneralKernel {
   /// Takes the working points from a node's beginning to its end.
   void enter(int index) {
     const GeneralNode& node = s_.orbit->nodes[index];
-    take_steps(node.begin, node.begin + 1, node.first);
+    take_steps(node.begin, node.begin + 1, node.first, false);
     advance(node, kZeroExponent);
   }
 
@@ -161,7 +162,8 @@ class GeneralKernel {
     if (skippers > 0) set_aside();
     if (node.left < 0) {
       if (cancelled(job_)) s_.work.size = 0;
-      if (node.end > node.begin + 1) take_steps(node.begin + 1, node.end, node.rest);
+      if (node.end > node.begin + 1)
+        take_steps(node.begin + 1, node.end, node.rest, node.rest_is_scalable);
       retire_at_node_end(s_, node.end, 0);
     } else {
       advance(s_.orbit->nodes[node.left], least);
@@ -170,21 +172,45 @@ class GeneralKernel {
     if (skippers > 0) skip(node, take_back(skippers));
   }
 
-  void take_steps(int begin, int end, PlainFloor floor) {
+  void take_steps(int begin, int end, PlainFloor floor, bool is_scalable) {
     const bool dc_suffices = s_.dc_exponent + exponent_of(job_.pixel) >= floor.dc;
     if (!dc_suffices) mark([&](int at) { return s_.work.exponent(0, at) < Doubles(floor.dz); });
     const int tiny = dc_suffices ? 0 : set_aside();
-    if (s_.work.size > 0) take_plain_steps(begin, end);
-    if (tiny > 0) wide_.run(take_back(tiny), begin, end);
+    if (s_.work.size > 0) take_late_tested_steps(plain_, begin, end, 0);
+    if (tiny == 0) return;
+    is_scalable ? take_scaled_steps(tiny, begin, end) : wide_.run(take_back(tiny), begin, end);
   }
 
-  void take_plain_steps(int begin, int end) {
+  /// `tested` takes the points that the quick way does not serve.
+  template <class Steps>
+  void take_late_tested_steps(Steps& tested, int begin, int end, double magnification) {
     const auto is_early = [&](int at) { return before_window(s_.work, at, end); };
     const bool tests_late = job_.escape_is_final && !s_.is_start(begin) &&
                             (job_.statistic == Statistic::none || mark(is_early) == s_.work.size);
-    if (!tests_late) return plain_.run(0, begin, end);
-    take_untested_steps(s_, begin, end, marks_);
-    if (const int eventful = set_aside(); eventful > 0) plain_.run(take_back(eventful), begin, end);
+    if (!tests_late) return tested.run(0, begin, end);
+    take_untested_steps(s_, begin, end, magnification, marks_);
+    if (const int eventful = set_aside(); eventful > 0) tested.run(take_back(eventful), begin, end);
+  }
+
+  /// For the last `count` of the waiting points, one magnification at a time.
+  void take_scaled_steps(int count, int begin, int end) {
+    PointSet done = s_.work;
+    const auto magnification_at = [&](int at) {
+      const Doubles dc =
+          exponent_of(magnitude(s_.work.scalar_pair(kRawDc, at))) + Doubles(s_.dc_exponent);
+      return magnification_for(max(s_.work.exponent(0, at), dc));
+    };
+    while (count > 0) {
+      s_.work = done.after();
+      take_back(count);
+      double first[kWidth];
+      store_at(first, magnification_at(0));
+      mark([&](int at) { return Doubles(0.0) < abs(magnification_at(at) - Doubles(first[0])); });
+      count = set_aside();
+      take_late_tested_steps(wide_, begin, end, first[0]);
+      done.size += s_.work.size;
+    }
+    s_.work = done;
   }
 
   /// The steps that can show in a statistic are neither skipped nor taken without it.

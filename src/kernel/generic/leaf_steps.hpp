@@ -52,9 +52,9 @@ template <class Number, int Group, class Step>
     ESCAPADE_UNROLL for (int g = 0; g < Group; ++g) {
       Lanes<Number>& l = lanes[g];
       for (int t = 0; t < s.tangents(); ++t) {
-        l.tangent[t] =
-            normalise(multiply_add(s.step.derivative(l.z), s.step.reflect(l.tangent[t], l.z),
-                                   scaled<Number>(s.pixel(t), s.dc_exponent)));
+        l.tangent[t] = normalise(multiply_add(s.step.derivative(l.z),
+                                              s.step.reflect_tangent(l.tangent[t], from, l.dz),
+                                              scaled<Number>(s.pixel(t), s.dc_exponent)));
       }
       l.dz = normalise(s.step.next(from, l.dz, l.z, dc[g]));
       l.z = to.value<Number>() + l.dz;

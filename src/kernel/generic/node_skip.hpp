@@ -72,7 +72,8 @@ void skip_node(Sweep<Step>& s, const SkipNode& node, int first) {
     const Number z = from.value<Number>() + dz;
     for (int t = 0; t < s.tangents(); ++t) {
       const Number tangent =
-          s.step.derivative(z) * s.step.reflect(kept.get<Number>(tangent_column(t), at), z);
+          s.step.derivative(z) *
+          s.step.reflect_tangent(kept.get<Number>(tangent_column(t), at), from, dz);
       kept.set(tangent_column(t), at, normalise(a.of_plus(tangent, b.of(s.pixel(t)))));
     }
     dz = normalise(a.of_plus(s.step.difference(from, dz, z), b.of(kept.get(kDc, at))));

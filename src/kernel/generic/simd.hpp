@@ -293,6 +293,10 @@ ESCAPADE_INLINE Doubles times_sign(Doubles a, Doubles b) {
 /// Adding this leaves a double's nearest integer in its low bits.
 constexpr double kRoundingBias = 0x1.8p52;
 
+ESCAPADE_INLINE Doubles nearest_whole(Doubles x) {
+  return (x + Doubles(kRoundingBias)) - Doubles(kRoundingBias);
+}
+
 /// 2^e for a whole e: 0 below the range of doubles, and 2^1023 above it.
 ESCAPADE_INLINE Doubles power_of_two(Doubles e) {
   const Doubles clamped = min(max(e, Doubles(-1023.0)), Doubles(1023.0));

@@ -30,10 +30,6 @@ ESCAPADE_INLINE WideReals greater_of(WideReals a, WideReals b) {
   return {select(is_first, a.m, b.m), select(is_first, a.e, b.e)};
 }
 
-ESCAPADE_INLINE Doubles nearest_whole(Doubles x) {
-  return (x + Doubles(kRoundingBias)) - Doubles(kRoundingBias);
-}
-
 ESCAPADE_INLINE WideReals root(WideReals a) {
   const Doubles half = nearest_whole(a.e * Doubles(0.5));
   return normalise(WideReals{sqrt(in_units(a, half + half)), half});
