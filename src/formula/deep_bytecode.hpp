@@ -25,9 +25,10 @@ enum DeepInput : int {
   kNextOffset = 2,  ///< from the critical point that it is then near; 0 if there is none
   kNextReach = 4,   ///< the largest dz that may go on from there
   kCenterC = 5,
-  kLossRatio = 7,  ///< an error above this share of the tangent would show
-  kAsymptote = 8,  ///< the three numbers that define its half of the plane
-  kFirstSlot = 11,
+  kLossRatio = 7,   ///< an error above this share of the tangent would show
+  kAsymptote = 8,   ///< the three numbers that define its half of the plane
+  kCurvature = 11,  ///< of a careful step: its bends come to at most this times |dz|²
+  kFirstSlot = 12,
 };
 
 /// A step's rounding error, relative to its result.

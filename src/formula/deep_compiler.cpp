@@ -146,7 +146,9 @@ class DeepCompiler {
     next[0] = lower(form.dz);
     if (layout_.is_checked) {
       Real size = magnitude(next[0]);
-      if (form.remainder != kNone) size = size + magnitude(lower(form.remainder));
+      // The bends may cancel in their turn, as those of z³ - 3z² + 3z do at 1.
+      if (routine == kCarefulStep)
+        size = mul_add(norm(pair_at(home_of(0, 0))), in_register(input(kCurvature)), size);
       // Always away from 0, so that it can't cancel the error so far.
       const Real rounding = size * size.constant(kRoundingError);
       const Parts carried = next.back();

@@ -155,8 +155,8 @@ class Derivation {
       remainders[v] = (carried + bend_of(v)).value;
     }
     StepForm& form = step_.careful;
-    form.remainder = remainders[step_.expression.result];
-    form.dz = (linear_term(difference_inputs(), false) + term(form.remainder)).value;
+    form.dz =
+        (linear_term(difference_inputs(), false) + term(remainders[step_.expression.result])).value;
     for (int which = 0; which < 3; ++which)
       form.tangents.at(which) = linear_term(tangent_inputs(which), true).value;
   }

@@ -26,7 +26,6 @@ namespace esc {
 struct StepForm {
   Value dz = kNone;
   std::array<Value, 3> tangents{kNone, kNone, kNone};  ///< kTangentX, kTangentY and kError
-  Value remainder = kNone;                             ///< the R of the careful form
 };
 
 struct DeepStep {

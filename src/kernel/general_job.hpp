@@ -21,6 +21,7 @@ struct RowDetails {
   std::int64_t first_slot;      ///< in `wide_slots`, where all the step's slots are
   WideReal offset_x, offset_y;  ///< from the critical point that Z is near
   WideReal excess;              ///< |Z|² - bailout²
+  WideReal curvature;           ///< as the input kCurvature
   std::int32_t critical_orbit;  ///< the reference that starts at that point, or -1
   bool is_careful;              ///< the step needs its careful form
   bool grazes;                  ///< Z is so near the bailout circle that it takes `excess`

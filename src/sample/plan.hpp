@@ -54,7 +54,7 @@ struct SamplePlan {
 };
 
 /// All that can be decided without iterating: `max_iter` is 0 for `auto`, and f32 is chosen only if
-/// it was asked for. Throws InputError for a view too fine for its formula or precision.
+/// it was asked for. Throws InputError for a view too fine for its precision.
 SamplePlan plan_sampling(const Scene& scene);
 
 }  // namespace esc

@@ -58,9 +58,10 @@ int disagreements(const Drawn& a, const Drawn& b) {
 
 /// A view that holds a minibrot away from its centre, where perturbation glitches unless it
 /// rebases.
-Scene beside_minibrot(const std::string& depth) {
-  const Minibrot minibrot = find_minibrot(scene_with("center=0,1 size=64x64 span=" + depth), {});
+Scene beside_minibrot(const std::string& depth, const std::string& place = "center=0,1") {
+  const Minibrot minibrot = find_minibrot(scene_with(place + " size=64x64 span=" + depth), {});
   Scene scene = scene_with("size=64x64 bailout=1e9");
+  scene.fractal.power = minibrot.scene.fractal.power;
   const FloatExp size = minibrot.nucleus.size;
   scene.view.center = {add_to_decimal(minibrot.nucleus.c.re, size * 0.9, size * 1e-3),
                        add_to_decimal(minibrot.nucleus.c.im, size * -1.3, size * 1e-3)};
@@ -92,6 +93,20 @@ TEST_CASE("points that no reference can serve are iterated in full precision") {
   const Drawn slow(scene_with("formula=z^2+c+0*n start=0", view));
   CHECK(slow.evaluator->lost_points() > kPoints / 20);
   CHECK(disagreements(Drawn(view), slow) <= 2);
+}
+
+TEST_CASE("a critical point may be so flat that the bends cancel too") {
+  const Scene view = beside_minibrot(
+      "1e-28",
+      "power=3 "
+      "center=0.340625019316606640194394244037830888977,1.271229878418706239135612991021064976728");
+  const Drawn tuned(view);
+  REQUIRE(tuned.count_if(escapes) > kPoints / 2);
+  for (const std::string formula : {"formula=z^3-3z^2+3z+c start=1", "formula=(z-1)^3+1+c start=1",
+                                    "formula=(z-0.3)^3+c+0.3 start=0.3"}) {
+    INFO(formula);
+    CHECK(disagreements(tuned, Drawn(scene_with(formula, view))) <= 1);
+  }
 }
 
 TEST_CASE("points rebase where exp has all but vanished") {

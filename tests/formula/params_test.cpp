@@ -90,7 +90,7 @@ TEST_CASE("a constant draws what its value in brackets does") {
   }
 }
 
-TEST_CASE("a constant power has the tuned kernel and deep zoom") {
+TEST_CASE("a constant power has the tuned kernels") {
   const Scene named = scene_with("formula=z^p+c param=p=3 start=s param=s=0");
   CHECK(plan_sampling(named).dynamics.polynomial.value_or(Polynomial{}).power == 3);
   const Scene deep = scene_with("center=0,1 span=1e-40 size=24x16 max-iter=500");

@@ -113,7 +113,7 @@ class Tracer {
   /// What is known of a row before it is written.
   struct Row {
     WidePoint z;
-    FloatExp excess{};
+    FloatExp excess{}, curvature{};
     bool grazes = false;
     bool has_step = false, is_careful = false;
     double reach = -kLogOfZero;
@@ -171,6 +171,7 @@ class Tracer {
       row.approach = {row.z, 0};
     } else {
       row.is_careful = slope < static_cast<double>(linearity.slope.exponent - kMostCancelledBits);
+      row.curvature = linearity.curvature;
       row.reach = static_cast<double>(std::min(linearity.reach, scale * nearness_).exponent);
       if (dips && !is_at_start())
         row.approach = request_.find_critical_point(exact_.formula(), exact_.z(),
@@ -249,7 +250,8 @@ class Tracer {
     const Approach approach = row.approach.value_or(Approach{{}, -1});
     orbit_.details.push_back({std::ssize(orbit_.wide_slots), to_wide_real(approach.offset.x),
                               to_wide_real(approach.offset.y), to_wide_real(row.excess),
-                              approach.orbit, row.is_careful, row.grazes});
+                              to_wide_real(row.curvature), approach.orbit, row.is_careful,
+                              row.grazes});
     std::ranges::transform(numbers_, std::back_inserter(orbit_.wide_slots), to_wide_real);
     return fits_doubles;
   }

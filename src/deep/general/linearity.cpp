@@ -86,11 +86,14 @@ LinearityBounds::Terms LinearityBounds::of_operation(const Graph& graph, Value v
   if (node.op < kFirstCall) {
     return {f, a.slope_by_z + b.slope_by_z, a.slope + b.slope, a.curvature + b.curvature};
   }
-  // The derivatives of exp are the function itself, and those of sin, cos, sinh and cosh are
-  // nearly.
-  const FloatExp derivative = node.op == Opcode::exp ? f : std::max(f, FloatExp(1));
+  // The second derivative of exp, sin, cos, sinh and cosh is the function itself, but for its sign.
+  if (node.op == Opcode::exp) {
+    // Beyond this, a point's value may be lost beside the reference's.
+    limit(result.reach, a, 4);
+    return chain(f, a, f, b, 0, f * a.slope * a.slope);
+  }
   limit(result.reach, a, kLargestSeriesArgument);
-  return chain(f, a, derivative, b, 0, derivative * a.slope * a.slope);
+  return chain(f, a, std::max(f, FloatExp(1)), b, 0, f * a.slope * a.slope);
 }
 
 Linearity LinearityBounds::operator()(const DeepStep& step, const std::vector<WidePoint>& values) {

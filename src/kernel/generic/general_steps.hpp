@@ -93,8 +93,11 @@ class TestedSteps {
       const RowDetails* details = s_.details(k);
       const bool is_careful = details != nullptr && details->is_careful;
       routine += is_careful ? kCarefulStep : kPlainStep;
+      const int lanes = uniform_lanes(job_, routine, size_);
       set_inputs(registers, k, (is_careful ? job_.all_numbers : job_.plain_numbers)[formula],
-                 uniform_lanes(job_, routine, size_));
+                 lanes);
+      if (is_careful)
+        registers.set_uniform(registers.input(kCurvature), broadcast(details->curvature), lanes);
     } else {
       routine += kDirectStep;
       if (job_.uses_n) registers.set_uniform(kNRegister, k, size_);
