@@ -73,7 +73,7 @@ class Derivation {
       for (int axis = 0; axis < 2; ++axis) {
         Inputs inputs{kNone, kNone, kNone};
         const bool is_needed =
-            (axis == 0 || !step_.is_holomorphic) && !(julia_ && kInputs.at(input) == kC);
+            (axis == 0 || !step_.is_holomorphic) && (!julia_ || kInputs.at(input) != kC);
         if (is_needed) inputs.at(input) = axis == 0 ? graph_.constant(1) : graph_.constant({0, 1});
         step_.jacobian.at(input).at(axis) = tangent_at(own, step_.expression.result, inputs);
       }

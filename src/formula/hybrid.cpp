@@ -47,7 +47,8 @@ bool is_hybrid_step(const Expression& step) {
   };
   const Complex c(0.5, -0.25);
   const double factor = std::abs(value_at(1, 0));
-  if (value_at(0, c) != c || !(factor > 0x1p-20 && factor < 0x1p20)) return false;
+  if (value_at(0, c) != c || !std::isfinite(factor) || std::abs(std::log2(factor)) > 20)
+    return false;
   for (int k = 1; k <= 48; ++k) {
     if (std::abs(std::abs(value_at(std::polar(1.0, 2.4 * k), 0)) / factor - 1) > 1e-3) return false;
   }

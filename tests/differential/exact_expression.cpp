@@ -72,6 +72,14 @@ Unary function_named(const std::string& name) {
   return functions.at(name);
 }
 
+/// MPC takes without bound to round a part that is dwindling beside the other. This stops it just
+/// below the precision, on its own side of the axis.
+void stop_dwindling(mpfr_ptr part, mpfr_srcptr other) {
+  if ((mpfr_regular_p)(part) == 0 || (mpfr_regular_p)(other) == 0) return;
+  mpfr_set_exp(part,
+               std::max((mpfr_get_exp)(part), (mpfr_get_exp)(other) - (mpfr_get_prec)(other)));
+}
+
 FloatExp rounded_part(mpfr_srcptr part) {
   long exponent = 0;
   const double mantissa = mpfr_get_d_2exp(&exponent, part, MPFR_RNDN);
@@ -235,6 +243,8 @@ void ExactDynamics::step(ExactState& state) const {
   const Exact next = steps_[state.n % steps_.size()](state);
   state.previous = state.z;
   state.z = next;
+  stop_dwindling(mpc_imagref(state.z.get()), mpc_realref(state.z.get()));
+  stop_dwindling(mpc_realref(state.z.get()), mpc_imagref(state.z.get()));
   ++state.n;
 }
 

@@ -90,7 +90,7 @@ CriticalPoint* CriticalPoints::near(const BigComplex& z, double radius) {
     return nearest;
   // At 0, where most of them lie, the method would stumble on folds and real powers.
   BigComplex found(c_.bits());
-  if (!(std::abs(guess) < radius && is_critical(found))) {
+  if (std::abs(guess) >= radius || !is_critical(found)) {
     found.assign(z);
     if (!refine(found, radius)) {
       ++failures_;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "deep/general/attraction_detector.hpp"
 #include "deep/general/general_tree.hpp"
 #include "deep/general/linearity.hpp"
 #include "deep/orbit_endings.hpp"
@@ -24,51 +25,6 @@ constexpr double kLongestTableBytes = 7e9;
 WideReal to_wide_real(FloatExp value) {
   return {value.mantissa, static_cast<double>(value.exponent)};
 }
-
-/// Brent's method, with the checkpoint where the orbit comes nearest to a critical point. It has
-/// settled once a disc about the checkpoint maps well inside itself.
-class AttractionDetector {
- public:
-  struct State {
-    WidePoint z, previous;  ///< z is taken from its critical point, where there is one
-    int phase, critical_orbit;
-    double height;
-  };
-
-  /// Takes the state at step n, and the step that led to it.
-  bool has_settled(std::int64_t n, const State& state, const LinearRun& step) {
-    if (n >= window_end_ || state.height < checkpoint_.height - 1) {
-      if (n >= window_end_) window_end_ = 2 * n + 1;
-      checkpoint_ = state;
-      cycle_ = {};
-      returns_ = 0;
-      return false;
-    }
-    cycle_ = cycle_.then(step, false);
-    const auto has_returned = [&](WidePoint now, WidePoint then) {
-      const auto size = static_cast<double>(now.exponent());
-      return std::max(static_cast<double>((now - then).exponent()), size - 50) < cycle_.w_limit - 4;
-    };
-    if (cycle_.a_exponent() > 0 || state.phase != checkpoint_.phase ||
-        state.critical_orbit != checkpoint_.critical_orbit ||
-        !has_returned(state.z, checkpoint_.z) ||
-        (cycle_.levels == 2 && !has_returned(state.previous, checkpoint_.previous)))
-      return false;
-    // A cycle that attracts only feebly may not attract the neighbouring samples at all.
-    return ++returns_ <= 64 && cycle_.a_exponent() < -4;
-  }
-
-  [[nodiscard]] double basin() const { return std::floor(cycle_.w_limit) - 1; }
-  [[nodiscard]] double dc_basin() const {
-    return std::floor(std::min(cycle_.dc_limit, basin() - cycle_.b_exponent() - 4));
-  }
-
- private:
-  std::int64_t window_end_ = 0;
-  State checkpoint_{};
-  LinearRun cycle_;
-  int returns_ = 0;
-};
 
 class Tracer {
  public:
@@ -116,6 +72,9 @@ class Tracer {
     FloatExp excess{}, curvature{};
     bool grazes = false;
     bool has_step = false, is_careful = false;
+    /// log2 of the difference at which the step's curvature matches its slope, which is about how
+    /// far off a critical point is.
+    double height = kLogOfZero;
     double reach = -kLogOfZero;
     std::optional<Approach> approach{};
   };
@@ -147,6 +106,25 @@ class Tracer {
     return std::nullopt;
   }
 
+  void examine_step(Row& row, const Linearity& linearity) const {
+    const StepDerivatives& derivatives = exact_.derivatives();
+    const double slope = std::max(derivatives.by_z.exponent, derivatives.by_previous.exponent);
+    const FloatExp scale = std::max({abs(row.z.x), abs(row.z.y), FloatExp(1)});
+    if (slope > kLogOfZero)
+      row.height =
+          std::min(slope - static_cast<double>(linearity.curvature.exponent), scale.log2());
+    if (!formula_.is_checked) {
+      row.approach = {row.z, 0};
+      return;
+    }
+    row.is_careful = slope < static_cast<double>(linearity.slope.exponent - kMostCancelledBits);
+    row.curvature = linearity.curvature;
+    row.reach = static_cast<double>(std::min(linearity.reach, scale * nearness_).exponent);
+    const double radius = nearness_ * scale.to_double();
+    if (row.height < std::log2(radius) + 1 && !is_at_start())
+      row.approach = request_.find_critical_point(exact_.formula(), exact_.z(), radius);
+  }
+
   /// Adds the present value, and tells whether the orbit ends there.
   std::optional<Ending> add_row() {
     Row row{exact_.z().value()};
@@ -160,37 +138,18 @@ class Tracer {
     row.has_step = true;
     const StepDerivatives& derivatives = exact_.derivatives();
     const Linearity linearity = bounds_(formula_.steps[exact_.formula()], exact_.values());
-    const double slope = std::max(derivatives.by_z.exponent, derivatives.by_previous.exponent);
-    const FloatExp scale = std::max({abs(row.z.x), abs(row.z.y), FloatExp(1)});
-    // About how far a critical point is, where the step's own curvature undoes its slope.
-    const double height =
-        std::max(std::min(slope - static_cast<double>(linearity.curvature.exponent), scale.log2()),
-                 kLogOfZero);
-    const bool dips = slope <= kLogOfZero || height < std::log2(nearness_) + scale.log2() + 1;
-    if (!formula_.is_checked) {
-      row.approach = {row.z, 0};
-    } else {
-      row.is_careful = slope < static_cast<double>(linearity.slope.exponent - kMostCancelledBits);
-      row.curvature = linearity.curvature;
-      row.reach = static_cast<double>(std::min(linearity.reach, scale * nearness_).exponent);
-      if (dips && !is_at_start())
-        row.approach = request_.find_critical_point(exact_.formula(), exact_.z(),
-                                                    nearness_ * scale.to_double());
-    }
+    examine_step(row, linearity);
     const bool fits_doubles = write(row);
-    const double dip = slope <= kLogOfZero ? kLogOfZero
-                                           : (formula_.is_checked || formula_.phases() == 1
-                                                  ? height
-                                                  : std::min(height, row.z.log2()));
-    if ((ending = ending_at(row, dip))) return ending;
+    ending = ending_at(row);
+    if (ending) return ending;
 
     const auto smooth = static_cast<double>(linearity.smooth.exponent);
-    const double linear = slope <= kLogOfZero ? kLogOfZero : height;
-    tree_.add({{derivatives, std::min(linear + request_.tolerance, smooth), formula_.uses_previous},
-               dip,
-               fits_doubles});
+    tree_.add(
+        {{derivatives, std::min(row.height + request_.tolerance, smooth), formula_.uses_previous},
+         row.height,
+         fits_doubles});
     // A fold moves no two points apart, so it can't shake a sample off a cycle.
-    last_step_ = {derivatives, std::min(linear - 12, formula_.is_checked ? smooth : 0),
+    last_step_ = {derivatives, std::min(row.height - 12, formula_.is_checked ? smooth : 0),
                   formula_.uses_previous};
     exact_.take_step();
     orbit_.least_spacing = std::min(orbit_.least_spacing, exact_.narrowest());
@@ -198,7 +157,7 @@ class Tracer {
     return std::nullopt;
   }
 
-  std::optional<Ending> ending_at(const Row& row, double height) {
+  std::optional<Ending> ending_at(const Row& row) {
     if (is_at_start()) return std::nullopt;
     const bool is_long = orbit_.last >= kShortestClosedOrbit;
     const WidePoint offset = row.approach ? row.approach->offset : row.z;
@@ -208,7 +167,7 @@ class Tracer {
     if (formula_.dynamics.depends_on(kN)) return std::nullopt;
     const AttractionDetector::State state{
         offset, formula_.uses_previous ? exact_.previous().value() : WidePoint{}, exact_.formula(),
-        row.approach ? row.approach->orbit : -1, row.approach ? height : 0};
+        row.approach ? row.approach->orbit : -1, row.approach ? row.height : 0};
     if (!attraction_.has_settled(orbit_.last, state, last_step_) || !is_long) return std::nullopt;
     orbit_.basin = attraction_.basin();
     orbit_.dc_basin = attraction_.dc_basin();
