@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "deep/reference_orbit.hpp"
+#include "formula/compiler.hpp"
 
 namespace esc {
 
@@ -52,6 +53,13 @@ class CycleDetector {
   std::int64_t returns_ = 0;
 };
 
+/// How long an orbit is followed before it may count as stalled: the dearer its steps, the sooner.
+constexpr std::int64_t kTunedStepsToStall = 1 << 22;
+inline std::int64_t steps_to_stall(const Dynamics& dynamics) {
+  if (dynamics.polynomial) return kTunedStepsToStall;
+  return dynamics.is_hybrid ? 1 << 20 : (has_calls(dynamics) ? 1 << 14 : 1 << 18);
+}
+
 /// On its way to an escape, an orbit pulls its neighbours apart exponentially. At the edge of a
 /// cardioid or a bulb it does so only as a power of n, and may go on for 1e15 steps. This tells the
 /// two apart by the growth over the last twelve doublings of n, which is long enough to reach back
@@ -63,8 +71,8 @@ class StallDetector {
     widest_ = std::max(widest_, spacing);
     if (std::ssize(early_) <= kLongestReference >> kDoublings) early_.push_back(widest_);
   }
-  [[nodiscard]] bool has_stalled(std::int64_t steps) const {
-    return steps >= (1 << 22) && widest_ - early_[steps >> kDoublings] < 40;
+  [[nodiscard]] bool has_stalled(std::int64_t steps, std::int64_t least_steps) const {
+    return steps >= least_steps && widest_ - early_[steps >> kDoublings] < 40;
   }
 
  private:

@@ -94,7 +94,8 @@ void OrbitTracer::run_to(std::int64_t max_steps, const Control& control) {
     step();
   }
   if (!orbit_.is_cut_short()) return;
-  orbit_.ending = stall_.has_stalled(orbit_.last()) ? Ending::stalled : Ending::limit;
+  orbit_.ending =
+      stall_.has_stalled(orbit_.last(), kTunedStepsToStall) ? Ending::stalled : Ending::limit;
 }
 
 inline void OrbitTracer::step() {

@@ -6,6 +6,7 @@
 #include <optional>
 #include <utility>
 
+#include "deep/orbit_endings.hpp"
 #include "deep/references.hpp"
 #include "sample/iteration_limit.hpp"
 
@@ -75,10 +76,9 @@ class Preparation {
   std::int64_t choose_limit() {
     // The dearer a step, the sooner the search gives up on points that may never be decided.
     LimitSearch search{1024, std::int64_t{1} << (is_deep() ? 40 : 24)};
-    std::int64_t patience = 1 << 20;
+    std::int64_t patience = steps_to_stall(plan_.dynamics) / 4;
     if (is_deep() && !plan_.dynamics.polynomial && !plan_.dynamics.is_hybrid) {
       search.most = has_calls(plan_.dynamics) ? 1 << 20 : 1 << 24;
-      patience = search.most >> 6;
     } else if (!is_deep() && !plan_.dynamics.polynomial) {
       search = plan_.dynamics.degree > 0 ? LimitSearch{512, 1 << 18} : LimitSearch{128, 1 << 12};
       patience = std::min<std::int64_t>(search.most, 1 << 16);
@@ -87,7 +87,7 @@ class Preparation {
     probe.scatter(plan_.frame, plan_.aa, kLimitProbes);
     std::optional<double> rough_count;
     const auto round = [&](std::int64_t limit, EscapeBuffer& out) -> Outlook {
-      // Most reference orbits end by themselves before a million steps, and need only one tree.
+      // Most reference orbits end by themselves within that patience, and need only one tree.
       provide_references(std::max<std::int64_t>(limit, patience));
       counter(is_deep() ? Precision::deep : Precision::f64, limit).evaluate(probe, out, control_);
       if (!is_deep()) return {patience};
@@ -109,8 +109,10 @@ class Preparation {
     center.x[0] = center.y[0] = center.spacing = 0;
     EscapeBuffer out(1, {});
     const int products = std::ilogb(std::max(plan_.dynamics.highest_degree, 2.0));
-    // One point alone in a compiled program takes about ten times as long.
-    const int cost = plan_.dynamics.polynomial ? products : 10 * products;
+    // One point alone in a compiled program takes about ten times as long, and calls ten times
+    // again.
+    const int cost =
+        plan_.dynamics.polynomial ? products : (has_calls(plan_.dynamics) ? 100 : 10) * products;
     counter(Precision::f64, kLongestReference / cost).evaluate(center, out, control_);
     return out.count[0];
   }

@@ -109,6 +109,17 @@ TEST_CASE("a critical point may be so flat that the bends cancel too") {
   }
 }
 
+TEST_CASE("a view may be centred where its formula is 0 / 0") {
+  for (const std::string view : {"center=0,0 span=1e-30", "center=1e-34,0 span=1e-30",
+                                 "center=0,0 span=1e-70", "center=1e-31,1e-31 span=1e-30"}) {
+    INFO(view);
+    const Scene scene = scene_with(view + " julia=4,2 size=64x64 max-iter=700");
+    const Drawn harmless(scene_with("formula=2c*sin(z/2)*(sin(z/2)/z)", scene));
+    REQUIRE(harmless.count_if([](double count) { return count > 80; }) > kPoints / 2);
+    CHECK(disagreements(harmless, Drawn(scene_with("formula=c*(1-cos(z))/z", scene))) <= 1);
+  }
+}
+
 TEST_CASE("points rebase where exp has all but vanished") {
   const std::string view =
       "center=1.93347038761255,1.91980475588805 span=1e-13 size=64x64 max-iter=900 bailout=300 "
@@ -130,7 +141,8 @@ TEST_CASE("any formula finds its interior, and skips to any limit") {
     CHECK(Drawn(scene_with(formula, view)).count_if(is_interior) == inside);
 
   for (const char* formula :
-       {"celtic", "phoenix", "c*cos(z)", "z^2.5+c", "z^2/(1+z)+c", "fold(z)^3+c formula=z^2+c"}) {
+       {"celtic", "phoenix", "c*cos(z)", "z^2.5+c", "z^2/(1+z)+c", "c", "z-(z^3-1)/(3z^2)",
+        "z-(z^3-0.3)/(3z^2)", "fold(z)^3+c formula=z^2+c"}) {
     INFO(formula);
     const Drawn flat(scene_with(fmt::format(
         "formula={} center=0.1,0.05 span=1e-400 size=64x64 max-iter=1000000000000", formula)));

@@ -1,7 +1,7 @@
 // Usage: kernel_counts ISA [machine-code] <TRIALS
 // Prints a digest of every kernel's results, so that two CPUs can be compared. With a second
-// argument it runs only the programs, as AVX-512 machine code. It needs no library that would have
-// to be cross-compiled, as it reads the output of write_trials.
+// argument it runs only the compiled programs, as AVX-512 machine code. It needs no library that
+// would have to be cross-compiled, as it reads the output of write_trials.
 #include <sys/mman.h>
 
 #include <algorithm>

@@ -42,4 +42,4 @@ emulate() {
 }
 
 emulate avx512 | diff expected - || fail "the AVX-512 kernels differ"
-emulate avx512 machine-code | diff <(grep program expected) - || fail "the machine code differs"
+emulate avx512 machine-code | diff <(grep -E 'program|general' expected) - || fail "the machine code differs"

@@ -102,7 +102,9 @@ class Tracer {
     const std::int64_t n = orbit_.last + 1;
     if (n >= kShortestClosedOrbit && (exact_.narrowest() > 16 || exact_.spacing().exponent > 96))
       return Ending::dispersed;
-    if (n >= request_.max_steps) return stall_.has_stalled(n) ? Ending::stalled : Ending::limit;
+    if (n >= request_.max_steps)
+      return stall_.has_stalled(n, steps_to_stall(formula_.dynamics)) ? Ending::stalled
+                                                                      : Ending::limit;
     return std::nullopt;
   }
 
@@ -110,9 +112,11 @@ class Tracer {
     const StepDerivatives& derivatives = exact_.derivatives();
     const double slope = std::max(derivatives.by_z.exponent, derivatives.by_previous.exponent);
     const FloatExp scale = std::max({abs(row.z.x), abs(row.z.y), FloatExp(1)});
-    if (slope > kLogOfZero)
-      row.height =
-          std::min(slope - static_cast<double>(linearity.curvature.exponent), scale.log2());
+    const Node& result = formula_.steps[exact_.formula()].expression.root();
+    if (slope > kLogOfZero || result.depends_on_c_alone())
+      row.height = std::min(
+          (slope > kLogOfZero ? slope : 0) - static_cast<double>(linearity.curvature.exponent),
+          scale.log2());
     if (!formula_.is_checked) {
       row.approach = {row.z, 0};
       return;
@@ -130,7 +134,10 @@ class Tracer {
     Row row{exact_.z().value()};
     measure_room(row);
     std::optional<Ending> ending = ending_before_step(row);
-    if (!ending && !exact_.look_ahead()) ending = Ending::escaped;
+    if (!ending && !exact_.look_ahead()) {
+      ending = Ending::escaped;
+      row.reach = kLogOfZero;
+    }
     if (ending) {
       write(row);
       return ending;
@@ -161,8 +168,11 @@ class Tracer {
     if (is_at_start()) return std::nullopt;
     const bool is_long = orbit_.last >= kShortestClosedOrbit;
     const WidePoint offset = row.approach ? row.approach->offset : row.z;
+    // Critical points other than 0 have been placed with only so many bits.
+    const double placing =
+        formula_.is_checked ? static_cast<double>(32 - request_.c.bits()) : kLogOfZero;
     if (row.approach && (is_long || orbit_.has_start) &&
-        static_cast<double>(offset.exponent()) < exact_.narrowest() + 2)
+        static_cast<double>(offset.exponent()) < std::max(exact_.narrowest(), placing) + 2)
       return Ending::closed;
     if (formula_.dynamics.depends_on(kN)) return std::nullopt;
     const AttractionDetector::State state{

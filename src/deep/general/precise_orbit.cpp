@@ -79,6 +79,12 @@ PreciseOrbit::Step& PreciseOrbit::current_step() {
     outputs.insert(outputs.end(), derived.nodes.begin(), derived.nodes.end());
     outputs.insert(outputs.end(), derived.slots.begin(), derived.slots.end());
   }
+  std::vector<Value> divisors;
+  for (const Value v : derived.nodes) {
+    const Node& node = derived.expression.graph[v];
+    if (node.op == Opcode::divide) divisors.push_back(node.b);
+  }
+  outputs.insert(outputs.end(), divisors.begin(), divisors.end());
   std::ranges::sort(outputs);
   outputs.erase(std::unique(outputs.begin(), outputs.end()), outputs.end());
   std::erase(outputs, kNone);
@@ -88,6 +94,7 @@ PreciseOrbit::Step& PreciseOrbit::current_step() {
       formula_.is_checked ? outputs : std::vector{derived.expression.result};
   return step.emplace(
       Step{outputs,
+           divisors,
            {derived.expression.graph, {}, c_, BigComplex(z_.bits()), precise, outputs},
            z_.bits()});
 }
@@ -135,7 +142,10 @@ bool PreciseOrbit::look_ahead() {
   bits_ = bits_for(formula_, formula_.uses_previous ? finest_ : std::max(narrowest() - 8, finest_));
   run(step);
   if (!step.tape.output(result).is_finite()) return false;
-  const auto size = static_cast<double>(std::max<std::int64_t>(values_[result].exponent(), 0));
+  // The rounding errors of a large result are large, and a small divisor magnifies those before it.
+  auto size = static_cast<double>(std::max<std::int64_t>(values_[result].exponent(), 0));
+  for (const Value divisor : step.divisors)
+    size -= static_cast<double>(std::min<std::int64_t>(values_[divisor].exponent(), 0));
   const std::int64_t needed =
       std::min(bits_for(formula_, narrowest_of(next_spacing_) - size), z_.bits());
   if (needed > bits_) {

@@ -60,7 +60,7 @@ class PreciseOrbit {
 
  private:
   struct Step {
-    std::vector<Value> outputs;
+    std::vector<Value> outputs, divisors;
     Tape<BigComplex> tape;
     std::int64_t bits;
   };

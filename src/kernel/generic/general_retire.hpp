@@ -11,6 +11,9 @@
 
 namespace esc::ESCAPADE_ISA {
 
+/// log2 of the least dz, relative to z, with which a point that is out of reach goes on directly.
+constexpr double kLeastDirectExponent = -16;
+
 /// The tests at one row of a reference orbit, or after `k` direct steps.
 class Retirement {
  public:
@@ -63,7 +66,14 @@ class Retirement {
       alive &= ~rebasing;
     }
     if (!s_.layout.is_checked) return alive;
-    const unsigned far = is_last_ ? alive : alive & bits(Doubles(reach_) <= dz.e);
+    const unsigned out_of_reach = alive & bits(Doubles(reach_) <= dz.e);
+    // Only a singularity has so short a reach. Beside it the formula itself may cancel unnoticed,
+    // as (1 - cos z) / z does.
+    const unsigned lost =
+        out_of_reach & bits(dz.e < max(z.e, Doubles(0.0)) + Doubles(kLeastDirectExponent));
+    s_.give_count(points, at, lost, kLost);
+    alive &= ~lost;
+    const unsigned far = is_last_ ? alive : alive & out_of_reach;
     const unsigned flat = (s_.orbit == nullptr ? alive : far) & near_asymptote(z);
     if (flat != 0) join_asymptote(points, at, flat, z);
     if ((far & ~flat) != 0) go_direct(points, at, far & ~flat, z);
