@@ -39,13 +39,13 @@ double largest_dc(const Job& job) {
 GeneralPass::GeneralPass(const SamplePlan& plan, const References& references, Isa isa)
     : view_(references.view()),
       references_(*references.general()),
-      full_(references_.formula, plan.tracking.derivative, isa) {
+      full_(references_.formula, plan.tracking.derivative, isa),
+      isa_(isa) {
   for (const GeneralOrbit& orbit : references_.orbits) orbits_.push_back(orbit.view());
   for (const DeepStep& step : references_.formula.steps) {
     plain_numbers_.push_back(step.plain_numbers);
     all_numbers_.push_back(step.all_numbers);
   }
-  if (plan.tracking.derivative) counting_.emplace(references_.formula, false, isa);
 }
 
 GeneralJob GeneralPass::job_for(const SamplePlan& plan, const Compiled& compiled, const Job& job,
@@ -84,6 +84,13 @@ GeneralJob GeneralPass::job_for(const SamplePlan& plan, const Compiled& compiled
           program.registers};
 }
 
+const GeneralPass::Compiled& GeneralPass::counting(const SamplePlan& plan) const {
+  if (!plan.tracking.derivative) return full_;
+  std::call_once(counting_is_compiled_,
+                 [&] { counting_.emplace(references_.formula, false, isa_); });
+  return counting_.value();
+}
+
 bool GeneralPass::counts_first(const SamplePlan& plan) const {
   if (plan.tracking.statistic != Statistic::none) return true;
   // A step takes about twice as long with the derivative, which only points that escape need.
@@ -106,7 +113,7 @@ void GeneralPass::run(const SamplePlan& plan, const KernelTable& kernels, const 
   const double* count = job.out.count;
   const bool has_two_passes = counts_first(plan);
   kernels.general_perturbation(
-      job_for(plan, has_two_passes && counting_ ? *counting_ : full_, job, spacing));
+      job_for(plan, has_two_passes ? counting(plan) : full_, job, spacing));
   control.check();
   GeneralJob whole = job_for(plan, full_, job, spacing);
   if (has_two_passes) {
@@ -122,7 +129,7 @@ void GeneralPass::run(const SamplePlan& plan, const KernelTable& kernels, const 
         expected[k] = count[k] < expected[k] - kStatisticSlack ? count[k] : kUnresolved;
     }
   }
-  if (counting_) tally_steps(job);
+  if (plan.tracking.derivative) tally_steps(job);
   for (int k = 0; k < job.size; ++k) {
     if (count[k] != kLost) continue;
     iterate_precisely(references_.formula, view_, whole, k, control);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <atomic>
+#include <mutex>
 #include <optional>
 #include <vector>
 
@@ -37,6 +38,8 @@ class GeneralPass {
 
   [[nodiscard]] GeneralJob job_for(const SamplePlan& plan, const Compiled& compiled, const Job& job,
                                    double spacing) const;
+  /// The program for a pass that finds the counts alone.
+  [[nodiscard]] const Compiled& counting(const SamplePlan& plan) const;
   /// Whether a first pass finds the counts alone.
   [[nodiscard]] bool counts_first(const SamplePlan& plan) const;
   void tally_steps(const Job& job) const;
@@ -46,7 +49,9 @@ class GeneralPass {
   std::vector<GeneralOrbitView> orbits_;
   std::vector<int> plain_numbers_, all_numbers_;
   Compiled full_;
-  std::optional<Compiled> counting_;  ///< for a first pass, if that needs less than `full_`
+  Isa isa_;
+  mutable std::once_flag counting_is_compiled_;
+  mutable std::optional<Compiled> counting_;
   /// Of the points so far. They decide how long the next ones take, but none of their results.
   mutable std::atomic<double> escaping_steps_ = 0, unresolved_steps_ = 0;
   mutable std::atomic<std::int64_t> lost_points_ = 0;
