@@ -1,7 +1,11 @@
 #include "import/location.hpp"
 
-#include <algorithm>
+#include <fmt/format.h>
 
+#include <algorithm>
+#include <cstdlib>
+
+#include "formula/graph.hpp"
 #include "formula/named_formulas.hpp"
 
 namespace esc {
@@ -24,6 +28,25 @@ void set_formulas(Fractal& fractal, const std::vector<HybridTerm>& steps) {
   if (std::equal(formulas.begin() + 1, formulas.end(), formulas.begin())) formulas.resize(1);
   fractal.power = named ? power : 2;
   fractal.start = named ? "" : "0";
+}
+
+Fractal as_imported_now(Fractal fractal) {
+  std::vector<HybridTerm> steps;
+  for (const std::string& formula : fractal.formulas) {
+    const std::size_t caret = formula.find('^');
+    const long power =
+        caret == std::string::npos ? 0 : std::strtol(formula.c_str() + caret + 1, nullptr, 10);
+    for (int flags = 0; flags < 16 && power >= 1 && power <= kLargestWholePower; ++flags) {
+      const Fold fold{(flags & 1) != 0, (flags & 2) != 0, (flags & 4) != 0, (flags & 8) != 0};
+      const std::string old = fmt::format("({}re({}){}i*im({}))^{}+c", fold.neg_x ? "-" : "",
+                                          fold.abs_x ? "fold(z)" : "z", fold.neg_y ? "-" : "+",
+                                          fold.abs_y ? "fold(z)" : "z", power);
+      if (formula == old) steps.push_back(FoldedPower{fold, power}.of());
+    }
+  }
+  if (fractal.start == "0" && !steps.empty() && steps.size() == fractal.formulas.size())
+    set_formulas(fractal, steps);
+  return fractal;
 }
 
 }  // namespace esc

@@ -74,6 +74,7 @@ PrecisionPlan plan_precision(const Scene& scene, const Frame& frame, const Dynam
   }
 
   plan.deep_below = magnitude * kExactInDoubles;
+  plan.is_drawable_in_doubles = !(spacing < magnitude * kDrawableInDoubles);
   // A step with zprev loses nothing, since the value before it is kept.
   if (scene.fractal.julia && !dynamics.depends_on(kZPrev)) {
     const bool odd_grid = frame.width % 2 == 1 && frame.height % 2 == 1 && scene.image.aa % 2 == 1;

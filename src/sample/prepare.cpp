@@ -74,12 +74,16 @@ class Preparation {
   }
 
   std::int64_t choose_limit() {
+    // Release 1.0.0 drew other formulas in doubles as far as they go. Work that it saved resumes
+    // only if the limit comes out the same.
+    const bool probes_deep =
+        is_deep() && (plan_.dynamics.polynomial || !plan_.numbers.is_drawable_in_doubles);
     // The dearer a step, the sooner the search gives up on points that may never be decided.
-    LimitSearch search{1024, std::int64_t{1} << (is_deep() ? 40 : 24)};
+    LimitSearch search{1024, std::int64_t{1} << (probes_deep ? 40 : 24)};
     std::int64_t patience = steps_to_stall(plan_.dynamics) / 4;
-    if (is_deep() && !plan_.dynamics.polynomial && !plan_.dynamics.is_hybrid) {
+    if (probes_deep && !plan_.dynamics.polynomial && !plan_.dynamics.is_hybrid) {
       search.most = has_calls(plan_.dynamics) ? 1 << 20 : 1 << 24;
-    } else if (!is_deep() && !plan_.dynamics.polynomial) {
+    } else if (!probes_deep && !plan_.dynamics.polynomial) {
       search = plan_.dynamics.degree > 0 ? LimitSearch{512, 1 << 18} : LimitSearch{128, 1 << 12};
       patience = std::min<std::int64_t>(search.most, 1 << 16);
     }
@@ -88,9 +92,9 @@ class Preparation {
     std::optional<double> rough_count;
     const auto round = [&](std::int64_t limit, EscapeBuffer& out) -> Outlook {
       // Most reference orbits end by themselves within that patience, and need only one tree.
-      provide_references(std::max<std::int64_t>(limit, patience));
-      counter(is_deep() ? Precision::deep : Precision::f64, limit).evaluate(probe, out, control_);
-      if (!is_deep()) return {patience};
+      if (probes_deep) provide_references(std::max<std::int64_t>(limit, patience));
+      counter(probes_deep ? Precision::deep : Precision::f64, limit).evaluate(probe, out, control_);
+      if (!probes_deep) return {patience};
       // Points that escape at all begin to within a few hundred turns of the reference.
       const std::int64_t turns =
           std::max(patience, std::int64_t{256} * references_->center_length());

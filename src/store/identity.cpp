@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "import/location.hpp"
 #include "scene/settings.hpp"
 
 namespace esc {
@@ -11,7 +12,9 @@ using Fields = std::map<std::string, std::string>;
 
 Fields comparable_fields(const Identity& identity) {
   Fields fields = identity.all_options();
-  for (const auto& [key, value] : all_settings_of(identity.scene)) {
+  Scene scene = identity.scene;
+  scene.fractal = as_imported_now(scene.fractal);
+  for (const auto& [key, value] : all_settings_of(scene)) {
     if (key == "param") continue;
     std::string& joined = fields[key];
     joined += joined.empty() ? value : " then " + value;

@@ -28,6 +28,14 @@ TEST_CASE("constants are part of an identity, in any order") {
   CHECK(differences(job(), job("param=k=3")) == "param k is not set, not 3");
 }
 
+TEST_CASE("a hybrid that release 1.0.0 imported is the same job as today's import") {
+  const Identity old = job("formula=(re(z)+i*im(z))^2+c formula=(re(z)+i*im(fold(z)))^3+c start=0");
+  CHECK(differences(old, job("formula=z^2+c formula=(re(z)+i*abs(im(z)))^3+c start=0")).empty());
+  CHECK(differences(job("formula=(re(fold(z))-i*im(z))^2+c start=0"), job("formula=perpendicular"))
+            .empty());
+  CHECK_FALSE(differences(old, job("formula=z^2+c formula=z^3+c start=0")).empty());
+}
+
 TEST_CASE("another release or arithmetic matters only if it changed the limit") {
   Identity other = job();
   other.fused = false;
