@@ -7,7 +7,7 @@
 //
 //                difference          bend
 //     square     d·(2A + d)          d²
-//     exp        F·(d + bend)        F·(d²/2 + d³/6 + ...), where F = f(A)
+//     exp        F·d + bend          F·(d²/2 + d³/6 + ...), where F = f(A)
 //     fold       ±d, or ∓(2A + d)    0, or ∓2(A + d) once A + d has crossed the axis
 //
 // The short rules are in the rows of rules.cpp, and the longer ones here. In each Dual, `value` is

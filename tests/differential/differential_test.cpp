@@ -35,7 +35,7 @@ TEST_CASE("random scenes agree with a plain MPFR loop") {
 }
 
 TEST_CASE("deep views of random expressions agree with a plain MPC loop") {
-  const int scenes = kChecks ? 12 : 70;
+  const int scenes = kChecks ? 30 : 70;
   Findings findings = compare_scenes(random_typed_scene, 100, scenes);
   INFO(join(findings.faults, "\n"));
   CHECK(findings.faults.empty());
