@@ -1,6 +1,6 @@
 add_library(escapade STATIC)
 add_library(escapade::escapade ALIAS escapade)
-foreach(folder base formula jit scene import deep deep/general sample color export image store render find atlas zoom api)
+foreach(folder base formula jit scene import deep deep/general deep/tuned sample color export image store render find atlas zoom api)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   target_sources(escapade PRIVATE ${sources})
 endforeach()
@@ -32,14 +32,15 @@ use_precompiled_header(escapade escapade_headers)
 foreach(folder jit scene import export store find api)
   optimise_only(${folder})
 endforeach()
-optimise_only(base big_complex.cpp big_float.cpp big_functions.cpp)
+optimise_only(base big_complex.cpp big_float.cpp big_functions.cpp paired_products.cpp)
 optimise_only(formula rules.cpp tape.cpp)
 optimise_only(render tile_painter.cpp)
 optimise_only(zoom exponential_map.cpp resampler.cpp)
 if(ESCAPADE_SANITIZE)
   # Some tests follow a reference orbit for millions of steps.
   set_source_files_properties(
-    deep/orbit_tracer.cpp deep/skip_tree.cpp formula/rules.cpp formula/tape.cpp
+    deep/tuned/fixed_point_orbit.cpp deep/tuned/orbit_tracer.cpp deep/tuned/skip_tree.cpp
+    formula/rules.cpp formula/tape.cpp
     PROPERTIES COMPILE_OPTIONS -O1 SKIP_PRECOMPILE_HEADERS ON)
 endif()
 

@@ -1,7 +1,10 @@
 // MPFR's names are in brackets where its macro of that name would not take a BigFloat.
 #include "base/big_complex.hpp"
 
+#include <algorithm>
 #include <initializer_list>
+
+#include "base/paired_products.hpp"
 
 namespace esc {
 
@@ -35,10 +38,8 @@ void BigComplex::subtract(const BigComplex& other) {
 }
 
 void BigComplex::multiply(const BigComplex& other) {
-  mpfr_mul(s_, y, other.y, MPFR_RNDN);
-  mpfr_mul(t_, x, other.y, MPFR_RNDN);
-  mpfr_mul(x, x, other.x, MPFR_RNDN);
-  mpfr_mul(y, y, other.x, MPFR_RNDN);
+  multiply_both({s_, y, other.y}, {t_, x, other.y});
+  multiply_both({x, x, other.x}, {y, y, other.x});
   mpfr_sub(x, x, s_, MPFR_RNDN);
   mpfr_add(y, y, t_, MPFR_RNDN);
 }
@@ -58,9 +59,9 @@ void BigComplex::square() {
   // Two products, where x² - y² would make three.
   mpfr_add(s_, x, y, MPFR_RNDN);
   mpfr_sub(t_, x, y, MPFR_RNDN);
-  mpfr_mul(y, x, y, MPFR_RNDN);
+  multiply_both({s_, s_, t_}, {y, x, y});
   (mpfr_mul_2ui)(y, y, 1, MPFR_RNDN);
-  mpfr_mul(x, s_, t_, MPFR_RNDN);
+  mpfr_swap(x, s_);
 }
 
 void BigComplex::negate() {
@@ -129,6 +130,40 @@ FloatExp BigComplex::excess_over(double radius) const {
   mpfr_sqr(term, x_larger ? y : x, MPFR_RNDN);
   mpfr_add(sum, sum, term, MPFR_RNDN);
   return sum.to_float_exp();
+}
+
+void BigComplex::append_to(std::vector<std::uint64_t>& words) const {
+  static_assert(GMP_NUMB_BITS == 64);
+  words.push_back(bits());
+  for (const BigFloat* part : {&x, &y}) {
+    mpz_t digits;
+    mpz_init(digits);
+    const mpfr_exp_t exponent = mpfr_get_z_2exp(digits, *part);
+    const auto size = static_cast<std::int64_t>(mpz_size(digits));
+    words.push_back(size == 0 ? 0 : exponent);
+    words.push_back(size * mpz_sgn(digits));
+    words.insert(words.end(), mpz_limbs_read(digits), mpz_limbs_read(digits) + size);
+    mpz_clear(digits);
+  }
+}
+
+bool BigComplex::read_from(std::span<const std::uint64_t> words) {
+  constexpr std::uint64_t kMostBits = std::uint64_t{1} << 32;
+  if (words.empty() || words[0] < 2 || words[0] > kMostBits) return false;
+  round_to(static_cast<std::int64_t>(words[0]));
+  words = words.subspan(1);
+  for (BigFloat* part : {&x, &y}) {
+    if (words.size() < 2) return false;
+    const std::uint64_t size = std::min(words[1], -words[1]);
+    if (size > words.size() - 2) return false;
+    const std::vector<mp_limb_t> limbs(words.data() + 2, words.data() + 2 + size);
+    const mp_limb_t zero = 0;
+    mpz_t digits;
+    mpz_roinit_n(digits, size == 0 ? &zero : limbs.data(), static_cast<mp_size_t>(words[1]));
+    mpfr_set_z_2exp(*part, digits, static_cast<mpfr_exp_t>(words[0]), MPFR_RNDN);
+    words = words.subspan(2 + size);
+  }
+  return is_finite();
 }
 
 }  // namespace esc

@@ -3,7 +3,9 @@
 
 #include <complex>
 #include <cstdint>
+#include <span>
 #include <string>
+#include <vector>
 
 #include "base/big_float.hpp"
 #include "base/wide_complex.hpp"
@@ -61,6 +63,11 @@ class BigComplex {
   [[nodiscard]] WidePoint value() const { return {x.to_float_exp(), y.to_float_exp()}; }
   /// |z|² - radius², however much of it cancels.
   [[nodiscard]] FloatExp excess_over(double radius) const;
+
+  /// Appends the precision, and for each part its exponent, its signed length and its limbs.
+  void append_to(std::vector<std::uint64_t>& words) const;
+  /// Takes the value and the precision that `words` begin with. False if they are no number.
+  bool read_from(std::span<const std::uint64_t> words);
 
   BigFloat x, y;
 

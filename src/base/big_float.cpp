@@ -70,6 +70,13 @@ std::string to_decimal(FloatExp value, int digits) {
   return BigFloat(value, 53).to_decimal(digits);
 }
 
+FloatExp subtract_decimals(const std::string& a, const std::string& b) {
+  const auto bits = 4 * static_cast<std::int64_t>(std::max(a.size(), b.size())) + 128;
+  BigFloat result(a, bits);
+  mpfr_sub(result, result, BigFloat(b, bits), MPFR_RNDN);
+  return result.to_float_exp();
+}
+
 std::string add_to_decimal(const std::string& decimal, FloatExp offset, FloatExp resolution) {
   if (offset.mantissa == 0) return decimal;
   const std::int64_t top = std::max(parse_float_exp(decimal).exponent, offset.exponent);

@@ -42,6 +42,8 @@ double parse_double(const std::string& decimal);
 bool is_double(const std::string& decimal);
 std::string to_decimal(FloatExp value, int digits = 17);
 
+/// `a - b`, however much of it cancels.
+FloatExp subtract_decimals(const std::string& a, const std::string& b);
 /// `decimal + offset`, with enough digits to place it to a small part of `resolution`.
 std::string add_to_decimal(const std::string& decimal, FloatExp offset, FloatExp resolution);
 

@@ -20,4 +20,8 @@ Tape<WideComplex> tape_of_tangents(const Expression& step, WidePoint c) {
 Jacobian::Jacobian(const Expression& step, WidePoint c)
     : is_holomorphic_(step.root().is_holomorphic), tape_(tape_of_tangents(step, c)) {}
 
+Jacobian::Jacobian(const Dynamics& dynamics, WidePoint c) : Jacobian(dynamics.tuned_step(), c) {
+  if (dynamics.polynomial && dynamics.polynomial->power == 2) square_ = dynamics.polynomial->family;
+}
+
 }  // namespace esc

@@ -1,7 +1,10 @@
 // The derivative of a step by z, from the step's graph.
 #pragma once
 
+#include <optional>
+
 #include "deep/wide_matrix.hpp"
+#include "formula/dynamics.hpp"
 #include "formula/tape.hpp"
 
 namespace esc {
@@ -10,9 +13,12 @@ namespace esc {
 class Jacobian {
  public:
   Jacobian(const Expression& step, WidePoint c);
+  /// Of a tuned kernel's formula. It gives the same bits, and for squares it is far quicker.
+  Jacobian(const Dynamics& dynamics, WidePoint c);
 
   /// Its columns are the step's tangents along the two axes.
   [[nodiscard]] WideMatrix at(WidePoint z) {
+    if (square_) return of_square(*square_, WideComplex(z));
     tape_[kZ] = WideComplex(z);
     tape_.run();
     const WideComplex& u = tape_[kTangentX];
@@ -25,6 +31,14 @@ class Jacobian {
   }
 
  private:
+  static WideMatrix of_square(Family family, WideComplex z) {
+    const auto e = static_cast<double>(z.x == 0 && z.y == 0 ? z.exponent : z.exponent + 1);
+    if (family == Family::mandelbrot) return {z.x, -z.y, z.y, z.x, e};
+    const double sign = family == Family::tricorn ? -1 : std::copysign(1.0, z.x * z.y);
+    return {z.x, -z.y, sign * z.y, sign * z.x, e};
+  }
+
+  std::optional<Family> square_;
   bool is_holomorphic_;
   Tape<WideComplex> tape_;
 };

@@ -1,4 +1,4 @@
-// Tests for a reference orbit that need not go on, although it has not escaped.
+// How a reference orbit ends, and the tests for it that all formulas share.
 #pragma once
 
 #include <algorithm>
@@ -6,52 +6,51 @@
 #include <cstdint>
 #include <vector>
 
-#include "deep/reference_orbit.hpp"
+#include "base/archive.hpp"
+#include "deep/wide_matrix.hpp"
 #include "formula/compiler.hpp"
 
 namespace esc {
 
-/// Brent's method, with the checkpoint on the orbit's nearest approach to 0: there a cycle of a
-/// deep minibrot is as large as the value itself, and so shows in 53 bits.
-///
-/// A close return with a small multiplier is not yet a cycle. After any dip towards 0 an orbit
-/// repeats its own beginning, and the next dip shrinks the multiplier, whatever happened between
-/// them. So the return must also be within the distance over which every step was nearly linear.
-class CycleDetector {
- public:
-  explicit CycleDetector(int power) : power_(power) {}
-
-  /// Takes z at step n, and the derivative of the step that led to it.
-  bool has_settled(std::int64_t n, WidePoint z, const WideMatrix& derivative) {
-    if (n >= window_end_ || z.exponent() < checkpoint_.exponent() - 1) {
-      if (n >= window_end_) window_end_ = 2 * n;
-      checkpoint_ = z;
-      multiplier_ = kIdentity;
-      growth_ = 0;
-      returns_ = 0;
-      return false;
-    }
-    multiplier_ = derivative * multiplier_;
-    growth_ = std::max(
-        growth_, multiplier_.exponent + static_cast<double>(checkpoint_.exponent() - z.exponent()));
-    if (multiplier_.exponent > 0 || (z - checkpoint_).exponent() > checkpoint_.exponent() - 40 ||
-        basin() < 0x1p-36)
-      return false;
-    // A cycle that attracts only feebly may not attract the neighbouring samples at all.
-    return ++returns_ <= 64 && multiplier_.exponent < -3;
-  }
-
-  /// Points this near to the checkpoint, relative to its size, follow the same cycle.
-  [[nodiscard]] double basin() const { return std::min(0x1p-12, std::exp2(-growth_ - 3) / power_); }
-
- private:
-  int power_;
-  std::int64_t window_end_ = 1;
-  WidePoint checkpoint_;
-  WideMatrix multiplier_ = kIdentity;
-  double growth_ = 0;  ///< log2 of the most that a relative difference has grown since then
-  std::int64_t returns_ = 0;
+/// Saved references hold these numbers.
+enum class Ending : std::int32_t {
+  escaped,
+  closed,     ///< it came back to a critical point, as nearly as the samples need
+  attracted,  ///< it settled on a cycle
+  dispersed,  ///< the samples are so far apart that none can still be following it
+  limit,      ///< it could go on
+  stalled,    ///< it could go on, but it has long stopped pulling the samples apart
 };
+
+/// Shorter orbits go round again before they close, to spread the cost of a sweep.
+constexpr std::int64_t kShortestClosedOrbit = 64;
+
+/// Roughly how long a step of z² + c takes with that many bits.
+inline double seconds_of_step(double bits) { return 60e-9 + 6e-12 * bits * std::sqrt(bits); }
+
+/// An orbit's first steps cost too little to be worth saving. So they are taken just as release
+/// 1.0.0 took them, in MPFR and closing only within a few samples of a nucleus, and most pictures
+/// stay the same to the last bit.
+inline std::int64_t cheap_steps(double spacing) {
+  return static_cast<std::int64_t>(0.05 / seconds_of_step(std::max(-spacing, 0.0)));
+}
+
+/// Whether an orbit may close at `z`, which is measured from a critical point. `spacing` says how
+/// the samples lie about it, and `extent` is the view's.
+///
+/// Samples rebase where the orbit closes: each takes Z + dz as its new difference. That loses
+/// nothing as long as Z is not much larger than the dz of the outer samples. So the orbit need not
+/// come back to 0 itself. It is enough that the orbit of some point in or near the view does, which
+/// makes that point a nucleus and this step its period. To first order, that point is at
+/// -spacing⁻¹·z. Wider views about the same centre have larger dz, so the orbit serves them too.
+inline bool is_nucleus_near(WidePoint z, const WideMatrix& spacing, const WideMatrix& extent) {
+  const auto size = static_cast<double>(z.exponent());
+  if (size > spacing.exponent + extent.exponent + 5) return false;
+  // Here the samples have all left, in whichever direction they were drawn apart.
+  if (size < spacing.exponent) return true;
+  const WideMatrix view = spacing * extent;
+  return least_stretch(view) > kLogOfZero && (inverse(view) * z).exponent() < 2;
+}
 
 /// How long an orbit is followed before it may count as stalled: the dearer its steps, the sooner.
 constexpr std::int64_t kTunedStepsToStall = 1 << 22;
@@ -66,20 +65,32 @@ inline std::int64_t steps_to_stall(const Dynamics& dynamics) {
 /// before the first period of any minibrot whose valleys the orbit could still leave.
 class StallDetector {
  public:
-  /// Takes log2 of the samples' spacing after each step.
-  void note(double spacing) {
-    widest_ = std::max(widest_, spacing);
-    if (std::ssize(early_) <= kLongestReference >> kDoublings) early_.push_back(widest_);
+  /// Takes log2 of the samples' spacing after each step, which is a whole number.
+  void note(std::int64_t steps, double spacing) {
+    if (records_.empty() || spacing > records_.back().spacing) records_.push_back({steps, spacing});
   }
-  [[nodiscard]] bool has_stalled(std::int64_t steps, std::int64_t least_steps) const {
-    return steps >= least_steps && widest_ - early_[steps >> kDoublings] < 40;
+
+  /// For an orbit that is cut short after any of the steps noted.
+  [[nodiscard]] Ending ending_after(std::int64_t steps, std::int64_t least_steps) const {
+    const bool has_stalled =
+        steps >= least_steps && widest_after(steps) - widest_after((steps >> 12) + 1) < 40;
+    return has_stalled ? Ending::stalled : Ending::limit;
   }
+
+  void transfer(Archive& archive) { archive(records_); }
 
  private:
-  static constexpr int kDoublings = 12;
+  struct Record {
+    std::int64_t steps;
+    double spacing;
+  };
 
-  double widest_ = kLogOfZero;
-  std::vector<double> early_;  ///< `widest_` at each of the first steps
+  [[nodiscard]] double widest_after(std::int64_t steps) const {
+    const auto next = std::ranges::upper_bound(records_, steps, {}, &Record::steps);
+    return next == records_.begin() ? kLogOfZero : std::prev(next)->spacing;
+  }
+
+  std::vector<Record> records_;  ///< each time that the spacing was wider than ever
 };
 
 }  // namespace esc

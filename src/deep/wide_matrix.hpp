@@ -30,6 +30,19 @@ inline WideMatrix normalise(const WideMatrix& m) {
           m.exponent + static_cast<double>(e)};
 }
 
+/// Of samples that are about 2^spacing apart in every direction.
+inline WideMatrix spacing_matrix(double spacing) {
+  return normalise({1, 0, 0, 1, std::floor(spacing)});
+}
+
+inline WideReal to_wide_real(FloatExp value) {
+  return {value.mantissa, static_cast<double>(value.exponent)};
+}
+
+inline FloatExp to_float_exp(WideReal value) {
+  return {value.mantissa, static_cast<std::int64_t>(value.exponent)};
+}
+
 inline WideMatrix operator*(const WideMatrix& a, const WideMatrix& b) {
   return normalise({a.xx * b.xx + a.xy * b.yx, a.xx * b.xy + a.xy * b.yy, a.yx * b.xx + a.yy * b.yx,
                     a.yx * b.xy + a.yy * b.yy, a.exponent + b.exponent});

@@ -173,8 +173,7 @@ void Canvas::sketch(const Scene& scene, const Control& control, const PatchSink&
 }
 
 void Canvas::adopt(const Scene& scene, const Control& control) {
-  auto evaluator =
-      prepare_evaluator(scene, isa_, control, evaluator_ ? evaluator_->references() : nullptr);
+  auto evaluator = prepare_evaluator(scene, isa_, control, &references_);
   const Frame& frame = evaluator->plan().frame;
   const auto shift = evaluator_ && same_orbits(scene, scene_)
                          ? whole_pixel_shift(evaluator_->plan().frame, frame)

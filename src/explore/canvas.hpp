@@ -10,6 +10,7 @@
 #include <span>
 
 #include "color/colorizer.hpp"
+#include "deep/reference_cache.hpp"
 #include "explore/navigation.hpp"
 #include "explore/pixel_cache.hpp"
 #include "sample/evaluator.hpp"
@@ -56,6 +57,7 @@ class Canvas {
   Isa isa_;
   std::chrono::milliseconds quick_pass_;
   Scene scene_;  ///< of the evaluator and the cache
+  ReferenceCache references_;
   std::shared_ptr<const Evaluator> evaluator_;
   std::optional<Histogram> histogram_;
   PixelCache cache_;

@@ -23,13 +23,6 @@ DecimalComplex point_at(const Frame& frame, Offset offset, double magnification 
           add_to_decimal(frame.center.im, {frame.y(offset.x, -offset.y), frame.exponent}, pixel)};
 }
 
-FloatExp subtract(const std::string& a, const std::string& b) {
-  const auto bits = 4 * static_cast<std::int64_t>(std::max(a.size(), b.size())) + 128;
-  BigFloat result(a, bits);
-  mpfr_sub(result, result, BigFloat(b, bits), MPFR_RNDN);
-  return result.to_float_exp();
-}
-
 }  // namespace
 
 void resize(Scene& scene, std::int64_t width, std::int64_t height) {
@@ -76,8 +69,8 @@ void toggle_julia(Scene& scene, Offset pointer) {
 
 std::optional<Offset> difference(const DecimalComplex& from, const DecimalComplex& to,
                                  std::int64_t exponent) {
-  const FloatExp x = subtract(to.re, from.re);
-  const FloatExp y = subtract(to.im, from.im);
+  const FloatExp x = subtract_decimals(to.re, from.re);
+  const FloatExp y = subtract_decimals(to.im, from.im);
   if (std::max(x.exponent, y.exponent) > exponent + 40) return std::nullopt;
   return Offset{x.in_units(exponent), y.in_units(exponent)};
 }

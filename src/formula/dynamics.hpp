@@ -32,6 +32,10 @@ struct Dynamics {
 
   bool operator==(const Dynamics&) const = default;
 
+  /// Of a formula that has a tuned kernel.
+  [[nodiscard]] const Expression& tuned_step() const {
+    return polynomial_step ? *polynomial_step : steps.front();
+  }
   /// Whether the start or a step does.
   [[nodiscard]] bool depends_on(Variable variable) const;
   /// In a hybrid's parameter plane, z is c a step after it is 0. If the start is 0 or the pixel, so

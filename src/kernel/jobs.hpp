@@ -131,6 +131,7 @@ struct SkipNode {
   std::int32_t left, right;  ///< the two halves, or -1 in a leaf
 };
 
+/// A reference orbit, or one block of a long one.
 struct ReferenceView {
   const OrbitPoint* points;
   std::int32_t last;  ///< index of the last point
@@ -141,6 +142,16 @@ struct ReferenceView {
   /// If it ends on an attracting cycle, so do points this near to its end, relative to their size.
   /// Otherwise 0.
   double basin;
+
+  /// A long orbit has only the points at which its blocks meet. These are their steps.
+  const std::int64_t* steps = nullptr;
+  /// It gives the block that begins at a point, which lasts until this thread opens another.
+  ReferenceView (*open_block)(const void* owner, std::int32_t index) = nullptr;
+  const void* owner = nullptr;
+
+  // Of a block.
+  std::int64_t first_step = 0;
+  bool goes_on = false;  ///< the orbit does, after its last point
 };
 
 struct PerturbationJob : Job {

@@ -111,12 +111,12 @@ Stretch measure_skew(Scene probe, Isa isa, const Control& control) {
   Control quiet = control;
   quiet.on_warning = nullptr;  // the picture's own preparation gives them
   Stretch& stretch = probe.view.stretch;
+  ReferenceCache references;
   std::shared_ptr<const Evaluator> evaluator;
   Points points;
   for (int round = 0; round < kMostRounds; ++round) {
     if (!evaluator || stretch.factor > evaluator->plan().frame.narrowing * kSpareNarrowing) {
-      evaluator =
-          prepare_evaluator(probe, isa, quiet, evaluator ? evaluator->references() : nullptr);
+      evaluator = prepare_evaluator(probe, isa, quiet, &references);
       probe.fractal.max_iter = evaluator->plan().max_iter;
     }
     points.scatter(frame_of(probe), 1, kProbes);

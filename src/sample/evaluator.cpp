@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "base/check.hpp"
+#include "deep/reference_reuse.hpp"
 #include "deep/references.hpp"
 #include "kernel/dispatch.hpp"
 #include "sample/kernel_scratch.hpp"
@@ -33,7 +34,7 @@ bool is_sound(const EscapeBuffer& samples, const Job& job) {
 
 }  // namespace
 
-Evaluator::Evaluator(SamplePlan plan, Isa isa, std::shared_ptr<References> references)
+Evaluator::Evaluator(SamplePlan plan, Isa isa, std::shared_ptr<const References> references)
     : plan_(std::move(plan)),
       isa_(resolve_isa(isa)),
       kernels_(kernels_for(isa)),
@@ -42,8 +43,21 @@ Evaluator::Evaluator(SamplePlan plan, Isa isa, std::shared_ptr<References> refer
   if (plan_.has_second_pass()) second_pass_.emplace(plan_, true, isa_);
   ESCAPADE_CHECK(plan_.numbers.precision != Precision::deep ||
                  (references_ && references_->serve(plan_.max_iter)));
-  if (plan_.numbers.precision == Precision::deep && references_->general() != nullptr)
-    general_pass_.emplace(plan_, *references_, isa_);
+  if (plan_.numbers.precision != Precision::deep) return;
+  origin_ = offset_from(references_->view(), plan_.frame.center);
+  if (references_->general() != nullptr) general_pass_.emplace(plan_, *references_, isa_);
+}
+
+const Points& Evaluator::from_reference(const Points& points) const {
+  if (origin_.x.mantissa == 0 && origin_.y.mantissa == 0) return points;
+  thread_local Points shifted;
+  const double x = origin_.x.in_units(points.exponent);
+  const double y = origin_.y.in_units(points.exponent);
+  for (int k = 0; k < points.size + kPadding; ++k) {
+    shifted.x[k] = points.x[k] + x;
+    shifted.y[k] = points.y[k] + y;
+  }
+  return shifted;
 }
 
 void Evaluator::evaluate(Points& points, EscapeBuffer& out, const Control& control) const {
@@ -56,8 +70,9 @@ void Evaluator::evaluate(Points& points, EscapeBuffer& out, const Control& contr
   const double spacing = points.spacing / plan_.frame.narrowing;
   const Precision precision = plan_.precision_at({spacing, points.exponent});
   KernelScratch& scratch = KernelScratch::of_this_thread();
-  const Job job{.x = points.x.data(),
-                .y = points.y.data(),
+  const Points& offsets = precision == Precision::deep ? from_reference(points) : points;
+  const Job job{.x = offsets.x.data(),
+                .y = offsets.y.data(),
                 .size = points.size,
                 .exponent = points.exponent,
                 .pixel = points.pixel,

@@ -21,7 +21,7 @@ class Evaluator {
  public:
   /// A deep plan needs references that serve its limit. Throws InputError for formulas that are too
   /// large to compile.
-  Evaluator(SamplePlan plan, Isa isa, std::shared_ptr<References> references);
+  Evaluator(SamplePlan plan, Isa isa, std::shared_ptr<const References> references);
 
   /// Thread-safe. A point's result depends on the point and on the spacing, not on the other
   /// points. `out` must have room for them, and the plan's channels. Throws Cancelled.
@@ -38,9 +38,10 @@ class Evaluator {
     return general_pass_ ? general_pass_->lost_points() : 0;
   }
   /// Null unless the plan is deep.
-  [[nodiscard]] const std::shared_ptr<References>& references() const { return references_; }
+  [[nodiscard]] const std::shared_ptr<const References>& references() const { return references_; }
 
  private:
+  [[nodiscard]] const Points& from_reference(const Points& points) const;
   void run_deep(const Job& job) const;
   void run_direct(const Job& job, Precision precision, double spacing) const;
   void smooth(const Job& job, float* fraction) const;
@@ -48,7 +49,8 @@ class Evaluator {
   SamplePlan plan_;
   Isa isa_;
   const KernelTable& kernels_;
-  std::shared_ptr<References> references_;
+  std::shared_ptr<const References> references_;
+  WidePoint origin_;                       ///< of the plan's centre from that of the references
   std::optional<ProgramPass> first_pass_;  ///< unless a tuned kernel serves
   std::optional<ProgramPass> second_pass_;
   std::optional<GeneralPass> general_pass_;  ///< for deep points, unless a tuned kernel serves

@@ -38,6 +38,7 @@ double largest_dc(const Job& job) {
 
 GeneralPass::GeneralPass(const SamplePlan& plan, const References& references, Isa isa)
     : view_(references.view()),
+      c_(to_complex(view_.julia.value_or(view_.center))),
       references_(*references.general()),
       full_(references_.formula, plan.tracking.derivative, isa),
       isa_(isa) {
@@ -51,7 +52,6 @@ GeneralPass::GeneralPass(const SamplePlan& plan, const References& references, I
 GeneralJob GeneralPass::job_for(const SamplePlan& plan, const Compiled& compiled, const Job& job,
                                 double spacing) const {
   const Program& program = compiled.deep.program;
-  const std::complex<double> c = plan.dynamics.julia ? plan.julia : plan.center;
   return {job,
           program.code.data(),
           compiled.machine_code.stages().data(),
@@ -69,13 +69,13 @@ GeneralJob GeneralPass::job_for(const SamplePlan& plan, const Compiled& compiled
           references_.asymptote,
           references_.first_orbit,
           references_.first_orbit_count,
-          c.real(),
-          c.imag(),
+          c_.real(),
+          c_.imag(),
           references_.tolerance,
           spacing,
           tolerated_shift(plan) * spacing / job.pixel,
           !references_.formula.is_checked &&
-              escape_is_final(plan.dynamics, job.bailout, 0, std::abs(c) + largest_dc(job)),
+              escape_is_final(plan.dynamics, job.bailout, 0, std::abs(c_) + largest_dc(job)),
           &compiled == &full_ && plan.tracking.derivative,
           plan.may_overflow(),
           Statistic::none,

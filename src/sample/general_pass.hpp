@@ -6,6 +6,7 @@
 #include <optional>
 #include <vector>
 
+#include "base/control.hpp"
 #include "deep/references.hpp"
 #include "formula/deep_compiler.hpp"
 #include "jit/machine_code.hpp"
@@ -45,6 +46,7 @@ class GeneralPass {
   void tally_steps(const Job& job) const;
 
   const DeepView& view_;
+  std::complex<double> c_;
   const GeneralReferences& references_;
   std::vector<GeneralOrbitView> orbits_;
   std::vector<int> plain_numbers_, all_numbers_;

@@ -7,13 +7,14 @@
 #include <utility>
 
 #include "deep/orbit_endings.hpp"
-#include "deep/references.hpp"
 #include "sample/iteration_limit.hpp"
 
 namespace esc {
 namespace {
 
 constexpr int kLimitProbes = 4096;
+/// About a second of one orbit of z² + c in doubles.
+constexpr std::int64_t kStepsLookedAhead = 250'000'000;
 /// The largest coordinate that is negligible beside kLargestFloatModulus.
 constexpr double kLargestFloatCoordinate = 0x1p30;
 
@@ -32,20 +33,29 @@ double skip_tolerance(const SamplePlan& plan) {
 }
 
 DeepView deep_view_of(const Scene& scene, const SamplePlan& plan) {
-  return {plan.dynamics,         plan.frame.center,    scene.fractal.julia,
-          plan.spacing().log2(), skip_tolerance(plan), plan.working_bailout(Precision::deep),
-          plan.may_overflow()};
+  const Frame& frame = plan.frame;
+  const double samples = (frame.radius() / plan.spacing()).to_double() / frame.narrowing;
+  const auto [xx, xy, yx, yy] = frame.stretch;
+  return {.dynamics = plan.dynamics,
+          .center = frame.center,
+          .julia = scene.fractal.julia,
+          .spacing = plan.spacing().log2(),
+          .tolerance = skip_tolerance(plan),
+          .bailout = plan.working_bailout(Precision::deep),
+          .may_overflow = plan.may_overflow(),
+          .radius = frame.radius().log2(),
+          .extent = normalise({xx * samples, xy * samples, yx * samples, yy * samples, 0}),
+          .fractal = scene.fractal};
 }
 
 class Preparation {
  public:
-  Preparation(const Scene& scene, Isa isa, const Control& control,
-              std::shared_ptr<References> earlier)
+  Preparation(const Scene& scene, Isa isa, const Control& control, ReferenceCache& cache)
       : scene_(scene),
         isa_(resolve_isa(isa)),
         control_(control),
         plan_(plan_sampling(scene)),
-        earlier_(std::move(earlier)) {}
+        cache_(cache) {}
 
   std::shared_ptr<const Evaluator> run() && {
     if (!scene_.fractal.max_iter) plan_.max_iter = choose_limit();
@@ -59,8 +69,8 @@ class Preparation {
 
   void provide_references(std::int64_t max_iter) {
     if (!is_deep() || (references_ && references_->serve(max_iter))) return;
-    references_ = References::obtain(deep_view_of(scene_, plan_), max_iter,
-                                     std::move(references_ ? references_ : earlier_), control_);
+    references_.reset();
+    references_ = cache_.obtain(deep_view_of(scene_, plan_), max_iter, control_);
   }
 
   /// For probes, which need counts alone.
@@ -106,7 +116,7 @@ class Preparation {
   }
 
   /// Far down a valley of the set, an orbit stalls and then escapes after all. Doubles are quick
-  /// enough to look ahead for that, as far as a reference could go.
+  /// enough to look ahead for that.
   [[nodiscard]] double count_center_in_doubles() const {
     Points center;
     center.size = 1;
@@ -117,7 +127,7 @@ class Preparation {
     // again.
     const int cost =
         plan_.dynamics.polynomial ? products : (has_calls(plan_.dynamics) ? 100 : 10) * products;
-    counter(Precision::f64, kLongestReference / cost).evaluate(center, out, control_);
+    counter(Precision::f64, kStepsLookedAhead / cost).evaluate(center, out, control_);
     return out.count[0];
   }
 
@@ -168,15 +178,16 @@ class Preparation {
   Isa isa_;
   const Control& control_;
   SamplePlan plan_;
-  std::shared_ptr<References> earlier_, references_;
+  ReferenceCache& cache_;
+  std::shared_ptr<const References> references_;
 };
 
 }  // namespace
 
 std::shared_ptr<const Evaluator> prepare_evaluator(const Scene& scene, Isa isa,
-                                                   const Control& control,
-                                                   std::shared_ptr<References> earlier) {
-  return Preparation(scene, isa, control, std::move(earlier)).run();
+                                                   const Control& control, ReferenceCache* cache) {
+  ReferenceCache own;
+  return Preparation(scene, isa, control, cache != nullptr ? *cache : own).run();
 }
 
 }  // namespace esc

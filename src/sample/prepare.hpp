@@ -4,14 +4,15 @@
 
 #include <memory>
 
+#include "deep/reference_cache.hpp"
 #include "sample/evaluator.hpp"
 
 namespace esc {
 
-/// `earlier` references are reused or extended if they are of this view; the results are the same
-/// without them. Throws Cancelled, and InputError for a view too fine for its precision.
+/// A deep view's references come from `cache`, if there is one. Throws as that does, and InputError
+/// for a view too fine for its precision.
 std::shared_ptr<const Evaluator> prepare_evaluator(const Scene& scene, Isa isa,
                                                    const Control& control,
-                                                   std::shared_ptr<References> earlier = nullptr);
+                                                   ReferenceCache* cache = nullptr);
 
 }  // namespace esc

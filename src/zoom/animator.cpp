@@ -20,7 +20,8 @@ constexpr int kLimitProbes = 4;
 /// minibrot can take more iterations than the destination does.
 std::shared_ptr<const Evaluator> prepare_film(const Film& film, Isa isa, const Control& control) {
   Scene deepest = film.scene_at(film.doublings() < 0 ? 0 : 1);
-  auto evaluator = prepare_evaluator(deepest, isa, control);
+  ReferenceCache references;
+  auto evaluator = prepare_evaluator(deepest, isa, control, &references);
   // The log colouring is scaled by the limit, and must end with the scene's own colours.
   if (deepest.fractal.max_iter || deepest.color.coloring == Coloring::log) return evaluator;
   const int probes = std::min(kLimitProbes, static_cast<int>(std::abs(film.doublings()) / 2));
@@ -29,13 +30,12 @@ std::shared_ptr<const Evaluator> prepare_film(const Film& film, Isa isa, const C
   std::int64_t limit = evaluator->plan().max_iter;
   for (int k = 0; k < probes; ++k) {
     const Scene wider = film.scene_at((k + 0.5) / probes);
-    limit = std::max(limit, prepare_evaluator(wider, isa, quiet)->plan().max_iter);
+    limit = std::max(limit, prepare_evaluator(wider, isa, quiet, &references)->plan().max_iter);
   }
   if (limit == evaluator->plan().max_iter) return evaluator;
   deepest.fractal.max_iter = limit;
-  std::shared_ptr<References> references = evaluator->references();
   evaluator.reset();
-  return prepare_evaluator(deepest, isa, control, std::move(references));
+  return prepare_evaluator(deepest, isa, control, &references);
 }
 
 /// Histograms are taken at about every doubling and blended in between. Each frame's own would

@@ -47,6 +47,8 @@ class AttractionDetector {
     return std::floor(std::min(cycle_.dc_limit, basin() - cycle_.b_exponent() - 4));
   }
 
+  void transfer(Archive& archive) { archive(window_end_, checkpoint_, cycle_, returns_); }
+
  private:
   std::int64_t window_end_ = 0;
   State checkpoint_{};

@@ -77,6 +77,13 @@ bool CriticalPoints::refine(BigComplex& z, double radius) {
   return false;
 }
 
+void CriticalPoints::transfer(Archive& archive) {
+  const std::size_t count = archive.length(points_.size());
+  while (points_.size() < count) points_.push_back({BigComplex(c_.bits()), {}});
+  for (CriticalPoint& point : points_) archive(point.z, point.rounded, point.orbit);
+  archive(failures_);
+}
+
 CriticalPoint* CriticalPoints::near(const BigComplex& z, double radius) {
   const std::complex<double> guess = rounded(z);
   CriticalPoint* nearest = nullptr;

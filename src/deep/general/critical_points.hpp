@@ -5,6 +5,7 @@
 #include <deque>
 #include <optional>
 
+#include "base/archive.hpp"
 #include "formula/deep_formula.hpp"
 #include "formula/tape.hpp"
 
@@ -23,6 +24,9 @@ class CriticalPoints {
 
   /// One within `radius` of z, or null. It stays valid.
   CriticalPoint* near(const BigComplex& z, double radius);
+
+  /// Reads only while it has none.
+  void transfer(Archive& archive);
 
  private:
   /// The step's derivative along the real axis, and that derivative's own along both.

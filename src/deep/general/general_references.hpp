@@ -1,26 +1,26 @@
 // The reference orbits of a deep view of any formula.
 #pragma once
 
+#include <memory>
 #include <vector>
 
-#include "base/control.hpp"
-#include "deep/deep_view.hpp"
 #include "deep/general/general_orbit.hpp"
+#include "deep/traced_orbits.hpp"
 #include "formula/deep_formula.hpp"
 
 namespace esc {
 
 /// It never changes. Its members are those of a GeneralJob.
 struct GeneralReferences {
-  /// Throws as trace_orbit does.
-  GeneralReferences(const DeepView& view, std::int64_t max_iter, const Control& control);
-
   DeepFormula formula;
   double tolerance;
-  std::vector<GeneralOrbit> orbits;
-  Asymptote asymptote;
+  std::vector<GeneralOrbit> orbits{};
+  Asymptote asymptote{};
   int first_orbit = 0;
   std::int64_t first_orbit_count = 0;
 };
+
+/// Throws InputError for a start that is not finite.
+std::unique_ptr<TracedOrbits> make_general_orbits(const DeepView& view);
 
 }  // namespace esc

@@ -1,4 +1,4 @@
-// As in deep/skip_tree.cpp, nodes begin where the orbit dips towards a critical point, since their
+// As in tuned/skip_tree.cpp, nodes begin where the orbit dips towards a critical point, since their
 // first step is taken exactly. The steps' derivatives take far more room than the orbit, so they
 // are kept only until their leaf has been cut.
 #include "deep/general/general_tree.hpp"
@@ -90,7 +90,7 @@ void GeneralTreeBuilder::set_run(GeneralNode& node, const LinearRun& run) const 
 void GeneralTreeBuilder::cut_leaf(std::size_t steps) {
   const std::span<const TreeStep> leaf = std::span(pending_).first(steps);
   GeneralNode node{};
-  node.begin = nodes_.empty() ? 0 : nodes_.back().end;
+  node.begin = length();
   node.end = node.begin + static_cast<std::int32_t>(steps);
   node.left = node.right = -1;
   node.first = floor_for(leaf.first(1));
@@ -102,7 +102,7 @@ void GeneralTreeBuilder::cut_leaf(std::size_t steps) {
   node.rest_is_scalable = !formula_.is_checked && is_scalable(leaf.subspan(1));
   leaf_runs_.push_back({leaf.front().run, join(leaf.subspan(1))});
   set_run(node, leaf_runs_.back().rest);
-  nodes_.push_back(node);
+  leaves_.push_back(node);
   heights_.push_back(leaf.front().height);
   pending_.erase(pending_.begin(), pending_.begin() + static_cast<std::ptrdiff_t>(steps));
 }
@@ -116,37 +116,61 @@ std::size_t GeneralTreeBuilder::choose_split(std::size_t begin, std::size_t end,
                      [&](std::size_t k) { return heights_[k]; });
 }
 
-std::int32_t GeneralTreeBuilder::join_leaves(std::size_t begin, std::size_t end, int depth,
-                                             Runs& runs) {
+std::int32_t GeneralTreeBuilder::join_leaves(std::vector<GeneralNode>& nodes, std::size_t begin,
+                                             std::size_t end, int depth, Runs& runs) const {
   if (end - begin == 1) {
     runs = leaf_runs_[begin];
     return static_cast<std::int32_t>(begin);
   }
   const std::size_t split = choose_split(begin, end, depth);
   Runs second;
-  GeneralNode node = nodes_[begin];
-  node.left = join_leaves(begin, split, depth + 1, runs);
-  node.right = join_leaves(split, end, depth + 1, second);
-  node.end = nodes_[end - 1].end;
+  GeneralNode node = leaves_[begin];
+  node.left = join_leaves(nodes, begin, split, depth + 1, runs);
+  node.right = join_leaves(nodes, split, end, depth + 1, second);
+  node.end = leaves_[end - 1].end;
   runs.rest =
       runs.rest.then(second.first, formula_.is_checked).then(second.rest, formula_.is_checked);
   set_run(node, runs.rest);
-  nodes_.push_back(node);
-  return static_cast<std::int32_t>(nodes_.size()) - 1;
+  nodes.push_back(node);
+  return static_cast<std::int32_t>(nodes.size()) - 1;
 }
 
-std::vector<GeneralNode> GeneralTreeBuilder::build() && {
+void GeneralTreeBuilder::finish() {
   while (!pending_.empty()) {
     // A dip among the last steps begins a leaf too.
     const std::size_t end = pending_.size();
     cut_leaf(deepest_dip(1, end, end + 1, end,
                          [&](std::size_t k) { return k < end ? pending_[k].height : 0; }));
   }
-  if (nodes_.empty()) return {};
-  nodes_.reserve(2 * nodes_.size());
+}
+
+std::vector<GeneralNode> GeneralTreeBuilder::build(std::int64_t steps, double margin) const {
+  if (leaves_.empty()) return {};
+  const auto last = std::ranges::lower_bound(leaves_, std::min<std::int64_t>(steps, length()), {},
+                                             &GeneralNode::end);
+  std::vector<GeneralNode> nodes;
+  nodes.reserve(2 * (last + 1 - leaves_.begin()));
+  nodes.assign(leaves_.begin(), last + 1);
   Runs runs;
-  join_leaves(0, leaf_runs_.size(), 0, runs);
-  return std::move(nodes_);
+  join_leaves(nodes, 0, nodes.size(), 0, runs);
+  for (GeneralNode& node : nodes) {
+    node.w_limit -= margin;
+    node.dc_limit -= margin;
+  }
+  return nodes;
+}
+
+std::size_t GeneralTreeBuilder::bytes() const {
+  return leaves_.size() * (3 * sizeof(GeneralNode) + sizeof(Runs) + sizeof(double));
+}
+
+void GeneralTreeBuilder::transfer(Archive& archive) {
+  archive(pending_, leaf_runs_, heights_);
+  archive.each(leaves_, [&](GeneralNode& node) {
+    archive(node.a, node.b, node.w_limit, node.dc_limit, node.w_noise, node.dc_noise, node.first,
+            node.rest, node.rest_is_scalable, node.begin, node.end, node.left, node.right);
+  });
+  Archive::require(leaf_runs_.size() == leaves_.size() && heights_.size() == leaves_.size());
 }
 
 }  // namespace esc

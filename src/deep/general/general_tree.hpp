@@ -14,6 +14,8 @@ struct TreeStep {
   LinearRun run;
   double height;  ///< log2 of how far its Z is from a critical point; nodes begin where that dips
   bool fits_doubles;  ///< its slots do, and their products
+
+  void transfer(Archive& archive) { archive(run, height, fits_doubles); }
 };
 
 class GeneralTreeBuilder {
@@ -23,24 +25,35 @@ class GeneralTreeBuilder {
   /// Demands of the step before that it leave dz below 2^limit.
   void bound_last_step(double limit);
   void add(const TreeStep& step);
-  /// With the root last; empty if there were no steps.
-  std::vector<GeneralNode> build() &&;
+  /// No more steps will come.
+  void finish();
+
+  /// The steps that are in leaves so far.
+  [[nodiscard]] std::int32_t length() const { return leaves_.empty() ? 0 : leaves_.back().end; }
+  /// Over the fewest leaves that hold so many steps, or else over all. The root comes last. Limits
+  /// are lowered by `margin`.
+  [[nodiscard]] std::vector<GeneralNode> build(std::int64_t steps, double margin) const;
+  [[nodiscard]] std::size_t bytes() const;
+  void transfer(Archive& archive);
 
  private:
   /// The first step of a node, and the others.
   struct Runs {
     LinearRun first, rest;
+
+    void transfer(Archive& archive) { archive(first, rest); }
   };
 
   void cut_leaf(std::size_t steps);
   [[nodiscard]] LinearRun join(std::span<const TreeStep> steps) const;
   [[nodiscard]] std::size_t choose_split(std::size_t begin, std::size_t end, int depth) const;
-  std::int32_t join_leaves(std::size_t begin, std::size_t end, int depth, Runs& runs);
+  std::int32_t join_leaves(std::vector<GeneralNode>& nodes, std::size_t begin, std::size_t end,
+                           int depth, Runs& runs) const;
   void set_run(GeneralNode& node, const LinearRun& run) const;
 
   const DeepFormula& formula_;
   std::vector<TreeStep> pending_;
-  std::vector<GeneralNode> nodes_;  ///< the leaves come first
+  std::vector<GeneralNode> leaves_;
   std::vector<Runs> leaf_runs_;
   std::vector<double> heights_;  ///< of each leaf's first step
 };

@@ -1,5 +1,5 @@
-// Steps of a reference orbit, taken as one linear map. deep/skip_tree.cpp has the mathematics; with
-// zprev, the state has two levels, and the maps have a block for each pair of them.
+// Steps of a reference orbit, taken as one linear map. tuned/skip_tree.cpp has the mathematics;
+// with zprev, the state has two levels, and the maps have a block for each pair of them.
 #pragma once
 
 #include <array>
@@ -23,6 +23,8 @@ struct LinearRun {
   /// The largest exponent among the blocks.
   [[nodiscard]] double a_exponent() const;
   [[nodiscard]] double b_exponent() const;
+
+  void transfer(Archive& archive) { archive(levels, a, b, w_limit, dc_limit, w_noise, dc_noise); }
 
   int levels = 1;
   std::array<std::array<WideMatrix, 2>, 2> a{{{kIdentity, kZeroMatrix}, {kZeroMatrix, kIdentity}}};

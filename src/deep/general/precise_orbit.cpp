@@ -6,10 +6,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "deep/deep_view.hpp"
+
 namespace esc {
 namespace {
 
-constexpr double kGuardBits = 56;
 /// The terms of a formula that is not a hybrid may cancel.
 constexpr double kCancellationBits = 48;
 
@@ -20,8 +21,6 @@ std::int64_t bits_for(const DeepFormula& formula, double spacing) {
       kGuardBits + (formula.is_checked ? kCancellationBits : 0) - std::min(spacing, 0.0);
   return (static_cast<std::int64_t>(bits) + kLimb - 1) / kLimb * kLimb;
 }
-
-WideMatrix spacing_matrix(double spacing) { return normalise({1, 0, 0, 1, std::floor(spacing)}); }
 
 BigComplex with_bits(const BigComplex& value, std::int64_t bits) {
   BigComplex copy(bits);

@@ -5,6 +5,7 @@
 #include <optional>
 #include <vector>
 
+#include "base/archive.hpp"
 #include "deep/wide_matrix.hpp"
 #include "formula/deep_formula.hpp"
 #include "formula/tape.hpp"
@@ -19,6 +20,10 @@ struct OrbitStart {
   double z_spacing = kLogOfZero, c_spacing = kLogOfZero;
   double first_step_spacing = kLogOfZero;  ///< for an orbit that samples join by rebasing
   double finest = 0;                       ///< the least spacing that the precision allows for
+
+  void transfer(Archive& archive) {
+    archive(z, n, has_start, z_spacing, c_spacing, first_step_spacing, finest);
+  }
 };
 
 /// How the samples lie about the reference when they begin it.
@@ -57,6 +62,11 @@ class PreciseOrbit {
   // Of the step that look_ahead found. A value that is not finite is 0 here.
   [[nodiscard]] const StepDerivatives& derivatives() const { return derivatives_; }
   [[nodiscard]] const std::vector<WidePoint>& values() const { return values_; }
+
+  /// Between steps, for an orbit with the same start.
+  void transfer(Archive& archive) {
+    archive(z_, previous_, n_, is_at_start_, joining_, spacing_, previous_spacing_);
+  }
 
  private:
   struct Step {

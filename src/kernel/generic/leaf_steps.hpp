@@ -72,7 +72,8 @@ template <class Number, int Group, class Step>
     for (int t = 0; t < s.tangents(); ++t) work.set(tangent_column(t), at, lanes[g].tangent[t]);
     if (!s.has_statistic()) continue;
     const Complexes old = work.get(kStatisticPair, at);
-    work.set(kStatisticPair, at, select(in_window(work, at, leaf_end), lanes[g].statistic, old));
+    work.set(kStatisticPair, at,
+             select(in_window(work, at, s.step_at(leaf_end)), lanes[g].statistic, old));
   }
   return static_cast<int>(reference - s.leaf);
 }
@@ -117,8 +118,8 @@ void step_tested(Sweep<Step>& s, const SkipNode& leaf, int start) {
 template <class Step>
 int step_untested(Sweep<Step>& s, const SkipNode& leaf) {
   const int steps = leaf.end - leaf.begin;
-  s.untested_steps(
-      {s.job, s.work, s.leaf, steps, leaf.end, power_of_two(s.dc_exponent), s.largest_dc, s.marks});
+  s.untested_steps({s.job, s.work, s.leaf, steps, s.step_at(leaf.end), power_of_two(s.dc_exponent),
+                    s.largest_dc, s.marks});
   const ColumnSet columns = s.template columns<Complexes>();
   const int size = s.work.size;
   const int already_waiting = s.waiting.size;

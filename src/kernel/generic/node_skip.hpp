@@ -1,4 +1,5 @@
-// Takes points across a node of the skip tree in one step. deep/skip_tree.cpp has the mathematics.
+// Takes points across a node of the skip tree in one step. deep/tuned/skip_tree.cpp has the
+// mathematics.
 #pragma once
 
 #include <initializer_list>
@@ -28,7 +29,8 @@ int mark_valid(Sweep<Step>& s, const SkipNode& node, bool usable, double& least)
     auto valid = (size < Doubles(dz_limit)) & (magnitude(work.get(kDc, at)) < dc_limit);
     if (s.has_statistic()) {
       // The steps that can show are never skipped.
-      valid = valid & (load(work[kBase] + at) + Doubles(node.end) <= load(work[kWindow] + at));
+      valid = valid &
+              (load(work[kBase] + at) + Doubles(s.step_at(node.end)) <= load(work[kWindow] + at));
     }
     lowest = min(lowest, select(valid, nothing, size));
     *marks++ = static_cast<unsigned char>(bits(valid));

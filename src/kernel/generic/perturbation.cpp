@@ -10,8 +10,9 @@
 // - the points that the node is valid for wait (node_skip.hpp);
 // - the others go through its two halves, or at a leaf through its steps (leaf_steps.hpp);
 // - the waiting points then skip to the node's end, where the two groups meet again.
-// A point that has to rebase leaves (retire.hpp), and joins the next sweep, which starts from the
-// orbit's beginning. Sweeps follow one another until no point is left.
+// In a long orbit the leaves are blocks, each with a tree of its own that is made when it is
+// needed. A point that has to rebase leaves (retire.hpp), and joins the next sweep, which starts
+// from the orbit's beginning. Sweeps follow one another until no point is left.
 //
 // A statistic takes a second call, once the counts are known. The points then skip strictly, and
 // only up to the last kStatisticWindow steps of each. A chaotic point may now escape sooner than
@@ -129,8 +130,16 @@ void advance(Sweep<Step>& s, int index, double least) {
 template <class Number, class Step>
 void descend(Sweep<Step>& s, const SkipNode& node, double least) {
   if (node.left < 0) {
-    if (cancelled(s.job)) s.work.size = 0;
-    return step_through_leaf<Number>(s, node);
+    if (cancelled(s.job)) {
+      s.work.size = 0;
+      return;
+    }
+    if (s.orbit.open_block == nullptr) return step_through_leaf<Number>(s, node);
+    const ReferenceView whole = s.orbit;
+    s.orbit = whole.open_block(whole.owner, node.begin);
+    descend<Number>(s, s.orbit.nodes[s.orbit.root], least);
+    s.orbit = whole;
+    return;
   }
   advance<Number>(s, node.left, least);
   if (s.work.size > 0) advance<Number>(s, node.right, kZeroExponent);

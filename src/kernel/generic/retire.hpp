@@ -47,7 +47,7 @@ template <class Number, class Step>
     if (norms[lane] * kNearLimit <= s.limit && !is_just_outside<Number>(s, at, k, norms[lane]))
       return;
     escaped |= 1U << lane;
-    const double count = s.work[kBase][at] + k;
+    const double count = s.work[kBase][at] + s.step_at(k);
     if (count > static_cast<double>(s.job.max_iter)) return;
     const int point = s.point_at(at);
     s.job.out.count[point] = count;
@@ -96,14 +96,14 @@ ESCAPADE_INLINE unsigned retire_lanes(Sweep<Step>& s, int at, unsigned alive, Nu
   const Number z = reference.value<Number>() + dz;
   const unsigned outer = ~bits(norm(narrow(z)) <= Doubles(s.limit * kNearLimit)) & alive;
   if (outer != 0) alive &= ~record_escapes<Number>(s, at, outer, narrow(z), k);
-  const Doubles count = load(s.work[kBase] + at) + Doubles(static_cast<double>(k));
+  const Doubles count = load(s.work[kBase] + at) + Doubles(s.step_at(k));
   alive &= bits(count < Doubles(static_cast<double>(s.job.max_iter)));
 
   unsigned leaving = AtNodeEnd ? bits(is_smaller(z, dz)) : 0;
   // For squares, that rule is the stricter one.
   if (!AtNodeEnd || Step::kGeneral)
     leaving |= bits(relative_norm(z, reference) < Doubles(reference.glitch_norm));
-  if (AtNodeEnd && k == s.orbit.last) {
+  if (AtNodeEnd && k == s.orbit.last && !s.orbit.goes_on) {
     leaving = kAllLanes<Doubles>;
     if (s.orbit.basin > 0 && s.job.shortcuts) alive &= ~drop_attracted(s, at, alive, dz, z);
   }

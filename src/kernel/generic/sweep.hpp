@@ -50,6 +50,11 @@ struct Sweep {
     return node.dc_limit - (job.skips_strictly ? kStrictMargin : 0);
   }
 
+  /// How many steps of the reference orbit lead to its point k.
+  [[nodiscard]] ESCAPADE_INLINE double step_at(int k) const {
+    return static_cast<double>(orbit.steps != nullptr ? orbit.steps[k] : orbit.first_step + k);
+  }
+
   /// One pixel along the real or the imaginary axis.
   [[nodiscard]] ESCAPADE_INLINE Complexes pixel(int axis) const {
     return {Doubles(axis == 0 ? job.pixel : 0), Doubles(axis == 0 ? 0 : job.pixel)};
@@ -74,7 +79,7 @@ struct Sweep {
   const bool is_shallow;     ///< plain doubles do for the whole job
   const UntestedSteps untested_steps;
   double largest_dc = 0;
-  ReferenceView orbit{};
+  ReferenceView orbit{};                         ///< or the block of it that the points are in
   ReferencePoint leaf[kLongestLeaf + 1]{};       ///< the orbit within the present leaf
   unsigned char marks[kSweepPoints / kWidth]{};  ///< for each batch, the lanes that may skip a
                                                  ///< node, or are eventful

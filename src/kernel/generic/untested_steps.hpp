@@ -11,7 +11,7 @@ struct LeafJob {
   DeepPoints points;  ///< in plain doubles
   const ReferencePoint* reference;
   int steps;
-  int end;            ///< the leaf's, in the reference orbit
+  double end;         ///< the leaf's, as a step of the reference orbit
   double dc_scale;    ///< 2^exponent of the job; 0 in a Julia set
   double largest_dc;  ///< no point has a larger |dc|
   /// For each batch, the lanes that may have escaped or glitched. They are left as they were.
@@ -23,9 +23,9 @@ using UntestedSteps = void (*)(const LeafJob&);
 
 UntestedSteps untested_steps_for(const PerturbationJob& job);
 
-/// The lanes that follow the statistic in the steps up to `end`, a place in the reference orbit.
-ESCAPADE_INLINE Mask<Doubles> in_window(const DeepPoints& points, int at, int end) {
-  return load(points[kWindow] + at) < load(points[kBase] + at) + Doubles(static_cast<double>(end));
+/// The lanes that follow the statistic in the steps up to `end` of the reference orbit.
+ESCAPADE_INLINE Mask<Doubles> in_window(const DeepPoints& points, int at, double end) {
+  return load(points[kWindow] + at) < load(points[kBase] + at) + Doubles(end);
 }
 
 }  // namespace esc::ESCAPADE_ISA

@@ -1,0 +1,21 @@
+// Whether reference orbits that were computed for one view can serve another.
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+#include "deep/deep_view.hpp"
+
+namespace esc {
+
+/// Of `center` from the view's own.
+WidePoint offset_from(const DeepView& view, const DecimalComplex& center);
+
+/// Why orbits of the view `own` can't serve `wanted`, as the end of a sentence about them. Empty if
+/// they can.
+std::optional<std::string_view> why_not_reusable(const DeepView& own, const DeepView& wanted);
+
+/// The tolerance that their skip trees need for it.
+double tolerance_for_reuse(const DeepView& own, const DeepView& wanted);
+
+}  // namespace esc

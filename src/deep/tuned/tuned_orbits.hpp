@@ -1,0 +1,13 @@
+// The reference orbits of a polynomial that has a tuned kernel.
+#pragma once
+
+#include <memory>
+
+#include "deep/traced_orbits.hpp"
+#include "deep/tuned/reference_orbit.hpp"
+
+namespace esc {
+
+std::unique_ptr<TracedOrbits> make_tuned_orbits(const DeepView& view, OrbitLayout layout = {});
+
+}  // namespace esc
