@@ -11,10 +11,10 @@
 namespace esc {
 
 struct Progress {
-  std::string_view stage;  ///< "reference orbit", "rendering"
-  std::string_view unit;   ///< what `done` counts: "px", "iterations", "frames"
+  std::string_view stage;   ///< "reference orbit", "rendering"
+  std::string_view unit{};  ///< what `done` counts: "px", "iterations", "frames"; empty for nothing
   double done = 0;
-  double total = 0;
+  double total = 0;  ///< 0 if it is not known
 };
 
 struct Control {

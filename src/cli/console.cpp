@@ -9,8 +9,9 @@
 #include <cmath>
 #include <cstdio>
 #include <cstdlib>
-#include <mutex>
+#include <system_error>
 
+#include "base/process_limits.hpp"
 #include "base/units.hpp"
 #include "cli/command.hpp"
 
@@ -40,21 +41,21 @@ class Console {
   void progress(const Progress& progress) {
     const std::lock_guard lock(mutex_);
     const double time = now();
-    if (progress.stage != stage_ || progress.done < latest_) {
+    if (progress.stage != stage_ || progress.done < done_) {
       stage_ = progress.stage;
       stage_start_ = time;
       first_ = progress.done;
     }
-    latest_ = progress.done;
-    if (time < due_) return;
-    if (terminal_) {
-      due_ = time + kBarInterval;
-      draw_bar(progress, figures(progress, time));
-    } else {
-      // Lines grow rarer, so that a render of days leaves a log that can still be read.
-      due_ = time + std::clamp((time - start_) / 4, kFirstLogLine, kLongestLogInterval);
-      write_error(fmt::format("{}: {}\n", stage_, figures(progress, time)));
-    }
+    unit_ = progress.unit;
+    done_ = progress.done;
+    total_ = progress.total;
+    show_if_due(time);
+  }
+
+  /// Shows the last report again, if it is time to.
+  void repeat() {
+    const std::lock_guard lock(mutex_);
+    if (!stage_.empty()) show_if_due(now());
   }
 
   void write(std::string_view text) {
@@ -63,31 +64,52 @@ class Console {
     bar_shown_ = false;
   }
 
+  void end_stage() {
+    const std::lock_guard lock(mutex_);
+    stage_.clear();
+  }
+
  private:
-  static double share(const Progress& progress) {
-    return progress.total > 0 ? std::clamp(progress.done / progress.total, 0.0, 1.0) : 0;
+  void show_if_due(double time) {
+    if (time < due_) return;
+    if (terminal_) {
+      due_ = time + kBarInterval;
+      draw_bar(figures(time - stage_start_));
+    } else {
+      // Lines grow rarer, so that a render of days leaves a log that can still be read.
+      due_ = time + std::clamp((time - start_) / 4, kFirstLogLine, kLongestLogInterval);
+      write_error(fmt::format("{}: {}\n", stage_, figures(time - stage_start_)));
+    }
   }
 
-  [[nodiscard]] std::string figures(const Progress& progress, double time) const {
-    // Where the end is not known, a share would mean nothing.
-    std::string text = progress.total > 0
-                           ? fmt::format("{:3.0f}%", std::floor(100 * share(progress)))
-                           : format_amount(progress.done, progress.unit);
-    if (progress.done <= first_ || time <= stage_start_) return text;
-    const double rate = (progress.done - first_) / (time - stage_start_);
-    text += fmt::format("  {}/s", format_amount(rate, progress.unit));
-    if (progress.total <= progress.done) return text;
-    return text +
-           fmt::format("  {} left", format_duration((progress.total - progress.done) / rate));
+  [[nodiscard]] double share() const {
+    return total_ > 0 ? std::clamp(done_ / total_, 0.0, 1.0) : 0;
   }
 
-  void draw_bar(const Progress& progress, const std::string& text) {
+  /// The time left is given only where the end is known, and some of the way has been timed.
+  [[nodiscard]] std::string figures(double seconds) const {
+    std::string text;
+    if (total_ > 0) {
+      text = fmt::format("{:3.0f}%  ", std::floor(100 * share()));
+    } else if (!unit_.empty()) {
+      text = format_amount(done_, unit_) + "  ";
+    }
+    if (done_ > first_ && seconds > 0) {
+      const double rate = (done_ - first_) / seconds;
+      text += fmt::format("{}/s  ", format_amount(rate, unit_));
+      if (total_ > done_) return text + format_duration((total_ - done_) / rate) + " left";
+    }
+    return text + format_duration(seconds) + " so far";
+  }
+
+  void draw_bar(const std::string& text) {
     const std::size_t width = terminal_width() - 1;
     const std::size_t taken = stage_.size() + std::max<std::size_t>(text.size(), 40) + 4;
-    const std::size_t cells = std::min<std::size_t>(40, width > taken ? width - taken : 0);
-    std::string bar(static_cast<std::size_t>(share(progress) * static_cast<double>(cells)), '#');
+    const std::size_t cells =
+        total_ > 0 ? std::min<std::size_t>(40, width > taken ? width - taken : 0) : 0;
+    std::string bar(static_cast<std::size_t>(share() * static_cast<double>(cells)), '#');
     bar.resize(cells, '-');
-    const std::string line = stage_ + (cells > 0 ? " [" + bar + "] " : " ") + text;
+    const std::string line = stage_ + (cells > 0 ? " [" + bar + "] " : ": ") + text;
     write_error("\r" + line.substr(0, width) + "\x1B[K");
     bar_shown_ = true;
   }
@@ -97,10 +119,10 @@ class Console {
   bool bar_shown_ = false;
   double start_ = now();
   double due_ = start_ + (terminal_ ? kFirstBar : kFirstLogLine);
-  std::string stage_;
+  std::string stage_, unit_;
   double stage_start_ = 0;
   double first_ = 0;  ///< what was done when the stage first reported
-  double latest_ = 0;
+  double done_ = 0, total_ = 0;
 };
 
 Console& console() {
@@ -112,7 +134,34 @@ Console& console() {
 
 void show_progress(const Progress& progress) { console().progress(progress); }
 void show_line(std::string_view line) { console().write(fmt::format("{}\n", line)); }
-void clear_progress() { console().write(""); }
+void clear_progress() {
+  console().end_stage();
+  console().write("");
+}
+
+ProgressClock::ProgressClock() {
+  // Where threads are scarce, they are better spent on the work.
+  if (memory_left() || has_low_process_limit()) return;
+  try {
+    thread_ = std::thread([this] {
+      std::unique_lock lock(mutex_);
+      while (!stopped_.wait_for(lock, std::chrono::milliseconds(500), [this] { return stop_; }))
+        console().repeat();
+    });
+  } catch (const std::system_error&) {
+    // Progress then shows only when it is reported.
+  }
+}
+
+ProgressClock::~ProgressClock() {
+  if (!thread_.joinable()) return;
+  {
+    const std::lock_guard lock(mutex_);
+    stop_ = true;
+  }
+  stopped_.notify_one();
+  thread_.join();
+}
 
 void print(std::string_view text) {
   clear_progress();
@@ -122,6 +171,7 @@ void print(std::string_view text) {
 }
 
 void note(const Arguments& arguments, std::string_view line) {
+  clear_progress();
   if (!arguments.has("quiet")) show_line(line);
 }
 

@@ -102,7 +102,11 @@ void run_command(const Command& command, const Arguments& arguments) {
   Control control;
   control.cancel = &cancelled;
   control.on_warning = [](const std::string& text) { show_line("escapade: warning: " + text); };
-  if (!arguments.has("quiet")) control.on_progress = show_progress;
+  std::optional<ProgressClock> clock;
+  if (!arguments.has("quiet")) {
+    control.on_progress = show_progress;
+    clock.emplace();
+  }
   const auto threads = arguments.integer("threads", 1, kMaxThreads);
   with_threads(
       threads ? static_cast<int>(*threads) : default_threads(),

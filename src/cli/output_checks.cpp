@@ -25,7 +25,7 @@ struct FileKind {
 };
 
 /// Locations come before scenes, as .f3.toml ends with .toml.
-constexpr std::array<FileKind, 10> kFileKinds{{
+constexpr std::array<FileKind, 11> kFileKinds{{
     {Content::picture, "a picture", ".png .gif .webp .avif .heic .jxl .exr .pgm .pnm .psd .pdf"},
     {Content::video, "a video", ".mp4 .mkv .webm .mov .m4v .avi"},
     {Content::shard, "a shard", ".shard"},
@@ -36,6 +36,7 @@ constexpr std::array<FileKind, 10> kFileKinds{{
     {Content::svg, "an SVG chart", ".svg"},
     {Content::palette, "a palette", ".map .gpl .ggr .ugr .kfp"},
     {Content::saved_work, "the saved work of a render", ".resume"},
+    {Content::reference, "a reference orbit", ".reference"},
 }};
 
 const FileKind& kind_of(Content content) {

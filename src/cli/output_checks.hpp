@@ -7,7 +7,19 @@
 
 namespace esc::cli {
 
-enum class Content { picture, video, shard, scene, json, csv, svg, location, palette, saved_work };
+enum class Content {
+  picture,
+  video,
+  shard,
+  scene,
+  json,
+  csv,
+  svg,
+  location,
+  palette,
+  saved_work,
+  reference
+};
 
 /// Throws InputError if the extension stands for other content. One that stands for nothing in
 /// particular, such as .txt, is allowed, and so is none.

@@ -5,11 +5,13 @@
 #include "cli/command.hpp"
 #include "cli/console.hpp"
 #include "cli/output_checks.hpp"
+#include "cli/reference_option.hpp"
 #include "export/scene_file.hpp"
 #include "image/format.hpp"
 #include "render/output_job.hpp"
 #include "render/output_plan.hpp"
 #include "sample/auto_stretch.hpp"
+#include "sample/prepare.hpp"
 #include "scene/setting_error.hpp"
 
 namespace esc::cli {
@@ -21,6 +23,7 @@ OutputOptions output_options(const Arguments& arguments) {
   if (arguments.value("compression") == "best") options.compression = Compression::best;
   options.resume = arguments.has("resume");
   if (const auto shard = arguments.value("shard")) options.shard = parse_shard(*shard);
+  options.reference = reference_path(arguments);
   return options;
 }
 
@@ -70,16 +73,27 @@ void warn_of_idle_flags(const Arguments& arguments, const std::string& path,
   }
 }
 
+void run_without_picture(const Arguments& arguments, const Scene& scene,
+                         const OutputOptions& options, const Control& control) {
+  if (const auto path = arguments.value("save-scene")) {
+    check_scene_output(arguments, *path);
+    write_atomically(*path, scene_file_text(scene, *path, options.isa, control));
+  }
+  if (!options.reference) return;
+  make_reference(arguments, *options.reference, [&](ReferenceCache& references) {
+    const Scene shown = resolve_stretch(scene, options.isa, control);
+    return prepare_evaluator(shown, options.isa, control, &references)->references() != nullptr;
+  });
+}
+
 void run_render(const Arguments& arguments, const Control& control) {
   const double start = now();
   Scene scene = arguments.scene(control);
   const OutputOptions options = output_options(arguments);
   const auto scene_path = arguments.value("save-scene");
   const bool dry_run = arguments.has("dry-run");
-  if (scene_path && !arguments.has("output") && !dry_run) {
-    check_scene_output(arguments, *scene_path);
-    return write_atomically(*scene_path, scene_file_text(scene, *scene_path, options.isa, control));
-  }
+  if ((scene_path || options.reference) && !arguments.has("output") && !dry_run)
+    return run_without_picture(arguments, scene, options, control);
   const std::string path =
       dry_run ? arguments.value("output").value_or("out.png") : arguments.required("output");
   if (scene_path && same_file(*scene_path, path)) {
@@ -136,6 +150,7 @@ Command render_command() {
                   {"resume", "",
                    "go on from the work that an interrupted run saved, if there is any"},
                   {"shard", "K/N", "render part K of N to OUT, for 'escapade merge' to join"},
+                  reference_option(),
                   {"dry-run", "", "estimate time, memory and file size, and write nothing"},
                   {"save-scene", "FILE",
                    "write the scene as TOML, .kfr or .f3.toml; without -o, do only that"},

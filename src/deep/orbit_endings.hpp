@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "base/archive.hpp"
-#include "deep/wide_matrix.hpp"
+#include "deep/deep_view.hpp"
 #include "formula/compiler.hpp"
 
 namespace esc {
@@ -31,8 +31,9 @@ inline double seconds_of_step(double bits) { return 60e-9 + 6e-12 * bits * std::
 /// An orbit's first steps cost too little to be worth saving. So they are taken just as release
 /// 1.0.0 took them, in MPFR and closing only within a few samples of a nucleus, and most pictures
 /// stay the same to the last bit.
-inline std::int64_t cheap_steps(double spacing) {
-  return static_cast<std::int64_t>(0.05 / seconds_of_step(std::max(-spacing, 0.0)));
+inline std::int64_t cheap_steps(double spacing, const OrbitLayout& layout) {
+  const double steps = 0.05 / seconds_of_step(std::max(-spacing, 0.0));
+  return std::min<std::int64_t>(static_cast<std::int64_t>(steps), layout.head);
 }
 
 /// Whether an orbit may close at `z`, which is measured from a critical point. `spacing` says how

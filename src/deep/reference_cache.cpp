@@ -33,9 +33,15 @@ double seconds_of_work(const SavedOrbits& saved) {
 
 }  // namespace
 
-ReferenceCache::ReferenceCache(std::optional<ReferenceFile> file,
-                               std::optional<std::int64_t> memory)
-    : file_(std::move(file)), memory_(memory) {}
+std::optional<ReferenceFile> reference_file_for(const std::string& output,
+                                                const std::optional<std::string>& named) {
+  if (named) return ReferenceFile{*named};
+  if (is_stream(output)) return std::nullopt;
+  return ReferenceFile{sibling_path(follow_links(output), ".reference"), Role::checkpoint};
+}
+
+ReferenceCache::ReferenceCache(Options options)
+    : file_(std::move(options.file)), memory_(options.memory), layout_(options.layout) {}
 
 std::shared_ptr<const References> ReferenceCache::obtain(const DeepView& view,
                                                          std::int64_t max_iter,
@@ -106,14 +112,18 @@ void ReferenceCache::compute(const DeepView& view, std::int64_t max_iter, const 
     lock.emplace(sibling_path(follow_links(file_->path), ".lock"));
     while (!lock->try_to_take()) {
       control.check();
-      control.report({"waiting for another process to compute the reference orbit", "", 0, 0});
+      control.report({.stage = "waiting for the reference orbit"});
       std::this_thread::sleep_for(50ms);
     }
     load(view, control);
     if (orbits_ && orbits_->have_reached(max_iter)) return;
     if (!orbits_) check_writable(file_->path);
   }
-  if (!orbits_) orbits_ = make_orbits(view);
+  if (!orbits_) {
+    DeepView own = view;
+    own.layout = layout_;
+    orbits_ = make_orbits(own);
+  }
   trace(max_iter, control);
 }
 

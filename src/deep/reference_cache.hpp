@@ -24,14 +24,24 @@ struct ReferenceFile {
   Role role = Role::kept;
 };
 
+/// The file that the user named, or else a checkpoint beside the output. A stream has none.
+std::optional<ReferenceFile> reference_file_for(const std::string& output,
+                                                const std::optional<std::string>& named);
+
 /// Holds the orbits of one view at a time, for one thread at a time. They serve later calls as far
 /// as they can: for another limit, and for wider, nearby or slightly deeper views. Work that is
 /// cancelled is kept too.
 class ReferenceCache {
  public:
-  /// `memory` is what the orbits may take, in bytes; by default most of what the process can have.
-  explicit ReferenceCache(std::optional<ReferenceFile> file = {},
-                          std::optional<std::int64_t> memory = {});
+  struct Options {
+    std::optional<ReferenceFile> file{};
+    /// What the orbits may take, in bytes; by default most of what the process can have.
+    std::optional<std::int64_t> memory{};
+    OrbitLayout layout{};
+  };
+
+  ReferenceCache() = default;
+  explicit ReferenceCache(Options options);
 
   /// For the orbits' own view, the result is that of an empty cache. For another it may be rounded
   /// otherwise. Let go of earlier results first, or a longer orbit has to copy them.
@@ -57,6 +67,7 @@ class ReferenceCache {
 
   std::optional<ReferenceFile> file_;
   std::optional<std::int64_t> memory_;
+  OrbitLayout layout_;
   std::unique_ptr<TracedOrbits> orbits_;
 
   std::shared_ptr<const References> latest_;

@@ -35,9 +35,11 @@ void transfer(Archive& archive, SavedOrbits& saved) {
   scene.fractal.max_iter.reset();
   std::string formula = to_toml(scene);
   archive(formula, view.center.re, view.center.im, view.spacing, view.tolerance, view.bailout,
-          view.may_overflow, view.radius, view.extent, saved.steps);
+          view.may_overflow, view.radius, view.extent, view.layout, saved.steps);
   archive.end_section();
   if (!archive.is_reading()) return;
+  Archive::require(view.layout.head > 0 && view.layout.longest_block > 1 &&
+                   view.layout.between_waypoints > 0);
   view.fractal = scene_from_toml(formula, "a saved reference orbit").fractal;
   const Fractal& fractal = view.fractal;
   view.julia = fractal.julia;

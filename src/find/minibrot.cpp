@@ -1,5 +1,6 @@
 #include "find/minibrot.hpp"
 
+#include "base/paired_products.hpp"
 #include "find/framing.hpp"
 #include "find/search.hpp"
 #include "sample/auto_stretch.hpp"
@@ -11,6 +12,7 @@ Minibrot find_minibrot(const Scene& scene, const Control& control, double toward
   const CriticalMap map = critical_map_of(analyse(fractal.formulas, fractal.power, fractal.start,
                                                   fractal.julia.has_value(), fractal.params));
   const Scene shown = resolve_stretch(scene, Isa::automatic, control);
+  const ProductHelper helper;
   Minibrot minibrot{search_for_nucleus(map, shown, control), scene};
   minibrot.scene.view = view_of_minibrot(map, minibrot.nucleus, shown, toward, control);
   minibrot.scene.fractal.max_iter.reset();

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "base/output_file.hpp"
+#include "deep/reference_cache.hpp"
 #include "image/band_pipeline.hpp"
 #include "image/dzi.hpp"
 #include "image/stb_formats.hpp"
@@ -138,7 +139,9 @@ Estimate estimate_output(const Scene& scene, const std::string& path, const Outp
   const OutputPlan plan = plan_output(scene, path, options, control);
   const ImageSpec spec = plan.manifest.spec();
   const auto start = Clock::now();
-  const Renderer renderer(scene, options.isa, control);
+  // Only a file that the user named, as for a stream.
+  ReferenceCache references({.file = reference_file_for("-", options.reference)});
+  const Renderer renderer(scene, options.isa, control, &references);
   const double preparation = seconds_since(start);
   const Cost cost = PatchSampler(renderer, plan).measure();
 

@@ -2,8 +2,10 @@
 
 #include <filesystem>
 
+#include "deep/reference_cache.hpp"
 #include "image/band_pipeline.hpp"
 #include "render/output_plan.hpp"
+#include "render/pixel_progress.hpp"
 #include "render/renderer.hpp"
 #include "store/band_writer.hpp"
 #include "store/still_shard.hpp"
@@ -21,40 +23,41 @@ OutputSummary render_to_file(const Scene& scene, const std::string& path,
     return {pixels, pixels, std::filesystem::file_size(path), done->max_iter};
   }
   BandWriter writer(path, plan.format, manifest, options.resume, control);
-  const Renderer renderer(scene, options.isa, control);
+  ReferenceCache references({.file = reference_file_for(path, options.reference)});
+  const Renderer renderer(scene, options.isa, control, &references);
   manifest.max_iter = renderer.max_iter();
 
   const ImageSpec spec = manifest.spec();
   BandCodec codec(manifest.codec(), spec);
+  PixelProgress progress(control);
   const auto produce = [&](std::int64_t position, EncodedBand& out) {
     control.check();
     const std::int64_t band = manifest.band_at(position);
     const Rect rect{0, band * spec.band_rows(), spec.width, spec.rows_in(band)};
     codec.encode(
-        band, [&](std::byte* rows) { renderer.render(rect, spec.format, rows, spec.row_bytes()); },
+        band,
+        [&](std::byte* rows) {
+          renderer.render(rect, spec.format, rows, spec.row_bytes(), &progress);
+        },
         out);
   };
 
   const std::int64_t saved = writer.begin_resumable(manifest, produce);
   OutputSummary summary{manifest.pixels_in(manifest.bands()), manifest.pixels_in(saved), 0,
                         renderer.max_iter(), renderer.precision()};
-  const auto report = [&](std::int64_t bands) {
-    control.report({"rendering", "px",
-                    static_cast<double>(manifest.pixels_in(bands) - summary.resumed_pixels),
-                    static_cast<double>(summary.pixels - summary.resumed_pixels)});
-  };
   try {
-    if (saved < manifest.bands()) report(saved);
+    progress.start(summary.pixels - summary.resumed_pixels);
     run_bands(spec, saved, manifest.bands(), produce,
               [&](std::int64_t position, const EncodedBand& band) {
                 writer.append(band);
-                report(position + 1);
+                progress.report(manifest.pixels_in(position + 1) - summary.resumed_pixels);
               });
     summary.bytes = writer.finish();
   } catch (...) {
     writer.suspend();
     throw;
   }
+  references.remove_checkpoint();
   return summary;
 }
 

@@ -18,6 +18,8 @@ struct OutputOptions {
   Compression compression = Compression::fast;
   bool resume = false;
   std::optional<Shard> shard{};  ///< write a shard for `merge` instead of an image
+  /// Keeps a deep view's reference orbit. Otherwise a long one has a checkpoint beside the output.
+  std::optional<std::string> reference{};
 };
 
 struct OutputSummary {
@@ -45,7 +47,7 @@ struct Estimate {
 };
 
 /// What render_to_file would cost, from a sample of the image. Refuses the same bad input, writes
-/// nothing, and warns if the disk is too small.
+/// nothing but a reference that the options name, and warns if the disk is too small.
 Estimate estimate_output(const Scene& scene, const std::string& path, const OutputOptions& options,
                          const Control& control);
 

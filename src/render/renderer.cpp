@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "render/pixel_progress.hpp"
 #include "sample/prepare.hpp"
 
 namespace esc {
@@ -23,10 +24,16 @@ struct Division {
   std::int64_t total, parts, size;
 };
 
+Histogram histogram_for(const Scene& scene, const Evaluator& evaluator, const Control& control) {
+  if (scene.color.coloring != Coloring::histogram) return {};
+  control.report({.stage = "taking the histogram"});
+  return probe_histogram(evaluator.plan().frame, evaluator, control);
+}
+
 }  // namespace
 
 void paint_tiles(const Picture& picture, const Rect& rect, PixelFormat format, std::byte* out,
-                 std::size_t stride) {
+                 std::size_t stride, PixelProgress* progress) {
   if (rect.width <= 0 || rect.height <= 0) return;
   const std::int64_t capacity = TilePainter::capacity(picture.image, format);
   const std::int64_t border = picture.image.adaptive ? 2 : 0;
@@ -41,6 +48,7 @@ void paint_tiles(const Picture& picture, const Rect& rect, PixelFormat format, s
     if (tile.width <= 0 || tile.height <= 0) return;
     TilePainter::of_this_thread().paint(picture, tile, format,
                                         out + y * stride + x * bytes_per_pixel(format), stride);
+    if (progress != nullptr) progress->add_tile(tile.width * tile.height);
   });
 }
 
@@ -52,14 +60,12 @@ Histogram probe_histogram(const Frame& frame, const Evaluator& evaluator, const 
   return make_histogram(samples);
 }
 
-Renderer::Renderer(const Scene& scene, Isa isa, Control control)
+Renderer::Renderer(const Scene& scene, Isa isa, Control control, ReferenceCache* references)
     : image_(scene.image),
       control_(std::move(control)),
-      evaluator_(prepare_evaluator(scene, isa, control_)),
+      evaluator_(prepare_evaluator(scene, isa, control_, references)),
       source_(evaluator_->plan().frame, *evaluator_, control_),
       colorizer_(scene, max_iter(), evaluator_->isa(),
-                 scene.color.coloring == Coloring::histogram
-                     ? probe_histogram(evaluator_->plan().frame, *evaluator_, control_)
-                     : Histogram()) {}
+                 histogram_for(scene, *evaluator_, control_)) {}
 
 }  // namespace esc

@@ -11,10 +11,13 @@
 
 namespace esc {
 
+class PixelProgress;
+class ReferenceCache;
+
 /// Writes rows `stride` bytes apart, in the calling thread's TBB arena. A pixel's value never
 /// depends on the rectangle that it was asked for in. Several threads may call it at once.
 void paint_tiles(const Picture& picture, const Rect& rect, PixelFormat format, std::byte* out,
-                 std::size_t stride);
+                 std::size_t stride, PixelProgress* progress = nullptr);
 
 /// Of a view with the evaluator's centre, for the `histogram` colouring.
 Histogram probe_histogram(const Frame& frame, const Evaluator& evaluator, const Control& control);
@@ -24,11 +27,12 @@ class Renderer {
  public:
   /// Does all that precedes the first pixel, and throws as prepare_evaluator does. Keeps a copy of
   /// `control`.
-  Renderer(const Scene& scene, Isa isa, Control control);
+  Renderer(const Scene& scene, Isa isa, Control control, ReferenceCache* references = nullptr);
 
   /// As paint_tiles. Throws Cancelled.
-  void render(const Rect& rect, PixelFormat format, std::byte* out, std::size_t stride) const {
-    paint_tiles({image_, source_, colorizer_}, rect, format, out, stride);
+  void render(const Rect& rect, PixelFormat format, std::byte* out, std::size_t stride,
+              PixelProgress* progress = nullptr) const {
+    paint_tiles({image_, source_, colorizer_}, rect, format, out, stride, progress);
   }
 
   /// With `auto` resolved.

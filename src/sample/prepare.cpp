@@ -103,6 +103,7 @@ class Preparation {
     const auto round = [&](std::int64_t limit, EscapeBuffer& out) -> Outlook {
       // Most reference orbits end by themselves within that patience, and need only one tree.
       if (probes_deep) provide_references(std::max<std::int64_t>(limit, patience));
+      control_.report({.stage = "choosing the iteration limit"});
       counter(probes_deep ? Precision::deep : Precision::f64, limit).evaluate(probe, out, control_);
       if (!probes_deep) return {patience};
       // Points that escape at all begin to within a few hundred turns of the reference.

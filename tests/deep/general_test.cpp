@@ -4,10 +4,8 @@
 #include <array>
 #include <cmath>
 
-#include "base/big_float.hpp"
 #include "deep/general/general_references.hpp"
 #include "deep/references.hpp"
-#include "find/minibrot.hpp"
 #include "kernel/dispatch.hpp"
 #include "sample/prepare.hpp"
 #include "support/catch.hpp"
@@ -37,37 +35,8 @@ struct Drawn {
 
 bool escapes(double count) { return count >= 0; }
 
-/// How many samples differ by more than would show, in their count or in a later channel.
 int disagreements(const Drawn& a, const Drawn& b) {
-  int found = 0;
-  for (int k = 0; k < kPoints; ++k) {
-    const Sample& x = a.samples[k];
-    const Sample& y = b.samples[k];
-    const double slope = std::hypot(x[2], x[3]);
-    // So steep a slope is within a small part of a pixel of the set, and chaotic.
-    if (slope > 1e5 && std::hypot(y[2], y[3]) > 1e5) continue;
-    const bool slopes_agree = std::hypot(x[2] - y[2], x[3] - y[3]) <= 0.01 * slope || slope > 1000;
-    const bool agree = std::max(x[0], -1.0) == std::max(y[0], -1.0) && slopes_agree &&
-                       std::ranges::all_of(std::array{1, 4, 5}, [&](int c) {
-                         return std::abs(x.at(c) - y.at(c)) < 0.01;
-                       });
-    found += agree ? 0 : 1;
-  }
-  return found;
-}
-
-/// A view that holds a minibrot away from its centre, where perturbation glitches unless it
-/// rebases.
-Scene beside_minibrot(const std::string& depth, const std::string& place = "center=0,1") {
-  const Minibrot minibrot = find_minibrot(scene_with(place + " size=64x64 span=" + depth), {});
-  Scene scene = scene_with("size=64x64 bailout=1e9");
-  scene.fractal.power = minibrot.scene.fractal.power;
-  const FloatExp size = minibrot.nucleus.size;
-  scene.view.center = {add_to_decimal(minibrot.nucleus.c.re, size * 0.9, size * 1e-3),
-                       add_to_decimal(minibrot.nucleus.c.im, size * -1.3, size * 1e-3)};
-  scene.view.span = to_decimal(size * 6, 3);
-  scene.fractal.max_iter = 40 * minibrot.nucleus.period;
-  return scene;
+  return test::disagreements(a.samples, b.samples);
 }
 
 TEST_CASE("any formula rebases at its critical points, within and beyond the range of doubles") {

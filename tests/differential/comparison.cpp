@@ -9,11 +9,13 @@
 #include <set>
 
 #include "base/error.hpp"
+#include "deep/reference_cache.hpp"
 #include "differential/boundary_walk.hpp"
 #include "differential/random_scene.hpp"
 #include "scene/command_line.hpp"
 #include "scene/frame.hpp"
 #include "support/exact_orbit.hpp"
+#include "support/samples.hpp"
 
 namespace esc::test {
 namespace {
@@ -24,10 +26,10 @@ constexpr std::size_t kMostPixels = 16;
 
 /// A window of one field, row by row. Inside the set a count is -1, and the others are NaN.
 struct Drawing {
-  Drawing(Scene scene, Field drawn_field, Isa isa, const Rect& window)
-      : field(drawn_field), values(window.width * window.height) {
+  Drawing(Scene scene, Field drawn_field, Isa isa, const Rect& window, ReferenceCache* cache)
+      : field(drawn_field), shares_orbit(cache != nullptr), values(window.width * window.height) {
     scene.image.field = field;
-    const Renderer renderer(scene, isa, {});
+    const Renderer renderer(scene, isa, {}, cache);
     precision = renderer.precision();
     std::vector<std::int64_t> counts(values.size());
     const bool whole = field == Field::count;
@@ -39,12 +41,13 @@ struct Drawing {
   }
 
   Field field;
+  bool shares_orbit;
   std::vector<double> values;
   Precision precision;
 };
 
 /// The same pixels, in a picture whose centre lies a whole number of pixels away.
-Drawing draw_shifted(const RandomScene& scene, int columns, int rows) {
+Drawing draw_shifted(const RandomScene& scene, int columns, int rows, ReferenceCache* cache) {
   const Frame frame = frame_of(scene.drawn);
   const FloatExp resolution(1, frame.exponent - 40);
   Scene shifted = scene.drawn;
@@ -53,7 +56,7 @@ Drawing draw_shifted(const RandomScene& scene, int columns, int rows) {
       add_to_decimal(frame.center.im, {frame.y(columns, -rows), frame.exponent}, resolution)};
   const Rect& window = scene.window;
   return {shifted, Field::count, scene.isa,
-          Rect{window.x - columns, window.y - rows, window.width, window.height}};
+          Rect{window.x - columns, window.y - rows, window.width, window.height}, cache};
 }
 
 double field_of(const ExactSample& sample, Field field) {
@@ -74,14 +77,18 @@ class Comparison {
  public:
   Comparison(std::uint64_t seed, RandomScene scene)
       : seed_(seed), random_(~seed), scene_(std::move(scene)) {
-    for (const Field field : {Field::count, Field::smooth, Field::distance})
-      drawings_.emplace_back(scene_.drawn, field, scene_.isa, scene_.window);
+    // Some drawings share one orbit, which counts as long.
+    ReferenceCache shared({.layout = kTinyLayout});
+    ReferenceCache* const sometimes = seed % 2 == 1 ? &shared : nullptr;
+    drawings_.emplace_back(scene_.drawn, Field::count, scene_.isa, scene_.window, nullptr);
+    drawings_.emplace_back(scene_.drawn, Field::smooth, scene_.isa, scene_.window, &shared);
+    drawings_.emplace_back(scene_.drawn, Field::distance, scene_.isa, scene_.window, sometimes);
     const auto shift = [&](std::int64_t side) {
       return static_cast<int>(std::lround(random_.between(-0.5, 0.5) * static_cast<double>(side)));
     };
     columns_ = shift(scene_.drawn.image.width);
     rows_ = shift(scene_.drawn.image.height);
-    drawings_.push_back(draw_shifted(scene_, columns_, rows_));
+    drawings_.push_back(draw_shifted(scene_, columns_, rows_, sometimes));
   }
 
   Findings run() && {
@@ -148,9 +155,11 @@ class Comparison {
     const std::string shift = &drawing == &drawings_.back()
                                   ? fmt::format(", with the centre moved {},{}", columns_, rows_)
                                   : "";
-    findings_.faults.push_back(fmt::format(
-        "seed {}: column {}, row {} is {}, not {}{}\n  {} --isa {} -o out.npy", seed_, column, row,
-        found, expected, shift, command_line("render", scene), isa_name(scene_.isa)));
+    findings_.faults.push_back(
+        fmt::format("seed {}: column {}, row {} is {}, not {}{}{}\n  {} --isa {} -o out.npy", seed_,
+                    column, row, found, expected, shift,
+                    drawing.shares_orbit ? ", from a shared orbit in the tiny layout" : "",
+                    command_line("render", scene), isa_name(scene_.isa)));
   }
 
   void tally_scene() {

@@ -3,7 +3,8 @@
 #include <string>
 
 #include "deep/general/general_references.hpp"
-#include "deep/skip_tree.hpp"
+#include "deep/reference_cache.hpp"
+#include "deep/tuned/skip_tree.hpp"
 #include "formula/compiler.hpp"
 #include "formula/deep_compiler.hpp"
 #include "formula/escape_proof.hpp"
@@ -17,8 +18,7 @@ namespace {
 DeepTrial deep_trial(const std::string& name, int power) {
   const Dynamics dynamics = analyse({name}, power, "", false);
   const Polynomial formula = dynamics.polynomial.value_or(Polynomial{});
-  ReferenceOrbit orbit;
-  orbit.c = {0, 1};
+  OrbitPiece orbit;
   for (std::complex<double> z; orbit.points.size() < 2002;) {
     orbit.points.push_back({z.real(), z.imag()});
     if (formula.family == Family::burning_ship) z = {std::abs(z.real()), std::abs(z.imag())};
@@ -28,7 +28,8 @@ DeepTrial deep_trial(const std::string& name, int power) {
     z = next + std::complex(0.0, 1.0);
     if (std::norm(z) > 256) break;
   }
-  return {formula, orbit.points, build_skip_tree(orbit, dynamics.steps.front(), 16, -24, {})};
+  return {formula, orbit.points,
+          build_skip_tree(orbit, orbit.last(), {dynamics, {0, 1}, 16, -24}, {})};
 }
 
 ProgramTrial program_trial(const std::vector<std::string>& formulas, CompilerOptions options) {
@@ -46,7 +47,8 @@ ProgramTrial program_trial(const std::vector<std::string>& formulas, CompilerOpt
 /// At c = i, where these formulas have the orbit of z² + c.
 GeneralTrial general_trial(const std::string& formula, int exponent) {
   const DeepView view{analyse({formula}, 2, "0", false), {"0", "1"}, {}, exponent - 3.0, -24, 16};
-  const GeneralReferences references(view, 2000, {});
+  const auto held = ReferenceCache().obtain(view, 2000, {});
+  const GeneralReferences& references = *held->general();
   const DeepProgram deep = compile_deep(references.formula, true);
   const GeneralOrbit& orbit = references.orbits.at(0);
   const auto& steps = references.formula.steps;
@@ -59,9 +61,9 @@ GeneralTrial general_trial(const std::string& formula, int exponent) {
           kRowSlots + references.formula.row_numbers,
           exponent,
           orbit.view(),
-          orbit.rows,
-          orbit.details,
-          orbit.wide_slots,
+          orbit.table->rows,
+          orbit.table->details,
+          orbit.table->wide_slots,
           orbit.nodes};
 }
 

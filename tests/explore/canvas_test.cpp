@@ -150,6 +150,26 @@ TEST_CASE("a deep move is sketched from the old reference orbit, before the new 
   CHECK(top_rows[0] == top_rows[1]);
 }
 
+TEST_CASE("a pan reuses the reference orbit, until it is far behind") {
+  Canvas canvas;
+  Scene scene = small({{"center", "0,1"}, {"zoom", "1e1000"}, {"max-iter", "3000"}});
+  const auto computes_orbit = [&] {
+    bool computes = false;
+    Control control;
+    control.on_progress = [&](const Progress& progress) {
+      computes = computes || progress.stage == "reference orbit";
+    };
+    canvas.draw(scene, control, [](const Patch& /*patch*/) {});
+    return computes;
+  };
+  CHECK(computes_orbit());
+  move_view(scene, {300, -90}, 1);
+  CHECK_FALSE(computes_orbit());
+  CHECK(draw(canvas, scene).wrong_pixels < kPixels / 100);
+  move_view(scene, {3000, 0}, 1);
+  CHECK(computes_orbit());
+}
+
 TEST_CASE("a cancelled drawing leaves its pixels to the next") {
   Canvas canvas(Isa::automatic, std::chrono::milliseconds(0));
   std::atomic<bool> cancel = false;

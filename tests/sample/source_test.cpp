@@ -58,11 +58,11 @@ TEST_CASE("stored samples paint the picture that iterating does, in other colour
 
 TEST_CASE("a change of colouring shares a deep view's references") {
   const Scene scene = scene_with("center=0,1 span=1e-40 size=16x9 max-iter=300");
-  const auto first = prepare_evaluator(scene, Isa::automatic, {});
+  ReferenceCache cache;
+  const auto first = prepare_evaluator(scene, Isa::automatic, {}, &cache);
   REQUIRE(first->references() != nullptr);
   const auto references_for = [&](const char* change) {
-    return prepare_evaluator(scene_with(change, scene), Isa::automatic, {}, first->references())
-        ->references();
+    return prepare_evaluator(scene_with(change, scene), Isa::automatic, {}, &cache)->references();
   };
   CHECK(references_for("coloring=distance") == first->references());
   CHECK(references_for("span=1e-60") != first->references());

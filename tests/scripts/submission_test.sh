@@ -66,6 +66,18 @@ refuses '-n 5000 or fewer' -s --array=1-5001 --no-check render -o a.png
 stand_in scontrol 'echo "MaxArraySize = 5001"; echo "SchedulerParameters = max_array_tasks=100"'
 refuses '-n 100 or fewer' -n 101 render -o a.png
 
+# A deep view's shards wait for a job that makes their reference orbit, and share its file.
+for command in 'render -o a.png' 'zoom --frames 9 -o a.mp4' 'render --reference=mine -o a.png'; do
+  rm -f submitted
+  # shellcheck disable=SC2086
+  ids=$("$source_dir/tools/slurm" $command --center 0,1 --span 1e-30 --size 64x36)
+  mapfile -t jobs <submitted
+  file=${jobs[0]##*--reference}
+  [[ $ids == '7 7' && ${#jobs[@]} == 3 && ${jobs[0]} == *--as-reference* && ${jobs[0]} != *" -o "* &&
+    $file == *@(shards/orbit.reference|=mine)* && ${jobs[1]} == *afterok:7*--as-task*"--reference$file" ]] ||
+    fail "$command submitted: $(<submitted)"
+done
+
 film=(zoom spiral --size 64x36 --frames 20)
 refuses '--size 66x36' "${film[@]}" --size 65x36 -o a.mp4
 refuses '21 shards' -n 21 "${film[@]}" -o a.mp4

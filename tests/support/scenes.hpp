@@ -14,6 +14,10 @@ namespace esc::test {
 /// From words such as "size=64x48 aa=2", on top of `base`.
 Scene scene_with(std::string_view settings, Scene base = {});
 
+/// A view that holds a minibrot away from its centre, where perturbation glitches unless it
+/// rebases. The minibrot is the one that `find` leads to from `place`, at a span of `depth`.
+Scene beside_minibrot(const std::string& depth, const std::string& place = "center=0,1");
+
 /// The message of the InputError that `action` throws, or "accepted".
 std::string refusal(const std::function<void()>& action);
 

@@ -37,7 +37,7 @@ GeneralTracer::GeneralTracer(const TraceRequest& request, const OrbitStart& star
       start_(start),
       escape_exponent_(
           std::min<std::int64_t>(binary_exponent(std::max(request.view.bailout, 2.0)) + 1, 900)),
-      cheap_steps_(cheap_steps(start.finest)),
+      cheap_steps_(cheap_steps(start.finest, request.view.layout)),
       // Nearer than this, a critical point takes six bits or more from the samples' spacing.
       nearness_(std::min(std::exp2(-6 / (formula_.power - 1)), 0.5)),
       exact_(formula_, request.c, start, true),

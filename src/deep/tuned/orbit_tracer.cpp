@@ -35,14 +35,14 @@ BigComplex parse(const DecimalComplex& z, double finest) {
 
 }  // namespace
 
-OrbitTracer::OrbitTracer(const DeepView& view, const OrbitRequest& request, OrbitLayout layout)
+OrbitTracer::OrbitTracer(const DeepView& view, const OrbitRequest& request)
     : view_(view),
       request_(request),
       // A Julia set's samples draw together as they pass 0, at worst to their spacing to the power.
       finest_(std::max({request.c_spacing, request.first_step_spacing,
                         request.start_spacing * view.dynamics.tuned_step().power()})),
       escape_exponent_(binary_exponent(std::max(view.bailout, 2.0)) + 1),
-      cheap_steps_(std::min<std::int64_t>(cheap_steps(finest_), layout.head)),
+      cheap_steps_(cheap_steps(finest_, view.layout)),
       folds_(view.dynamics.tuned_step().root().has_fold),
       exact_(view.dynamics, parse(request.start, finest_), parse(request.c, finest_)),
       jacobian_(view.dynamics, exact_.c().value()),
@@ -53,8 +53,8 @@ OrbitTracer::OrbitTracer(const DeepView& view, const OrbitRequest& request, Orbi
       least_spacing_(narrowest_),
       orbit_(std::make_shared<ReferenceOrbit>()),
       waypoint_(64),
-      next_waypoint_(layout.head) {
-  orbit_->layout = layout;
+      next_waypoint_(view.layout.head) {
+  orbit_->layout = view.layout;
   ending_ = record(kIdentity);
 }
 

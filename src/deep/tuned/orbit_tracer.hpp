@@ -26,7 +26,7 @@ struct OrbitRequest {
 class OrbitTracer {
  public:
   /// `view` must outlive it.
-  OrbitTracer(const DeepView& view, const OrbitRequest& request, OrbitLayout layout = {});
+  OrbitTracer(const DeepView& view, const OrbitRequest& request);
 
   /// Whether the orbit has ended, or gone far enough for a reference of that many steps.
   [[nodiscard]] bool has_reached(std::int64_t steps) const;

@@ -38,9 +38,8 @@ std::size_t ReferenceOrbit::bytes() const {
 }
 
 void ReferenceOrbit::transfer(Archive& archive) {
-  archive(layout, head, joints, joint_steps, runs, waypoints, words);
-  Archive::require(layout.head > 0 && layout.longest_block > 1 && layout.between_waypoints > 0 &&
-                   !head.points.empty() && joints.points.size() == joint_steps.size() &&
+  archive(head, joints, joint_steps, runs, waypoints, words);
+  Archive::require(!head.points.empty() && joints.points.size() == joint_steps.size() &&
                    runs.size() + 1 == std::max<std::size_t>(joint_steps.size(), 1) &&
                    std::ranges::is_sorted(joint_steps) &&
                    std::ranges::all_of(waypoints, [&](auto at) { return at < words.size(); }));

@@ -20,16 +20,10 @@
 #include <cstdint>
 #include <vector>
 
+#include "deep/deep_view.hpp"
 #include "deep/tuned/skip_tree.hpp"
 
 namespace esc {
-
-/// In steps. Tests make them small.
-struct OrbitLayout {
-  std::int32_t head = 1 << 20;
-  std::int32_t longest_block = 1 << 13;
-  std::int32_t between_waypoints = 1 << 12;
-};
 
 struct ReferenceOrbit {
   /// The values at the steps from `begin` to `end`, both included. `c` is the orbit's own.

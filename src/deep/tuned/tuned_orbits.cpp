@@ -24,10 +24,10 @@ OrbitRequest request_for_center(const DeepView& view) {
 
 class TunedOrbits : public TracedOrbits {
  public:
-  TunedOrbits(const DeepView& its_view, OrbitLayout layout)
+  explicit TunedOrbits(const DeepView& its_view)
       : TracedOrbits(its_view),
-        layout_(layout),
-        center_(view(), request_for_center(view()), layout) {}
+
+        center_(view(), request_for_center(view())) {}
 
   [[nodiscard]] bool have_reached(std::int64_t max_iter) const override {
     return center_.has_reached(max_iter + 1) &&
@@ -83,18 +83,17 @@ class TunedOrbits : public TracedOrbits {
   OrbitTracer& start_critical(double joining) {
     const OrbitRequest request{
         .start = {}, .c = center_.request().c, .first_step_spacing = joining};
-    return critical_.emplace(view(), request, layout_);
+    return critical_.emplace(view(), request);
   }
 
-  OrbitLayout layout_;
   OrbitTracer center_;
   std::optional<OrbitTracer> critical_;
 };
 
 }  // namespace
 
-std::unique_ptr<TracedOrbits> make_tuned_orbits(const DeepView& view, OrbitLayout layout) {
-  return std::make_unique<TunedOrbits>(view, layout);
+std::unique_ptr<TracedOrbits> make_tuned_orbits(const DeepView& view) {
+  return std::make_unique<TunedOrbits>(view);
 }
 
 }  // namespace esc

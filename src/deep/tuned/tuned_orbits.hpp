@@ -4,10 +4,9 @@
 #include <memory>
 
 #include "deep/traced_orbits.hpp"
-#include "deep/tuned/reference_orbit.hpp"
 
 namespace esc {
 
-std::unique_ptr<TracedOrbits> make_tuned_orbits(const DeepView& view, OrbitLayout layout = {});
+std::unique_ptr<TracedOrbits> make_tuned_orbits(const DeepView& view);
 
 }  // namespace esc

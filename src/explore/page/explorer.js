@@ -127,7 +127,7 @@ export class Explorer {
           this.#stage.element.dispatchEvent(new CustomEvent("pass", { detail: message.stride }));
           sharpening.then(endTurn);
         } else if (message.type === "progress") {
-          this.#showStatus(view, `${message.stage}: ${message.done.toLocaleString("en")}…`);
+          this.#showStatus(view, `${message.stage}${message.done > 0 ? `: ${message.done.toLocaleString("en")}` : ""}…`);
         } else if (message.type === "scene") {
           // The server has put numbers in place of an automatic stretch.
           const stretch = valueOf(message.settings, "stretch");

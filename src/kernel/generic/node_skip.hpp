@@ -2,8 +2,6 @@
 // mathematics.
 #pragma once
 
-#include <initializer_list>
-
 #include "kernel/generic/retire.hpp"
 
 namespace esc::ESCAPADE_ISA {
@@ -16,11 +14,6 @@ int mark_valid(Sweep<Step>& s, const SkipNode& node, bool usable, double& least)
   const Doubles nothing(0x1p1000);
   const DeepPoints work = s.work;
   unsigned char* marks = s.marks;
-  // The spare lanes of the last batch repeat a point, so that they do not spoil the minimum.
-  for (const RealColumn column :
-       {kDz.mantissa.x(), kDz.mantissa.y(), kDz.exponent, kDc.x(), kDc.y(), kBase, kWindow}) {
-    store_at(work[column] + work.size, Doubles(work[column][work.size - 1]));
-  }
   Doubles lowest = nothing;
   int count = 0;
   for (int at = 0; at < work.size; at += kWidth) {
@@ -32,12 +25,17 @@ int mark_valid(Sweep<Step>& s, const SkipNode& node, bool usable, double& least)
       valid = valid &
               (load(work[kBase] + at) + Doubles(s.step_at(node.end)) <= load(work[kWindow] + at));
     }
-    lowest = min(lowest, select(valid, nothing, size));
-    *marks++ = static_cast<unsigned char>(bits(valid));
-    count += count_lanes(bits(valid));
+    Doubles invalid = select(valid, nothing, size);
+    unsigned lanes = bits(valid);
+    if (work.size - at < kWidth) {
+      // Spare lanes may hold anything.
+      lanes &= first_lanes<Doubles>(work.size - at);
+      invalid = select(mask_of(first_lanes<Doubles>(work.size - at)), invalid, nothing);
+    }
+    lowest = min(lowest, invalid);
+    *marks++ = static_cast<unsigned char>(lanes);
+    count += count_lanes(lanes);
   }
-  const unsigned spare = ~first_lanes<Doubles>((work.size - 1) % kWidth + 1);
-  count -= count_lanes(marks[-1] & spare);
   least = kIsWide<Number> ? least_lane(lowest) : exponent_of(least_lane(lowest));
   return count;
 }
