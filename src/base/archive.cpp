@@ -44,7 +44,8 @@ void Archive::transfer(BigComplex& number) {
   std::vector<std::uint64_t> words;
   if (!is_reading()) number.append_to(words);
   transfer(words);
-  require(!is_reading() || number.read_from(words));
+  std::span<const std::uint64_t> rest = words;
+  require(!is_reading() || number.read_from(rest));
 }
 
 void Archive::transfer_bytes(void* data, std::size_t size) {

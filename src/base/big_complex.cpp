@@ -147,7 +147,7 @@ void BigComplex::append_to(std::vector<std::uint64_t>& words) const {
   }
 }
 
-bool BigComplex::read_from(std::span<const std::uint64_t> words) {
+bool BigComplex::read_from(std::span<const std::uint64_t>& words) {
   constexpr std::uint64_t kMostBits = std::uint64_t{1} << 32;
   if (words.empty() || words[0] < 2 || words[0] > kMostBits) return false;
   round_to(static_cast<std::int64_t>(words[0]));

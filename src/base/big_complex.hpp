@@ -66,8 +66,9 @@ class BigComplex {
 
   /// Appends the precision, and for each part its exponent, its signed length and its limbs.
   void append_to(std::vector<std::uint64_t>& words) const;
-  /// Takes the value and the precision that `words` begin with. False if they are no number.
-  bool read_from(std::span<const std::uint64_t> words);
+  /// Takes the value and the precision that `words` begin with, and leaves the rest. False if they
+  /// are no number.
+  bool read_from(std::span<const std::uint64_t>& words);
 
   BigFloat x, y;
 

@@ -18,10 +18,10 @@ References::References(DeepView view, Tuned tuned)
 References::References(DeepView view, std::shared_ptr<const GeneralReferences> general)
     : view_(std::move(view)),
       general_(std::move(general)),
-      center_length_(general_->orbits[general_->first_orbit].last) {
+      center_length_(general_->orbits[general_->first_orbit].length) {
   // They take one step more, the start.
   for (const GeneralOrbit& orbit : general_->orbits)
-    ends_.push_back({orbit.last - 1, orbit.ending});
+    ends_.push_back({orbit.length - 1, orbit.ending});
 }
 
 ReferenceView References::center() const { return tuned_.front()->view(); }

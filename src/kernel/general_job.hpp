@@ -60,6 +60,13 @@ struct GeneralOrbitView {
   bool has_start;      ///< its first row is the pixel, and its first step the start
   /// Points whose dz and dc are below 2^these at its end are on an attracting cycle.
   double basin, dc_basin;
+
+  // As in a ReferenceView. A long orbit has only the rows at and beside the joints of its blocks.
+  const std::int64_t* steps = nullptr;
+  GeneralOrbitView (*open_block)(const void* owner, std::int32_t row) = nullptr;
+  const void* owner = nullptr;
+  std::int64_t first_step = 0;
+  bool goes_on = false;
 };
 
 /// The half of the plane where x·re(z) + y·im(z) + offset is positive, and which a step sends to

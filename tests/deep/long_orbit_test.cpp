@@ -1,6 +1,7 @@
 // Orbits that close at a nucleus beside the centre, and are kept as blocks and waypoints.
 #include <algorithm>
 
+#include "deep/general/general_references.hpp"
 #include "deep/reference_cache.hpp"
 #include "deep/tuned/big_orbit.hpp"
 #include "kernel/dispatch.hpp"
@@ -59,6 +60,30 @@ TEST_CASE("a long orbit gives the escape data of a short one, in every colouring
         const auto evaluator = with_long_orbit(scene, isa);
         CHECK(evaluator->references()->critical().open_block != nullptr);
         CHECK(disagreements(samples_of(*evaluator, 100), expected) <= 2);
+      }
+    }
+  }
+}
+
+TEST_CASE("so does a long orbit of any formula") {
+  const Scene minibrot = beside_minibrot("1e-100");
+  const Scene spiral = scene_with("center=0,1 span=1e-330 max-iter=3000");
+  for (const auto& [formula, place] :
+       {std::pair("formula=z^2+c formula=z*z+c formula=c+z^2", minibrot),
+        std::pair("formula=z^2-2z+2+c start=1", minibrot),
+        std::pair("formula=z^2+c+0*zprev", spiral), std::pair("formula=z^2+c+0*n", spiral),
+        std::pair("formula=z^2+c formula=fold(z)^2+c center=-2,0 rotate=20", spiral),
+        std::pair("formula=z^2+c formula=z*z+c julia=0,1 center=0,-1", spiral)}) {
+    for (const char* look : {"coloring=distance", "coloring=stripe", "shortcuts=false"}) {
+      const Scene scene = scene_with(fmt::format("{} size=64x64 {}", formula, look), place);
+      const auto expected = samples_of(*prepare_evaluator(scene, Isa::automatic, {}), 60);
+      for (const Isa isa : supported_isas()) {
+        CAPTURE(formula, look, isa_name(isa));
+        const auto evaluator = with_long_orbit(scene, isa);
+        const GeneralReferences& references = *evaluator->references()->general();
+        CHECK(references.orbits[references.first_orbit].blocks != nullptr);
+        CHECK(disagreements(samples_of(*evaluator, 60), expected) <= 1);
+        CHECK(evaluator->lost_points() <= 1);
       }
     }
   }

@@ -17,6 +17,18 @@ struct CriticalPoint {
   int orbit = -1;  ///< the reference that starts there, once there is one
 };
 
+/// A critical point that an orbit is near.
+struct Approach {
+  WidePoint offset;  ///< of the orbit from that point
+  int orbit;         ///< the reference that starts there
+};
+
+inline Approach approach_to(const CriticalPoint& point, const BigComplex& z) {
+  BigComplex offset(z);
+  offset.subtract(point.z);
+  return {offset.value(), point.orbit};
+}
+
 /// A step may have any number, so they are looked for only where an orbit dips.
 class CriticalPoints {
  public:
@@ -24,6 +36,8 @@ class CriticalPoints {
 
   /// One within `radius` of z, or null. It stays valid.
   CriticalPoint* near(const BigComplex& z, double radius);
+
+  [[nodiscard]] const std::deque<CriticalPoint>& found() const { return points_; }
 
   /// Reads only while it has none.
   void transfer(Archive& archive);

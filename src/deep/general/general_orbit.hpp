@@ -1,54 +1,32 @@
-// A reference orbit of any formula, as the kernel reads it.
+// A reference orbit of any formula, as the kernel takes it.
 #pragma once
 
 #include <memory>
 #include <vector>
 
+#include "deep/general/orbit_table.hpp"
 #include "deep/orbit_endings.hpp"
-#include "kernel/general_job.hpp"
 
 namespace esc {
 
-struct OrbitTable {
-  [[nodiscard]] std::size_t bytes() const {
-    return rows.size() * sizeof(double) + details.size() * sizeof(RowDetails) +
-           wide_slots.size() * sizeof(WideReal);
-  }
+class BlockOpener;
 
-  void transfer(Archive& archive) {
-    archive(rows, wide_slots);
-    archive.each(details, [&](RowDetails& row) {
-      archive(row.first_slot, row.offset_x, row.offset_y, row.excess, row.curvature,
-              row.critical_orbit, row.is_careful, row.grazes);
-    });
-  }
-
-  std::vector<double> rows;
-  std::vector<RowDetails> details;
-  std::vector<WideReal> wide_slots;
-};
-
+/// Or one block of a long orbit.
 struct GeneralOrbit {
-  [[nodiscard]] GeneralOrbitView view() const {
-    return {table->rows.data(),
-            last,
-            table->details.data(),
-            table->wide_slots.data(),
-            nodes.data(),
-            static_cast<std::int32_t>(nodes.size()) - 1,
-            phase,
-            has_start,
-            basin,
-            dc_basin};
+  [[nodiscard]] GeneralOrbitView view() const;
+  [[nodiscard]] std::size_t bytes() const {
+    return table->bytes() + nodes.size() * sizeof(GeneralNode);
   }
 
-  std::shared_ptr<const OrbitTable> table;  ///< it may go on beyond `last`
-  std::int32_t last = 0;
+  std::shared_ptr<const OrbitTable> table;  ///< it may go on beyond the last node
   std::vector<GeneralNode> nodes;
   std::int32_t phase = 0;
   bool has_start = false;
   double basin = kLogOfZero, dc_basin = kLogOfZero;
+  std::int64_t length = 0;  ///< in steps
   Ending ending = Ending::limit;
+  std::shared_ptr<const BlockOpener>
+      blocks{};  ///< of a long orbit, whose table has only its joints
 };
 
 }  // namespace esc

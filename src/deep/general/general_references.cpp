@@ -36,10 +36,14 @@ class GeneralOrbits : public TracedOrbits {
         center_(view.center.re, view.center.im, most_bits_for(formula(), finest_)),
         c_(view.julia.value_or(view.center).re, view.julia.value_or(view.center).im,
            center_.bits()),
-        request_{this->view(), formula(), c_, outline_.tolerance,
+        request_{formula(),
+                 c_,
+                 view.bailout,
+                 outline_.tolerance,
                  [this](int step, const BigComplex& z, double radius) {
                    return approach(step, z, radius);
-                 }} {
+                 },
+                 [this] { return static_cast<std::int32_t>(orbits_.size()); }} {
     formula().is_checked ? plan_for_any() : plan_for_hybrid();
   }
 
@@ -52,7 +56,7 @@ class GeneralOrbits : public TracedOrbits {
   void run_to(std::int64_t max_iter, const std::function<void()>& pause) override {
     const auto run = [&](Orbit& orbit) {
       if (!has_enough_bits(orbit))
-        orbit.tracer = std::make_unique<GeneralTracer>(request_, start_of(orbit));
+        orbit.tracer = std::make_unique<GeneralTracer>(view(), request_, start_of(orbit));
       orbit.tracer->run_to(steps_for(max_iter), pause);
     };
     // The centre's goes first, since it shows how many bits the others need.
@@ -63,12 +67,15 @@ class GeneralOrbits : public TracedOrbits {
 
   [[nodiscard]] std::shared_ptr<const References> references(
       std::int64_t max_iter, double tolerance, const Control& control) const override {
-    const double margin = std::max(view().tolerance - tolerance, 0.0);
     auto general = std::make_shared<GeneralReferences>(outline_);
-    general->tolerance -= margin;
+    general->tolerance -= std::max(view().tolerance - tolerance, 0.0);
+    auto context = std::make_shared<ReplayContext>(ReplayContext{
+        formula(), c_, view().bailout, general->tolerance, view().layout.between_waypoints, {}});
+    for (const CriticalPoints& points : critical_points_)
+      context->critical_points.emplace_back(points.found().begin(), points.found().end());
     for (const Orbit& orbit : orbits_) {
       control.check();
-      general->orbits.push_back(orbit.tracer->reference(steps_for(max_iter), margin));
+      general->orbits.push_back(orbit.tracer->reference(steps_for(max_iter), context));
     }
     return std::make_shared<References>(view(), std::move(general));
   }
@@ -102,7 +109,8 @@ class GeneralOrbits : public TracedOrbits {
       if (!has_begun) continue;
       OrbitStart start = orbit.tracer ? orbit.tracer->start() : start_of(orbit);
       archive(start);
-      if (archive.is_reading()) orbit.tracer = std::make_unique<GeneralTracer>(request_, start);
+      if (archive.is_reading())
+        orbit.tracer = std::make_unique<GeneralTracer>(view(), request_, start);
       archive(*orbit.tracer);
     }
   }
@@ -201,9 +209,7 @@ class GeneralOrbits : public TracedOrbits {
       if (std::ssize(orbits_) > kMostCriticalOrbits + formula().phases()) return std::nullopt;
       point->orbit = want(point->z, step);
     }
-    BigComplex offset(z);
-    offset.subtract(point->z);
-    return Approach{offset.value(), point->orbit};
+    return approach_to(*point, z);
   }
 
   GeneralReferences outline_;  ///< all but the orbits

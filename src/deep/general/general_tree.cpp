@@ -70,7 +70,7 @@ LinearRun GeneralTreeBuilder::join(std::span<const TreeStep> steps) const {
   if (steps.size() <= 1) return steps.empty() ? LinearRun() : steps.front().run;
   // By halves, since the estimate of the noise grows with each level.
   return join(steps.first(steps.size() / 2))
-      .then(join(steps.subspan(steps.size() / 2)), formula_.is_checked);
+      .then(join(steps.subspan(steps.size() / 2)), formula_->is_checked);
 }
 
 void GeneralTreeBuilder::set_run(GeneralNode& node, const LinearRun& run) const {
@@ -97,9 +97,9 @@ void GeneralTreeBuilder::cut_leaf(std::size_t steps) {
   // At a critical point the linear term vanishes, but the power of dz is left.
   if (leaf.front().fits_doubles)
     node.first.dz =
-        std::min(node.first.dz, kLeastPlain / formula_.power / (formula_.is_checked ? 2 : 1));
+        std::min(node.first.dz, kLeastPlain / formula_->power / (formula_->is_checked ? 2 : 1));
   node.rest = floor_for(leaf.subspan(1));
-  node.rest_is_scalable = !formula_.is_checked && is_scalable(leaf.subspan(1));
+  node.rest_is_scalable = !formula_->is_checked && is_scalable(leaf.subspan(1));
   leaf_runs_.push_back({leaf.front().run, join(leaf.subspan(1))});
   set_run(node, leaf_runs_.back().rest);
   leaves_.push_back(node);
@@ -129,7 +129,7 @@ std::int32_t GeneralTreeBuilder::join_leaves(std::vector<GeneralNode>& nodes, st
   node.right = join_leaves(nodes, split, end, depth + 1, second);
   node.end = leaves_[end - 1].end;
   runs.rest =
-      runs.rest.then(second.first, formula_.is_checked).then(second.rest, formula_.is_checked);
+      runs.rest.then(second.first, formula_->is_checked).then(second.rest, formula_->is_checked);
   set_run(node, runs.rest);
   nodes.push_back(node);
   return static_cast<std::int32_t>(nodes.size()) - 1;
@@ -158,6 +158,47 @@ std::vector<GeneralNode> GeneralTreeBuilder::build(std::int64_t steps, double ma
     node.dc_limit -= margin;
   }
   return nodes;
+}
+
+std::vector<std::int32_t> GeneralTreeBuilder::cut_blocks(GeneralTreeBuilder& blocks,
+                                                         std::int32_t longest, std::int32_t stride,
+                                                         bool is_finished) {
+  std::vector<std::int32_t> cuts;
+  std::vector<GeneralNode> inner;
+  std::size_t begin = 0;
+  for (std::size_t end = 0; begin < leaves_.size(); begin = end) {
+    const auto first_beyond = [&](std::int32_t steps) -> std::size_t {
+      return std::ranges::upper_bound(leaves_, leaves_[begin].begin + steps, {},
+                                      &GeneralNode::begin) -
+             leaves_.begin();
+    };
+    const std::size_t last = first_beyond(longest);
+    if (last == leaves_.size() && !is_finished) break;
+    end = last == leaves_.size()
+              ? last
+              : deepest_dip(begin + 1, first_beyond(longest / 2), last + 1, last + 1,
+                            [&](std::size_t k) { return heights_[k]; });
+    inner.clear();
+    Runs runs;
+    join_leaves(inner, begin, end, 0, runs);
+    GeneralNode node = leaves_[begin];
+    node.begin = blocks.length();
+    node.end = node.begin + stride;
+    set_run(node, runs.rest);
+    blocks.leaves_.push_back(node);
+    blocks.leaf_runs_.push_back(runs);
+    blocks.heights_.push_back(heights_[begin]);
+    cuts.push_back(leaves_[end - 1].end);
+  }
+  const auto taken = static_cast<std::ptrdiff_t>(begin);
+  leaves_ = {leaves_.begin() + taken, leaves_.end()};
+  leaf_runs_ = {leaf_runs_.begin() + taken, leaf_runs_.end()};
+  heights_ = {heights_.begin() + taken, heights_.end()};
+  for (GeneralNode& leaf : leaves_) {
+    leaf.begin -= cuts.empty() ? 0 : cuts.back();
+    leaf.end -= cuts.empty() ? 0 : cuts.back();
+  }
+  return cuts;
 }
 
 std::size_t GeneralTreeBuilder::bytes() const {

@@ -20,7 +20,7 @@ struct TreeStep {
 
 class GeneralTreeBuilder {
  public:
-  explicit GeneralTreeBuilder(const DeepFormula& formula) : formula_(formula) {}
+  explicit GeneralTreeBuilder(const DeepFormula& formula) : formula_(&formula) {}
 
   /// Demands of the step before that it leave dz below 2^limit.
   void bound_last_step(double limit);
@@ -33,6 +33,12 @@ class GeneralTreeBuilder {
   /// Over the fewest leaves that hold so many steps, or else over all. The root comes last. Limits
   /// are lowered by `margin`.
   [[nodiscard]] std::vector<GeneralNode> build(std::int64_t steps, double margin) const;
+  /// Moves its first leaves to `blocks`, joined into leaves of up to about `longest` steps that end
+  /// at dips, and returns the steps at which those end. Unless it `is_finished`, it keeps enough
+  /// leaves that later steps could not have changed a cut. Its steps then count from the last cut.
+  /// Each block takes `stride` places in the other tree.
+  std::vector<std::int32_t> cut_blocks(GeneralTreeBuilder& blocks, std::int32_t longest,
+                                       std::int32_t stride, bool is_finished);
   [[nodiscard]] std::size_t bytes() const;
   void transfer(Archive& archive);
 
@@ -51,7 +57,7 @@ class GeneralTreeBuilder {
                            int depth, Runs& runs) const;
   void set_run(GeneralNode& node, const LinearRun& run) const;
 
-  const DeepFormula& formula_;
+  const DeepFormula* formula_;
   std::vector<TreeStep> pending_;
   std::vector<GeneralNode> leaves_;
   std::vector<Runs> leaf_runs_;

@@ -166,4 +166,36 @@ void PreciseOrbit::take_step() {
   is_at_start_ = false;
 }
 
+OrbitPlace PreciseOrbit::save(std::vector<std::uint64_t>& words) const {
+  const auto append = [&](const BigComplex& number) {
+    const auto bits = std::max<std::int64_t>({mpfr_min_prec(number.x), mpfr_min_prec(number.y), 2});
+    with_bits(number, bits).append_to(words);
+  };
+  append(z_);
+  if (formula_.uses_previous) append(previous_);
+  return {n_, is_at_start_ ? 1 : 0, joining_, spacing_, previous_spacing_};
+}
+
+void PreciseOrbit::restore(const OrbitPlace& place, std::span<const std::uint64_t> words) {
+  const auto take = [&](BigComplex& number) {
+    BigComplex stored(2);
+    Archive::require(stored.read_from(words));
+    number.assign(stored);
+  };
+  take(z_);
+  if (formula_.uses_previous) take(previous_);
+  n_ = place.n;
+  is_at_start_ = place.is_at_start != 0;
+  joining_ = place.joining;
+  spacing_ = place.spacing;
+  previous_spacing_ = place.previous_spacing;
+}
+
+void PreciseOrbit::transfer(Archive& archive) {
+  std::vector<std::uint64_t> words;
+  OrbitPlace place = save(words);
+  archive(place, words);
+  if (archive.is_reading()) restore(place, words);
+}
+
 }  // namespace esc

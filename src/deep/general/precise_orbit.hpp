@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "base/archive.hpp"
@@ -37,6 +38,13 @@ struct StepDerivatives {
   WideMatrix by_z = kIdentity, by_c = kZeroMatrix, by_previous = kZeroMatrix;
 };
 
+/// All of an orbit's state between two steps, but for z and zprev.
+struct OrbitPlace {
+  std::int64_t n = 0;
+  std::int64_t is_at_start = 0;
+  WideMatrix joining{}, spacing{}, previous_spacing{};
+};
+
 class PreciseOrbit {
  public:
   /// If it `is_reference`, each step also finds the values of its nodes and slots.
@@ -63,10 +71,11 @@ class PreciseOrbit {
   [[nodiscard]] const StepDerivatives& derivatives() const { return derivatives_; }
   [[nodiscard]] const std::vector<WidePoint>& values() const { return values_; }
 
-  /// Between steps, for an orbit with the same start.
-  void transfer(Archive& archive) {
-    archive(z_, previous_, n_, is_at_start_, joining_, spacing_, previous_spacing_);
-  }
+  /// Between steps. It appends z and zprev to `words`, with only the digits that they have.
+  OrbitPlace save(std::vector<std::uint64_t>& words) const;
+  /// For an orbit with the same start. Throws DamagedArchive.
+  void restore(const OrbitPlace& place, std::span<const std::uint64_t> words);
+  void transfer(Archive& archive);
 
  private:
   struct Step {

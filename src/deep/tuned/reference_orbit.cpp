@@ -19,7 +19,8 @@ OrbitPiece ReferenceOrbit::replay(std::int64_t begin, std::int64_t end, const Dy
     const std::int64_t index = (next - 1 - layout.head) / layout.between_waypoints;
     ESCAPADE_CHECK(index < std::ssize(waypoints));
     BigComplex start(64);
-    Archive::require(start.read_from(std::span(words).subspan(waypoints[index])));
+    auto stored = std::span(words).subspan(waypoints[index]);
+    Archive::require(start.read_from(stored));
     BigComplex rounded_c(start.bits());
     rounded_c.assign(c);
     BigOrbit orbit(dynamics, start, rounded_c);

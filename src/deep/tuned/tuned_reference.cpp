@@ -4,8 +4,6 @@
 #include <span>
 #include <utility>
 
-#include "base/process_limits.hpp"
-
 namespace esc {
 namespace {
 
@@ -38,17 +36,11 @@ TunedReference::TunedReference(std::shared_ptr<const ReferenceOrbit> orbit, Orbi
   const std::vector<std::int64_t>& joints = orbit_->joint_steps;
   const std::size_t count = std::ranges::lower_bound(joints, end.length) - joints.begin();
   tree_ = build_skip_tree(orbit_->joints, std::span(orbit_->runs).first(count), rules(), control);
-  blocks_ = std::vector<std::atomic<const Block*>>(count);
-  const auto taken = static_cast<std::int64_t>(orbit_->bytes() + tree_.size() * sizeof(SkipNode));
-  room_ = (usable_memory() - taken) / 4;
-}
-
-TunedReference::~TunedReference() {
-  for (const auto& block : blocks_) delete block.load();
+  blocks_.emplace(count, orbit_->bytes() + tree_.size() * sizeof(SkipNode));
 }
 
 ReferenceView TunedReference::view() const {
-  if (blocks_.empty()) return view_of(orbit_->head, tree_, end_.basin);
+  if (!blocks_) return view_of(orbit_->head, tree_, end_.basin);
   ReferenceView view = view_of(orbit_->joints, tree_, end_.basin);
   view.steps = orbit_->joint_steps.data();
   view.owner = this;
@@ -59,32 +51,20 @@ ReferenceView TunedReference::view() const {
 }
 
 ReferenceView TunedReference::open(std::int32_t index) const {
-  const Block& opened = block(index);
-  ReferenceView view = view_of(opened.values, opened.tree, end_.basin);
+  const Block& block = blocks_.value().open(index, [&] { return make_block(index); });
+  ReferenceView view = view_of(block.values, block.tree, end_.basin);
   view.first_step = orbit_->joint_steps[index];
-  view.goes_on = index + 1 < std::ssize(blocks_);
+  view.goes_on = orbit_->joint_steps[index + 1] < end_.length;
   return view;
 }
 
-const TunedReference::Block& TunedReference::block(std::int32_t index) const {
-  if (const Block* known = blocks_[index].load(std::memory_order_acquire)) return *known;
-  auto block = std::make_unique<Block>();
-  block->values = orbit_->replay(orbit_->joint_steps[index], orbit_->joint_steps[index + 1],
-                                 dynamics_, c_, bailout_);
-  block->tree = build_skip_tree(block->values, block->values.last(), rules(), {});
-  block->tree.shrink_to_fit();
-  if (room_ <= 0) {
-    // Every sweep starts at the orbit's beginning, so the blocks that came first are the ones most
-    // worth keeping.
-    thread_local std::unique_ptr<Block> passing;
-    passing = std::move(block);
-    return *passing;
-  }
-  // Another thread may have made the same block meanwhile.
-  const Block* known = nullptr;
-  if (!blocks_[index].compare_exchange_strong(known, block.get())) return *known;
-  room_ -= static_cast<std::int64_t>(block->values.bytes() + block->tree.size() * sizeof(SkipNode));
-  return *block.release();
+TunedReference::Block TunedReference::make_block(std::int32_t index) const {
+  Block block{orbit_->replay(orbit_->joint_steps[index], orbit_->joint_steps[index + 1], dynamics_,
+                             c_, bailout_),
+              {}};
+  block.tree = build_skip_tree(block.values, block.values.last(), rules(), {});
+  block.tree.shrink_to_fit();
+  return block;
 }
 
 }  // namespace esc

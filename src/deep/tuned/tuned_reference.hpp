@@ -1,11 +1,12 @@
 // A polynomial's reference orbit and its skip tree, as the kernel takes them.
 #pragma once
 
-#include <atomic>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <vector>
 
+#include "deep/block_cache.hpp"
 #include "deep/deep_view.hpp"
 #include "deep/orbit_endings.hpp"
 #include "deep/tuned/reference_orbit.hpp"
@@ -19,27 +20,28 @@ struct OrbitEnd {
   double basin;  ///< as in a ReferenceView
 };
 
-/// Any number of threads may use it. Blocks that they open stay open, as far as memory allows.
+/// Any number of threads may use it.
 class TunedReference {
  public:
   /// Throws Cancelled.
   TunedReference(std::shared_ptr<const ReferenceOrbit> orbit, OrbitEnd end, const DeepView& view,
                  const BigComplex& c, double tolerance, const Control& control);
-  TunedReference(const TunedReference&) = delete;
-  TunedReference& operator=(const TunedReference&) = delete;
-  ~TunedReference();
 
   [[nodiscard]] const OrbitEnd& end() const { return end_; }
   [[nodiscard]] ReferenceView view() const;
 
  private:
   struct Block {
+    [[nodiscard]] std::size_t bytes() const {
+      return values.bytes() + tree.size() * sizeof(SkipNode);
+    }
+
     OrbitPiece values;
     std::vector<SkipNode> tree;
   };
 
   [[nodiscard]] SkipRules rules() const { return {dynamics_, c_.value(), bailout_, tolerance_}; }
-  [[nodiscard]] const Block& block(std::int32_t index) const;
+  [[nodiscard]] Block make_block(std::int32_t index) const;
   [[nodiscard]] ReferenceView open(std::int32_t index) const;
 
   std::shared_ptr<const ReferenceOrbit> orbit_;
@@ -48,8 +50,7 @@ class TunedReference {
   BigComplex c_;
   double bailout_, tolerance_;
   std::vector<SkipNode> tree_;
-  mutable std::vector<std::atomic<const Block*>> blocks_;  ///< null until opened
-  mutable std::atomic<std::int64_t> room_{0};              ///< for them, in bytes
+  std::optional<BlockCache<Block>> blocks_;  ///< unless the head is enough
 };
 
 }  // namespace esc

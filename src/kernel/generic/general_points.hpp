@@ -135,7 +135,14 @@ struct GeneralSweep {
   /// The formula of the step from row k.
   [[nodiscard]] ESCAPADE_INLINE int formula_at(int k) const {
     if (is_start(k)) return job.phases;
-    return (phase + k - (orbit != nullptr && orbit->has_start ? 1 : 0)) % job.phases;
+    if (orbit == nullptr) return (phase + k) % job.phases;
+    const int turns = orbit->steps != nullptr ? static_cast<int>(orbit->steps[k] % job.phases) : k;
+    return (phase + turns + (orbit->has_start ? job.phases - 1 : 0)) % job.phases;
+  }
+  /// How many steps lead to row k.
+  [[nodiscard]] ESCAPADE_INLINE double step_at(int k) const {
+    if (orbit == nullptr) return k;
+    return static_cast<double>(orbit->steps != nullptr ? orbit->steps[k] : orbit->first_step + k);
   }
 
   [[nodiscard]] int point_at(const PointSet& points, int at) const {

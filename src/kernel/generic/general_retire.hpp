@@ -24,8 +24,9 @@ class Retirement {
         z_(s.reference(k)),
         offset_(z_),
         k_(k),
+        step_(s.step_at(k)),
         at_node_end_(at_node_end),
-        is_last_(at_node_end && (s.orbit == nullptr || k == s.orbit->last)),
+        is_last_(at_node_end && (s.orbit == nullptr || (k == s.orbit->last && !s.orbit->goes_on))),
         details_(s.orbit != nullptr ? s.details(k) : nullptr),
         critical_orbit_(s.formula_at(k)),
         direct_orbit_(s.job.orbit_count + critical_orbit_),
@@ -48,7 +49,7 @@ class Retirement {
     if (s_.layout.is_checked) alive &= ~drop_lost(points, at, alive, z);
     const unsigned outer = ~bits(size <= Doubles(limit_ * kNearLimit)) & alive;
     if (outer != 0) alive &= ~record_escapes(points, at, outer, size);
-    const Doubles count = load(points.scalar(kBaseCount, at)) + Doubles(static_cast<double>(k_));
+    const Doubles count = load(points.scalar(kBaseCount, at)) + Doubles(step_);
     alive &= bits(count < Doubles(static_cast<double>(s_.job.max_iter)));
     if (is_last_ && s_.orbit != nullptr && s_.job.shortcuts)
       alive &= ~drop_attracted(points, at, alive);
@@ -119,8 +120,7 @@ class Retirement {
     PointSet& to = s_.leaving;
     to.push(points, at, lanes);
     put(0, first, normalise(dz), lanes);
-    store_at(to.scalar(kBaseCount, first),
-             load(to.scalar(kBaseCount, first)) + Doubles(static_cast<double>(k_)));
+    store_at(to.scalar(kBaseCount, first), load(to.scalar(kBaseCount, first)) + Doubles(step_));
     store_at(to.scalar(kNextOrbit, first), Doubles(static_cast<double>(orbit)));
   }
 
@@ -178,7 +178,7 @@ class Retirement {
     const GeneralJob& job = s_.job;
     const Wide dz = points.get(0, at);
     const unsigned escaped = lanes & beyond_bailout(dz, size);
-    const Doubles count = load(points.scalar(kBaseCount, at)) + Doubles(static_cast<double>(k_));
+    const Doubles count = load(points.scalar(kBaseCount, at)) + Doubles(step_);
     lanes = escaped & bits(count <= Doubles(static_cast<double>(job.max_iter)));
     int places[kWidth]{};
     for_each_lane(lanes, [&](int lane) { places[lane] = s_.point_at(points, at + lane); });
@@ -222,6 +222,7 @@ class Retirement {
   GeneralSweep& s_;
   Wide z_, offset_;
   int k_;
+  double step_;
   bool at_node_end_, is_last_;
   const RowDetails* details_;
   int critical_orbit_, direct_orbit_;

@@ -70,7 +70,7 @@ class TestedSteps {
   void update_statistics(int k) const {
     const Registers registers = registers_;
     const Complexes reference = narrow(s_.reference(k));
-    const Doubles first_base(static_cast<double>(job_.first_count - k));
+    const Doubles first_base(static_cast<double>(job_.first_count) - s_.step_at(k));
     for (int at = 0; at < size_; at += kWidth) {
       double* now = registers.scalar(kStatisticNow, at);
       double* before = registers.scalar(kStatisticNow + 1, at);

@@ -160,8 +160,11 @@ class GeneralKernel {
     const int skippers = some_may_skip ? mark_skippers(node, least) : 0;
     if (skippers == s_.work.size) return skip(node, 0);
     if (skippers > 0) set_aside();
-    if (node.left < 0) {
-      if (cancelled(job_)) s_.work.size = 0;
+    if (node.left < 0 && cancelled(job_)) {
+      s_.work.size = 0;
+    } else if (node.left < 0 && s_.orbit->open_block != nullptr) {
+      advance_in_block(node, least);
+    } else if (node.left < 0) {
       if (node.end > node.begin + 1)
         take_steps(node.begin + 1, node.end, node.rest, node.rest_is_scalable);
       retire_at_node_end(s_, node.end, 0);
@@ -170,6 +173,16 @@ class GeneralKernel {
       if (s_.work.size > 0) enter(node.right);
     }
     if (skippers > 0) skip(node, take_back(skippers));
+  }
+
+  void advance_in_block(const GeneralNode& leaf, double least) {
+    const GeneralOrbitView* whole = s_.orbit;
+    const GeneralOrbitView block = whole->open_block(whole->owner, leaf.begin);
+    s_.orbit = &block;
+    s_.phase = block.phase;
+    advance(block.nodes[block.root], least);
+    s_.orbit = whole;
+    s_.phase = whole->phase;
   }
 
   void take_steps(int begin, int end, PlainFloor floor, bool is_scalable) {
@@ -214,8 +227,9 @@ class GeneralKernel {
   }
 
   /// The steps that can show in a statistic are neither skipped nor taken without it.
-  ESCAPADE_INLINE static Mask<Doubles> before_window(const PointSet& points, int at, int end) {
-    return load(points.scalar(kBaseCount, at)) + Doubles(static_cast<double>(end)) <=
+  [[nodiscard]] ESCAPADE_INLINE Mask<Doubles> before_window(const PointSet& points, int at,
+                                                            int end) const {
+    return load(points.scalar(kBaseCount, at)) + Doubles(s_.step_at(end)) <=
            load(points.scalar(kWindowStart, at));
   }
 
