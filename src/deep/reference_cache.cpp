@@ -5,10 +5,12 @@
 #include <thread>
 #include <utility>
 
+#include "base/checksum.hpp"
 #include "base/file_lock.hpp"
 #include "base/output_file.hpp"
 #include "base/paired_products.hpp"
 #include "base/process_limits.hpp"
+#include "base/text.hpp"
 #include "base/units.hpp"
 #include "deep/reference_file.hpp"
 #include "deep/reference_reuse.hpp"
@@ -19,6 +21,7 @@ namespace {
 using namespace std::chrono_literals;
 using Role = ReferenceFile::Role;
 
+constexpr std::string_view kCheckpointSuffix = ".reference";
 constexpr auto kBetweenCheckpoints = 10s;
 /// Checkpoints are far enough apart that writing them takes at most this small a part of the time.
 constexpr int kWorkOverSaving = 30;
@@ -37,7 +40,7 @@ std::optional<ReferenceFile> reference_file_for(const std::string& output,
                                                 const std::optional<std::string>& named) {
   if (named) return ReferenceFile{*named};
   if (is_stream(output)) return std::nullopt;
-  return ReferenceFile{sibling_path(follow_links(output), ".reference"), Role::checkpoint};
+  return ReferenceFile{sibling_path(follow_links(output), kCheckpointSuffix), Role::checkpoint};
 }
 
 ReferenceCache::ReferenceCache(Options options)
@@ -50,7 +53,11 @@ std::shared_ptr<const References> ReferenceCache::obtain(const DeepView& view,
     latest_.reset();
     orbits_.reset();
   }
-  if (!orbits_) load(view, control);
+  if (!orbits_) {
+    choose_checkpoint(view, control);
+    load(view, control);
+    if (orbits_ && has_unsaved_work_) save(control);
+  }
   if (!orbits_ || !orbits_->have_reached(max_iter)) {
     latest_.reset();
     compute(view, max_iter, control);
@@ -74,22 +81,53 @@ void ReferenceCache::remove_checkpoint() {
     std::filesystem::remove(file_->path, error);
 }
 
+/// Where the usual name holds something that must not be lost, the view has a name of its own.
+void ReferenceCache::choose_checkpoint(const DeepView& view, const Control& control) {
+  if (!file_ || file_->role != Role::checkpoint || owns_file_) return;
+  const std::string usual = file_->path;
+  const std::string description =
+      fmt::format("{} {} {} {} {} {}", view.center.re, view.center.im, std::floor(view.spacing),
+                  view.bailout, view.fractal.power, join(view.fractal.formulas, " "));
+  const std::string own =
+      sibling_path(usual.substr(0, usual.size() - kCheckpointSuffix.size()),
+                   fmt::format(".{:08x}{}", crc32_of(bytes_of(description)), kCheckpointSuffix));
+  std::error_code absent;
+  if (std::filesystem::exists(own, absent)) {
+    file_->path = own;
+    return;
+  }
+  std::optional<std::string> held;
+  try {
+    read_orbits(usual, [&](const SavedOrbits& saved) {
+      const auto reason = why_not_reusable(saved.view, view);
+      if (reason && (!saved.is_checkpoint || seconds_of_work(saved) >= kWorthKeeping))
+        held = fmt::format("the reference orbit {}", *reason);
+      return false;
+    });
+  } catch (const InputError&) {
+    held = "no reference orbit that this release can read";
+  } catch (const DamagedArchive&) {
+    return;
+  }
+  if (!held) return;
+  control.warn(fmt::format("{} holds {}, and is left as it is; delete it if it is not needed",
+                           usual, *held));
+  file_->path = own;
+}
+
 /// Takes the file's orbits, if they have gone further than these.
 void ReferenceCache::load(const DeepView& view, const Control& control) {
   if (!file_) return;
   const std::string& path = file_->path;
   const auto accept = [&](const SavedOrbits& saved) {
     const auto reason = why_not_reusable(saved.view, view);
-    if (reason && file_->role == Role::kept) {
+    if (reason && (file_->role == Role::kept || !saved.is_checkpoint)) {
       refuse("{} holds the reference orbit {}; give --reference another name, or delete it", path,
              *reason);
     }
-    if (reason && seconds_of_work(saved) >= kWorthKeeping) {
-      refuse(
-          "{} holds the reference orbit {}, from an unfinished render; finish that with --resume, "
-          "or delete the file to start again",
-          path, *reason);
-    }
+    // Once the user has named a file, it is kept for good.
+    if (!saved.is_checkpoint) file_->role = Role::kept;
+    has_unsaved_work_ = has_unsaved_work_ || (saved.is_checkpoint && file_->role == Role::kept);
     owns_file_ = true;
     return !reason && (!orbits_ || saved.steps > orbits_->steps());
   };
@@ -182,7 +220,7 @@ void ReferenceCache::save(const Control& control) {
     saving_time_ = std::max<Clock::duration>(2 * saving_time_, 2s);
   };
   try {
-    write_orbits(file_->path, *orbits_);
+    write_orbits(file_->path, *orbits_, file_->role == Role::checkpoint);
     owns_file_ = true;
     has_unsaved_work_ = false;
     saving_time_ = Clock::now() - start;

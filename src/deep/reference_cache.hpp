@@ -46,8 +46,8 @@ class ReferenceCache {
   /// For the orbits' own view, the result is that of an empty cache. For another it may be rounded
   /// otherwise. Let go of earlier results first, or a longer orbit has to copy them.
   ///
-  /// Throws Cancelled, and InputError if memory would run out, or if the file is of another kind or
-  /// holds work for another view. A file that can't be written gives a warning.
+  /// Throws Cancelled, and InputError if memory would run out, or if a kept file is of another kind
+  /// or for another view. A file that can't be written gives a warning.
   std::shared_ptr<const References> obtain(const DeepView& view, std::int64_t max_iter,
                                            const Control& control);
 
@@ -59,6 +59,7 @@ class ReferenceCache {
  private:
   using Clock = std::chrono::steady_clock;
 
+  void choose_checkpoint(const DeepView& view, const Control& control);
   void load(const DeepView& view, const Control& control);
   void compute(const DeepView& view, std::int64_t max_iter, const Control& control);
   void trace(std::int64_t max_iter, const Control& control);

@@ -35,7 +35,8 @@ void transfer(Archive& archive, SavedOrbits& saved) {
   scene.fractal.max_iter.reset();
   std::string formula = to_toml(scene);
   archive(formula, view.center.re, view.center.im, view.spacing, view.tolerance, view.bailout,
-          view.may_overflow, view.radius, view.extent, view.layout, saved.steps);
+          view.may_overflow, view.radius, view.extent, view.layout, saved.steps,
+          saved.is_checkpoint);
   archive.end_section();
   if (!archive.is_reading()) return;
   Archive::require(view.layout.head > 0 && view.layout.longest_block > 1 &&
@@ -69,11 +70,11 @@ std::unique_ptr<TracedOrbits> read_orbits(const std::string& path,
   return orbits;
 }
 
-void write_orbits(const std::string& path, TracedOrbits& orbits) {
+void write_orbits(const std::string& path, TracedOrbits& orbits, bool is_checkpoint) {
   OutputFile output(path);
   output.write(kFirstLine);
   Archive archive(output.file(), kFirstLine.size(), Archive::Mode::write);
-  SavedOrbits saved{orbits.view(), orbits.steps()};
+  SavedOrbits saved{orbits.view(), orbits.steps(), is_checkpoint};
   transfer(archive, saved);
   orbits.transfer(archive);
   archive.end_section();

@@ -19,6 +19,7 @@ std::unique_ptr<TracedOrbits> make_orbits(const DeepView& view);
 struct SavedOrbits {
   DeepView view;
   std::int64_t steps = 0;
+  bool is_checkpoint = false;  ///< nobody asked for it, so it goes when its render is complete
 };
 
 /// Null if there is no such file. `accept` sees the first section, and may decline the rest, which
@@ -28,6 +29,6 @@ std::unique_ptr<TracedOrbits> read_orbits(const std::string& path,
                                           const std::function<bool(const SavedOrbits&)>& accept);
 
 /// Replaces the file only by a complete one. Throws as OutputFile does.
-void write_orbits(const std::string& path, TracedOrbits& orbits);
+void write_orbits(const std::string& path, TracedOrbits& orbits, bool is_checkpoint);
 
 }  // namespace esc

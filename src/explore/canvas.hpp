@@ -41,7 +41,8 @@ class Canvas {
                   std::chrono::milliseconds quick_pass = std::chrono::milliseconds(5))
       : isa_(isa), quick_pass_(quick_pass) {}
 
-  /// The last pass has stride 1, and is the picture that `render` draws. The scene has no bounds,
+  /// The last pass has stride 1, and is the picture that `render` draws, but for the roundings that
+  /// come from earlier pixels and reference orbits. The scene has no bounds,
   /// and at most kMaxPoints columns. A cancelled drawing keeps its pixels for the next.
   DrawSummary draw(const Scene& scene, const Control& control, const PatchSink& sink);
 

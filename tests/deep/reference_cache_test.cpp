@@ -189,6 +189,27 @@ TEST_CASE("a file of another view, kind or release is refused, and left alone") 
   }
 }
 
+TEST_CASE("a checkpoint neither replaces nor removes what the user may want") {
+  const TempDir dir;
+  const Scene scene = scene_with("center=0,1 span=1e-40 size=8x8 max-iter=300");
+  const auto finish = [&](const Scene& drawn) {
+    Listener listener;
+    ReferenceCache cache({.file = reference_file_for(dir / "a.png", {})});
+    draw(drawn, cache, listener.control);
+    cache.remove_checkpoint();
+    return listener.warnings;
+  };
+  draw(scene, {.file = ReferenceFile{dir / "a.png.reference"}});
+  const std::string kept = read_file(dir / "a.png.reference");
+  CHECK(finish(scene).empty());
+  CHECK_THAT(finish(scene_with("center=-2,0", scene)), ContainsSubstring("of another place"));
+  CHECK(read_file(dir / "a.png.reference") == kept);
+  write_file(dir / "a.png.reference", "my notes");
+  CHECK_THAT(finish(scene), ContainsSubstring("is left as it is"));
+  CHECK(read_file(dir / "a.png.reference") == "my notes");
+  CHECK(dir.names() == std::vector<std::string>{"a.png.reference"});
+}
+
 TEST_CASE("while another process computes a shared orbit, this one waits and then reads it") {
   const TempDir dir;
   const Scene scene = endless(kKinds.front());
