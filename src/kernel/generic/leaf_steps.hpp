@@ -92,7 +92,9 @@ void step_tested(Sweep<Step>& s, const SkipNode& leaf, int start) {
       idle_lanes(s, first + g * kWidth, kAllLanes<Doubles> & ~alive[g]);
     }
     for (unsigned any = 1, k = 0; any != 0 && static_cast<int>(k) < steps;) {
-      k = run_until_event<Number, kGroup>(s, first, static_cast<int>(k), steps, leaf.end);
+      const auto run = size - first > kWidth ? run_until_event<Number, kGroup, Step>
+                                             : run_until_event<Number, 1, Step>;
+      k = run(s, first, static_cast<int>(k), steps, leaf.end);
       any = 0;
       for (int g = 0; g < kGroup; ++g) {
         const int at = first + g * kWidth;

@@ -36,7 +36,8 @@ int mark_valid(Sweep<Step>& s, const SkipNode& node, bool usable, double& least)
     *marks++ = static_cast<unsigned char>(lanes);
     count += count_lanes(lanes);
   }
-  least = kIsWide<Number> ? least_lane(lowest) : exponent_of(least_lane(lowest));
+  if (count < work.size)
+    least = kIsWide<Number> ? least_lane(lowest) : exponent_of(least_lane(lowest));
   return count;
 }
 

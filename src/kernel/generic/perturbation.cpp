@@ -27,12 +27,14 @@
 namespace esc::ESCAPADE_ISA {
 namespace {
 
-// A sweep's three sets of points, the checkpoints, and one more column.
-static_assert((4 * kColumns + 1) * kScratchStride <= kScratchSize);
+constexpr std::int64_t kFirstRound = 8;
+
+// A sweep's three sets of points, the checkpoints, the points between rounds, and one more column.
+static_assert((5 * kColumns + 1) * kScratchStride <= kScratchSize);
 
 /// Where there is a statistic: the count that places each point's window, or a negative number.
 double* expected_counts(const PerturbationJob& job) {
-  return job.scratch + kScratchStride * 4 * kColumns;
+  return job.scratch + kScratchStride * 5 * kColumns;
 }
 
 template <class Number, class Step>
@@ -77,7 +79,9 @@ void start(Sweep<Step>& s, int first, int size) {
               s.template columns<Number>());
   }
   s.work.size = kept.size;
-  s.largest_dc = __builtin_sqrt(-least_lane(negate(largest_norm))) * power_of_two(s.dc_exponent);
+  const double largest_dc =
+      __builtin_sqrt(-least_lane(negate(largest_norm))) * power_of_two(s.dc_exponent);
+  if (largest_dc > s.largest_dc) s.largest_dc = largest_dc;
 }
 
 /// Changes the kind of number that the working points hold, and normalises Wide ones.
@@ -145,36 +149,54 @@ void descend(Sweep<Step>& s, const SkipNode& node, double least) {
   if (s.work.size > 0) advance<Number>(s, node.right, kZeroExponent);
 }
 
+/// Takes the working points through the sweeps from `sweep` to before `end`.
 template <class Number, class Step>
-void run_sweeps(Sweep<Step>& s, const DeepPoints& saved, int first, int size) {
-  s.orbit = s.job.center;
-  start<Number>(s, first, size);
-  std::int64_t checkpoint = 8;
-  for (std::int64_t sweep = 1;; ++sweep) {
-    if (s.work.size > 0) advance<Number>(s, s.orbit.root, kZeroExponent);
-    ESCAPADE_CHECK(s.work.size == 0 && s.waiting.size == 0 && s.rebased.size <= size);
-    if (s.rebased.size == 0 || cancelled(s.job)) return;
+void run_sweeps(Sweep<Step>& s, const DeepPoints& saved, std::int64_t sweep, std::int64_t end) {
+  for (const std::int64_t first = sweep; sweep < end && s.work.size > 0; ++sweep) {
+    s.orbit = sweep == 1 ? s.job.center : s.job.critical;
+    advance<Number>(s, s.orbit.root, kZeroExponent);
+    ESCAPADE_CHECK(s.work.size == 0 && s.waiting.size == 0 && s.rebased.size <= kSweepPoints);
+    if (cancelled(s.job)) s.rebased.size = 0;
     const DeepPoints emptied{s.work.memory};
     s.work = s.rebased;
     s.rebased = emptied;
-    s.orbit = s.job.critical;
     if constexpr (kIsWide<Number>) convert<Wide, Wide>(s);
-    if (!s.job.shortcuts || sweep < checkpoint) continue;
-    // Cycles are looked for during the first quarter of each window only.
-    sweep == checkpoint ? save_checkpoint<Number>(s, saved) : drop_periodic<Number>(s, saved);
-    if (sweep == checkpoint + checkpoint / 4) checkpoint *= 2;
+    // Cycles are looked for during the first quarter of each round only.
+    if (!s.job.shortcuts || first == 1 || sweep > first + first / 4) continue;
+    sweep == first ? save_checkpoint<Number>(s, saved) : drop_periodic<Number>(s, saved);
+  }
+}
+
+/// A sweep of a few points costs nearly as much as one of fifty. So the sweeps go in rounds, each
+/// twice as long as the last, and between rounds the points that are left close ranks.
+template <class Number, class Step>
+void run_rounds(Sweep<Step>& s) {
+  const DeepPoints saved{s.rebased.end()};
+  const ColumnSet columns = s.template columns<Number>();
+  DeepPoints left{saved.end()};
+  for (int first = 0; first < s.job.size; first += kSweepPoints) {
+    s.orbit = s.job.center;
+    start<Number>(s, first, s.job.size - first < kSweepPoints ? s.job.size - first : kSweepPoints);
+    run_sweeps<Number>(s, saved, 1, kFirstRound);
+    left.take(s.work, 0, columns);
+  }
+  for (std::int64_t sweep = kFirstRound; left.size > 0; sweep *= 2) {
+    const int size = left.size;
+    const int parts = (size + kSweepPoints - 1) / kSweepPoints;
+    left.size = 0;
+    for (int part = 0; part < parts; ++part) {
+      DeepPoints source{left.memory, size * (part + 1) / parts};
+      s.work.take(source, size * part / parts, columns);
+      run_sweeps<Number>(s, saved, sweep, 2 * sweep);
+      left.take(s.work, 0, columns);
+    }
   }
 }
 
 template <class Step>
 void run(const PerturbationJob& job) {
   Sweep<Step> s(job);
-  const DeepPoints saved{s.rebased.end()};
-  for (int first = 0; first < job.size; first += kSweepPoints) {
-    const int size = job.size - first < kSweepPoints ? job.size - first : kSweepPoints;
-    s.is_shallow ? run_sweeps<Complexes>(s, saved, first, size)
-                 : run_sweeps<Wide>(s, saved, first, size);
-  }
+  s.is_shallow ? run_rounds<Complexes>(s) : run_rounds<Wide>(s);
 }
 
 template <class Step>

@@ -259,7 +259,11 @@ ESCAPADE_INLINE Doubles less_mask(Doubles a, Doubles b) {
 ESCAPADE_INLINE double least_lane(Doubles a) {
   double lanes[kWidth];
   store_at(lanes, a);
-  for (const double lane : lanes) lanes[0] = lane < lanes[0] ? lane : lanes[0];
+  // By halves, so that the comparisons don't wait for each other.
+  ESCAPADE_UNROLL for (int half = kWidth / 2; half > 0; half /= 2) {
+    ESCAPADE_UNROLL for (int k = 0; k < half; ++k) lanes[k] =
+        lanes[k + half] < lanes[k] ? lanes[k + half] : lanes[k];
+  }
   return lanes[0];
 }
 
