@@ -149,7 +149,7 @@ ProgressClock::ProgressClock() {
         console().repeat();
     });
   } catch (const std::system_error&) {
-    // Progress then shows only when it is reported.
+    return;  // progress then shows only when it is reported
   }
 }
 

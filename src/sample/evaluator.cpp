@@ -49,7 +49,6 @@ Evaluator::Evaluator(SamplePlan plan, Isa isa, std::shared_ptr<const References>
 }
 
 const Points& Evaluator::from_reference(const Points& points) const {
-  if (origin_.x.mantissa == 0 && origin_.y.mantissa == 0) return points;
   thread_local Points shifted;
   const double x = origin_.x.in_units(points.exponent);
   const double y = origin_.y.in_units(points.exponent);
@@ -70,7 +69,9 @@ void Evaluator::evaluate(Points& points, EscapeBuffer& out, const Control& contr
   const double spacing = points.spacing / plan_.frame.narrowing;
   const Precision precision = plan_.precision_at({spacing, points.exponent});
   KernelScratch& scratch = KernelScratch::of_this_thread();
-  const Points& offsets = precision == Precision::deep ? from_reference(points) : points;
+  const bool is_beside = origin_.x.mantissa != 0 || origin_.y.mantissa != 0;
+  const Points& offsets =
+      precision == Precision::deep && is_beside ? from_reference(points) : points;
   const Job job{.x = offsets.x.data(),
                 .y = offsets.y.data(),
                 .size = points.size,

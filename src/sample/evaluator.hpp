@@ -41,6 +41,7 @@ class Evaluator {
   [[nodiscard]] const std::shared_ptr<const References>& references() const { return references_; }
 
  private:
+  /// The same places, measured from the references' centre. They last until this thread asks again.
   [[nodiscard]] const Points& from_reference(const Points& points) const;
   void run_deep(const Job& job) const;
   void run_direct(const Job& job, Precision precision, double spacing) const;

@@ -3,6 +3,7 @@
 
 #include <tbb/task_arena.h>
 
+#include <array>
 #include <atomic>
 #include <filesystem>
 #include <random>
@@ -20,9 +21,9 @@ namespace {
 
 /// One of each kind of orbit. On the real axis they are chaotic and bounded, and at this depth they
 /// go on for thousands of steps, with reports on the way.
-const std::vector<std::string> kKinds{"center=-1.9,0", "julia=-1.9,0 center=0.3,0",
-                                      "formula=z^2+c formula=fold(z)^2+c center=-1.9,0",
-                                      "formula=z^2-2z+2+c start=1 center=-1.9,0"};
+constexpr std::array kKinds{"center=-1.9,0", "julia=-1.9,0 center=0.3,0",
+                            "formula=z^2+c formula=fold(z)^2+c center=-1.9,0",
+                            "formula=z^2-2z+2+c start=1 center=-1.9,0"};
 
 Scene endless(const std::string& kind, const std::string& more = "") {
   return scene_with(more, scene_with(kind + " span=1e-1000 size=16x9 max-iter=5000"));

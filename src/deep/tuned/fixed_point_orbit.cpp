@@ -102,7 +102,8 @@ FloatExp to_float_exp(const Real& part) {
   std::int64_t top = part[0];
   int next = 1;
   for (; next < kMostLimbs && (top == 0 || top == -1); ++next) top = top * kRadix + part[next];
-  const double rest = next < kMostLimbs ? static_cast<double>(part[next]) / kRadix : 0;
+  const double rest =
+      next < kMostLimbs ? static_cast<double>(part[next]) * pow2(std::int64_t{-kLimbBits}) : 0;
   return {static_cast<double>(top) + rest, -std::int64_t{kLimbBits} * next};
 }
 
