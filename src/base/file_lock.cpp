@@ -16,6 +16,8 @@ FileLock::~FileLock() {
 
 bool FileLock::try_to_take() {
   File file(::open(path_.c_str(), O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0666), path_);
+  // Another user's file can still be locked, on most file systems.
+  if (!file.is_open()) file = File(::open(path_.c_str(), O_RDONLY | O_CLOEXEC | O_NOFOLLOW), path_);
   if (!file.is_open()) return true;
   if (::flock(file.descriptor(), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) return false;
   // The last holder may have removed it between our open and our lock.

@@ -1,8 +1,10 @@
 // For tools/slurm, which ships with the program. It is no part of the documented command line.
 #include <algorithm>
 
+#include "base/checksum.hpp"
 #include "cli/command.hpp"
 #include "sample/plan.hpp"
+#include "scene/scene_toml.hpp"
 
 namespace esc::cli {
 
@@ -13,13 +15,14 @@ namespace {
 
 void run_is_deep(const Arguments& arguments, const Control& control) {
   Scene scene = arguments.scene(control);
+  const std::string shot = to_toml(scene) + arguments.value("from-zoom").value_or("");
   const auto is_deep = [&] { return plan_sampling(scene).numbers.precision == Precision::deep; };
   bool deep = is_deep();
   if (const auto zoom = arguments.value("from-zoom"); zoom && !deep) {
     scene.view = {.center = frame_of(scene).center, .span = {}, .zoom = zoom, .bounds = {}};
     deep = is_deep();
   }
-  print(deep ? "yes\n" : "no\n");
+  print(deep ? fmt::format("{:08x}\n", crc32_of(bytes_of(shot))) : "no\n");
 }
 
 }  // namespace
@@ -31,7 +34,8 @@ Command is_deep_command() {
       command.options.push_back(option);
   }
   command.name = "is-deep";
-  command.summary = "Say whether render or zoom would need a reference orbit";
+  command.summary =
+      "Print a name for the reference orbit that render or zoom would need, or else 'no'";
   command.run = run_is_deep;
   command.hidden = true;
   return command;

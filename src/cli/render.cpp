@@ -151,7 +151,7 @@ Command render_command() {
                    "go on from the work that an interrupted run saved, if there is any"},
                   {"shard", "K/N", "render part K of N to OUT, for 'escapade merge' to join"},
                   reference_option(),
-                  {"dry-run", "", "estimate time, memory and file size, and write nothing"},
+                  {"dry-run", "", "estimate time, memory and file size, and write no picture"},
                   {"save-scene", "FILE",
                    "write the scene as TOML, .kfr or .f3.toml; without -o, do only that"},
                   threads_option(),

@@ -25,14 +25,17 @@ enum class Ending : std::int32_t {
 /// Shorter orbits go round again before they close, to spread the cost of a sweep.
 constexpr std::int64_t kShortestClosedOrbit = 64;
 
-/// Roughly how long a step of z² + c takes with that many bits.
-inline double seconds_of_step(double bits) { return 60e-9 + 6e-12 * bits * std::sqrt(bits); }
+/// Roughly how long a step of z² + c takes where samples are 2^spacing apart.
+inline double seconds_of_step(double spacing) {
+  const double bits = std::max(-spacing, 0.0);
+  return 60e-9 + 6e-12 * bits * std::sqrt(bits);
+}
 
 /// An orbit's first steps cost too little to be worth saving. So they are taken just as release
 /// 1.0.0 took them, in MPFR and closing only within a few samples of a nucleus, and most pictures
 /// stay the same to the last bit.
 inline std::int64_t cheap_steps(double spacing, const OrbitLayout& layout) {
-  const double steps = 0.05 / seconds_of_step(std::max(-spacing, 0.0));
+  const double steps = 0.05 / seconds_of_step(spacing);
   return std::min<std::int64_t>(static_cast<std::int64_t>(steps), layout.head);
 }
 

@@ -15,16 +15,16 @@ constexpr std::string_view kKind = "escapade reference ";
 constexpr std::string_view kFirstLine = "escapade reference 1\n";
 
 void check_first_line(const File& file) {
-  std::string line(std::min<std::size_t>(file.size(), kFirstLine.size()), ' ');
-  Archive::require(file.read_at(0, std::as_writable_bytes(std::span(line))));
-  if (line == kFirstLine) return;
-  // A power cut may leave a file short, or full of zeros.
-  Archive::require(!kFirstLine.starts_with(line) && line != std::string(kFirstLine.size(), '\0'));
-  if (line.starts_with(kKind)) {
-    refuse("{} is a reference orbit from a later release of Escapade; upgrade, or delete it",
+  std::string start(std::min<std::size_t>(file.size(), kFirstLine.size() + 8), ' ');
+  Archive::require(file.read_at(0, std::as_writable_bytes(std::span(start))));
+  if (start.starts_with(kFirstLine)) return;
+  if (!start.starts_with(kKind) && !kKind.starts_with(start)) {
+    refuse("{} is not a reference orbit, and is left as it is; delete it, or name another file",
            file.name());
   }
-  refuse("{} is not a reference orbit, and is left as it is; delete it, or name another file",
+  const std::size_t end = start.find_first_not_of("0123456789", kKind.size());
+  Archive::require(end != std::string::npos && end > kKind.size() && start[end] == '\n');
+  refuse("{} is a reference orbit from a later release of Escapade; upgrade, or delete it",
          file.name());
 }
 
@@ -59,6 +59,8 @@ std::unique_ptr<TracedOrbits> read_orbits(const std::string& path,
   std::error_code error;
   if (!std::filesystem::exists(path, error)) return nullptr;
   const File file = File::open_to_read(path);
+  // A script may have made it with mktemp.
+  if (file.size() == 0) return nullptr;
   check_first_line(file);
   Archive archive(file, kFirstLine.size(), Archive::Mode::read);
   SavedOrbits saved;

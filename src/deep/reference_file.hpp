@@ -22,9 +22,9 @@ struct SavedOrbits {
   bool is_checkpoint = false;  ///< nobody asked for it, so it goes when its render is complete
 };
 
-/// Null if there is no such file. `accept` sees the first section, and may decline the rest, which
-/// gives null too. Throws DamagedArchive, and InputError for a file that is of another kind or from
-/// a later release.
+/// Null if the file is missing or empty. `accept` sees the first section, and may decline the rest,
+/// which gives null too. Throws DamagedArchive, and InputError for a file that is of another kind
+/// or from a later release.
 std::unique_ptr<TracedOrbits> read_orbits(const std::string& path,
                                           const std::function<bool(const SavedOrbits&)>& accept);
 

@@ -5,8 +5,11 @@
 #include "deep/reference_reuse.hpp"
 
 #include <algorithm>
+#include <array>
+#include <cmath>
 
 #include "base/big_float.hpp"
+#include "deep/orbit_endings.hpp"
 
 namespace esc {
 namespace {
@@ -52,6 +55,21 @@ std::optional<std::string_view> why_not_reusable(const DeepView& own, const Deep
       own.spacing > wanted.spacing + kSpareBits / power)
     return "of a shallower or much smaller picture";
   return std::nullopt;
+}
+
+bool is_same_view(const DeepView& own, const DeepView& wanted) {
+  const auto shape = [](const DeepView& view) {
+    const WideMatrix& m = view.extent;
+    return std::array{view.spacing, view.radius, view.tolerance, m.xx, m.xy, m.yy, m.exponent};
+  };
+  // Another C library may round a logarithm the other way.
+  const auto is_near = [](double a, double b) { return std::abs(a - b) < 1e-9; };
+  return !why_not_reusable(own, wanted) && is_same(own.center, wanted.center) &&
+         std::ranges::equal(shape(own), shape(wanted), is_near);
+}
+
+bool is_dear_to_extend(const DeepView& own, const DeepView& wanted) {
+  return seconds_of_step(own.spacing) > 1.5 * seconds_of_step(wanted.spacing);
 }
 
 double tolerance_for_reuse(const DeepView& own, const DeepView& wanted) {

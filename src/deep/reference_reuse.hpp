@@ -15,6 +15,12 @@ WidePoint offset_from(const DeepView& view, const DecimalComplex& center);
 /// they can.
 std::optional<std::string_view> why_not_reusable(const DeepView& own, const DeepView& wanted);
 
+/// Whether `wanted` would compute the very same orbits.
+bool is_same_view(const DeepView& own, const DeepView& wanted);
+
+/// Whether it is quicker for `wanted` to start orbits of its own than to take these further.
+bool is_dear_to_extend(const DeepView& own, const DeepView& wanted);
+
 /// The tolerance that their skip trees need for it.
 double tolerance_for_reuse(const DeepView& own, const DeepView& wanted);
 

@@ -28,6 +28,12 @@ ReferenceView References::center() const { return tuned_.front()->view(); }
 
 ReferenceView References::critical() const { return tuned_.back()->view(); }
 
+std::int64_t References::steps() const {
+  std::int64_t sum = 0;
+  for (const End end : ends_) sum += end.length;
+  return sum;
+}
+
 bool References::serve(std::int64_t max_iter) const {
   return std::ranges::all_of(
       ends_, [=](End end) { return end.ending < Ending::limit || end.length > max_iter; });

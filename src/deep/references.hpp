@@ -33,6 +33,8 @@ class References {
   [[nodiscard]] ReferenceView critical() const;
   /// The steps of the centre's orbit.
   [[nodiscard]] std::int64_t center_length() const { return center_length_; }
+  /// The steps of all the orbits together.
+  [[nodiscard]] std::int64_t steps() const;
   /// Whether the orbits are long enough for that iteration limit.
   [[nodiscard]] bool serve(std::int64_t max_iter) const;
   /// Whether they all end by themselves within that limit.

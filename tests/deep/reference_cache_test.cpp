@@ -10,6 +10,7 @@
 
 #include "base/big_float.hpp"
 #include "base/file_lock.hpp"
+#include "deep/reference_file.hpp"
 #include "sample/prepare.hpp"
 #include "support/catch.hpp"
 #include "support/files.hpp"
@@ -153,8 +154,9 @@ TEST_CASE("a damaged file is computed again") {
   const Scene scene = scene_with("center=0,1 span=1e-40 size=8x8 max-iter=300");
   const auto expected = draw(scene, options);
   const std::string whole = read_file(dir / "orbit");
-  std::vector<std::string> damaged{"", whole.substr(0, 9), whole.substr(0, 30),
-                                   whole.substr(0, whole.size() - 1), std::string(4096, '\0')};
+  std::vector<std::string> damaged{whole.substr(0, 9), whole.substr(0, 30),
+                                   whole.substr(0, whole.size() - 1), whole};
+  damaged.back()[20] = 'x';
   std::mt19937 random(2);
   for (int k = 0; k < 40; ++k)
     damaged.emplace_back(whole)[21 + random() % (k < 20 ? 500 : whole.size() - 21)] ^= 4;
@@ -203,12 +205,46 @@ TEST_CASE("a checkpoint neither replaces nor removes what the user may want") {
   draw(scene, {.file = ReferenceFile{dir / "a.png.reference"}});
   const std::string kept = read_file(dir / "a.png.reference");
   CHECK(finish(scene).empty());
-  CHECK_THAT(finish(scene_with("center=-2,0", scene)), ContainsSubstring("of another place"));
+  CHECK_THAT(finish(scene_with("center=-2,0", scene)), ContainsSubstring("of another view"));
+  CHECK_THAT(finish(scene_with("size=99x99", scene)), ContainsSubstring("--reference would use"));
   CHECK(read_file(dir / "a.png.reference") == kept);
   write_file(dir / "a.png.reference", "my notes");
   CHECK_THAT(finish(scene), ContainsSubstring("is left as it is"));
   CHECK(read_file(dir / "a.png.reference") == "my notes");
   CHECK(dir.names() == std::vector<std::string>{"a.png.reference"});
+}
+
+TEST_CASE("an unfinished orbit is not taken further for a view that needs far fewer digits") {
+  ReferenceCache cache;
+  const auto own_spacing = [&](const char* more) {
+    const auto evaluator =
+        prepare_evaluator(endless(kKinds.front(), more), Isa::automatic, {}, &cache);
+    return evaluator->references()->view().spacing;
+  };
+  CHECK(own_spacing("max-iter=500") < -3000);
+  CHECK(own_spacing("max-iter=400 span=1e-30") < -3000);
+  CHECK(own_spacing("max-iter=600 span=1e-30") > -200);
+  CHECK(own_spacing("max-iter=500 span=1e-999") < -3325);
+}
+
+TEST_CASE("a checkpoint outlives a run that needed little of it") {
+  const TempDir dir;
+  // By the estimate, these steps are ten seconds of work. They are far less, as z is real.
+  const Scene scene = scene_with("center=-2,0 span=1e-300000 size=8x8 max-iter=3000");
+  const auto checkpoint = reference_file_for(dir / "a.png", {});
+  const auto is_left_by = [&](const char* more) {
+    ReferenceCache cache({.file = checkpoint});
+    prepare_evaluator(scene_with(more, scene), Isa::automatic, {}, &cache);
+    cache.remove_checkpoint();
+    return !dir.names().empty();
+  };
+  const auto orbits =
+      make_orbits(prepare_evaluator(scene, Isa::automatic, {})->references()->view());
+  orbits->run_to(3000, [] {});
+  write_orbits(dir / "a.png.reference", *orbits, true);
+  CHECK(is_left_by("max-iter=10"));
+  CHECK(is_left_by("span=1e-30"));
+  CHECK_FALSE(is_left_by(""));
 }
 
 TEST_CASE("while another process computes a shared orbit, this one waits and then reads it") {

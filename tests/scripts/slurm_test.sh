@@ -102,9 +102,9 @@ deep=(--center '0,1' --span 1e-500 --size 64x48)
 "$escapade" render "${deep[@]}" --quiet -o single.png
 submit render "${deep[@]}" -o deep.png >/dev/null
 within 60 queue_is_empty
-grep -q 'orbit.reference: .* kB' deep.png.shards/reference.log || fail "no job made the reference"
+grep -q 'orbit-.*.reference: .* kB' deep.png.shards/reference.log || fail "no job made the reference"
 cmp single.png deep.png || fail "the merged deep view differs from a single run's"
-[[ ! -e deep.png.shards/orbit.reference ]] || fail "the reference was left behind"
+[[ ! $(compgen -G 'deep.png.shards/orbit*') ]] || fail "the reference was left behind"
 
 need ffmpeg ffprobe
 submit -s --array=1-2%1 zoom --center '-0.75,0.1' --zoom 100 --size 64x48 --frames 12 --max-iter 100 -o dive.mp4 >ids

@@ -74,7 +74,7 @@ for command in 'render -o a.png' 'zoom --frames 9 -o a.mp4' 'render --reference=
   mapfile -t jobs <submitted
   file=${jobs[0]##*--reference}
   [[ $ids == '7 7' && ${#jobs[@]} == 3 && ${jobs[0]} == *--as-reference* && ${jobs[0]} != *" -o "* &&
-    $file == *@(shards/orbit.reference|=mine)* && ${jobs[1]} == *afterok:7*--as-task*"--reference$file" ]] ||
+    $file == *@(shards/orbit-????????.reference|=mine)* && ${jobs[1]} == *afterok:7*--as-task*"--reference$file" ]] ||
     fail "$command submitted: $(<submitted)"
 done
 

@@ -152,9 +152,10 @@ void descend(Sweep<Step>& s, const SkipNode& node, double least) {
 /// Takes the working points through the sweeps from `sweep` to before `end`.
 template <class Number, class Step>
 void run_sweeps(Sweep<Step>& s, const DeepPoints& saved, std::int64_t sweep, std::int64_t end) {
-  for (const std::int64_t first = sweep; sweep < end && s.work.size > 0; ++sweep) {
+  // In a Julia set, points may have rebased before the first sweep.
+  for (const std::int64_t first = sweep; sweep < end && s.work.size + s.rebased.size > 0; ++sweep) {
     s.orbit = sweep == 1 ? s.job.center : s.job.critical;
-    advance<Number>(s, s.orbit.root, kZeroExponent);
+    if (s.work.size > 0) advance<Number>(s, s.orbit.root, kZeroExponent);
     ESCAPADE_CHECK(s.work.size == 0 && s.waiting.size == 0 && s.rebased.size <= kSweepPoints);
     if (cancelled(s.job)) s.rebased.size = 0;
     const DeepPoints emptied{s.work.memory};
