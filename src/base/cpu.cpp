@@ -9,34 +9,15 @@
 #include <atomic>
 #include <chrono>
 #include <cmath>
-#include <cstdlib>
-#include <fstream>
 #include <mutex>
+#include <optional>
 #include <thread>
 
+#include "base/control_groups.hpp"
 #include "base/process_limits.hpp"
-#include "base/text.hpp"
 
 namespace esc {
 namespace {
-
-std::string first_line(const std::string& path) {
-  std::string line;
-  std::getline(std::ifstream(path), line);
-  return line;
-}
-
-std::optional<double> quota_in(const std::string& folder, bool unified) {
-  const std::string limit = unified ? first_line(folder + "/cpu.max")
-                                    : first_line(folder + "/cpu.cfs_quota_us") + " " +
-                                          first_line(folder + "/cpu.cfs_period_us");
-  // No limit is "max" or -1.
-  char* rest = nullptr;
-  const double quota = std::strtod(limit.c_str(), &rest);
-  const double period = std::strtod(rest, nullptr);
-  if (quota <= 0 || period <= 0) return std::nullopt;
-  return quota / period;
-}
 
 struct Grant {
   int threads = 1;
@@ -82,28 +63,6 @@ void start_workers(int threads) {
 }
 
 }  // namespace
-
-std::optional<double> cpu_quota(const std::string& root) {
-  std::optional<double> least;
-  std::ifstream groups(root + "/proc/self/cgroup");
-  for (std::string line; std::getline(groups, line);) {
-    const auto fields = split(line, ':');
-    if (fields.size() < 3) continue;
-    const bool unified = fields[1].empty();
-    const auto controllers = split(fields[1], ',');
-    if (!unified && std::count(controllers.begin(), controllers.end(), "cpu") == 0) continue;
-    const std::string mount = root + (unified ? "/sys/fs/cgroup" : "/sys/fs/cgroup/cpu");
-    std::string path(fields[2] == "/" ? "" : fields[2]);
-    while (true) {
-      const auto quota = quota_in(mount + path, unified);
-      if (quota && (!least || *quota < *least)) least = quota;
-      const std::size_t slash = path.rfind('/');
-      if (slash == std::string::npos) break;
-      path.resize(slash);
-    }
-  }
-  return least;
-}
 
 int default_threads() {
   const double cpus = std::min(tbb::info::default_concurrency(), kMaxThreads);

@@ -3,8 +3,6 @@
 
 #include <cstdint>
 #include <functional>
-#include <optional>
-#include <string>
 
 #include "base/control.hpp"
 
@@ -14,10 +12,6 @@ namespace esc {
 inline constexpr std::uint64_t kScratchBytesPerThread = 15 << 20;
 
 inline constexpr int kMaxThreads = 1024;
-
-/// The tightest CPU quota, in CPUs, of this process's control group (v1 or v2) and its ancestors.
-/// `root` is put before /proc and /sys.
-std::optional<double> cpu_quota(const std::string& root = "");
 
 /// The CPUs in the affinity mask, or fewer if the quota allows fewer.
 int default_threads();

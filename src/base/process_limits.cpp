@@ -16,6 +16,8 @@
 #include <thread>
 #include <vector>
 
+#include "base/control_groups.hpp"
+
 /// GMP exports it, but leaves it out of its header. Null in a GMP that has no such function.
 extern "C" [[gnu::weak]] void* gmp_default_allocate(std::size_t) __asm__("__gmp_default_allocate");
 
@@ -69,6 +71,18 @@ std::optional<std::uint64_t> memory_left() {
     least = std::min(least.value_or(most), most - std::min(most, bytes_in_use(field)));
   }
   return least;
+}
+
+std::int64_t usable_memory() {
+  double least =
+      static_cast<double>(::sysconf(_SC_PHYS_PAGES)) * static_cast<double>(::sysconf(_SC_PAGESIZE));
+  least = std::min(least, memory_quota().value_or(least));
+  for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
+    rlimit limit{};
+    if (::getrlimit(resource, &limit) != 0) continue;
+    least = std::min(least, static_cast<double>(limit.rlim_cur));
+  }
+  return static_cast<std::int64_t>(least);
 }
 
 bool has_low_process_limit() {

@@ -11,6 +11,10 @@ namespace esc {
 /// What is left under ulimit -v and -d; empty if neither is set.
 std::optional<std::uint64_t> memory_left();
 
+/// The bytes that this process could have in all: the machine's physical memory, or less if its
+/// control group or ulimit -v or -d allows less. What is in use is not taken off.
+std::int64_t usable_memory();
+
 /// Whether `ulimit -u` is low enough that one user's threads might reach it.
 bool has_low_process_limit();
 

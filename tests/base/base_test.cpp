@@ -2,6 +2,7 @@
 #include <random>
 
 #include "base/big_float.hpp"
+#include "base/control_groups.hpp"
 #include "base/cpu.hpp"
 #include "base/text.hpp"
 #include "support/catch.hpp"
@@ -77,6 +78,23 @@ TEST_CASE("the tightest CPU quota among the control groups counts") {
   write_file(root / "sys/fs/cgroup/cpu/cpu.cfs_quota_us", "50000\n");
   write_file(root / "sys/fs/cgroup/cpu/cpu.cfs_period_us", "100000\n");
   CHECK(cpu_quota(root.path()) == 0.5);
+}
+
+TEST_CASE("so does the tightest limit on memory") {
+  const TempDir root;
+  for (const char* folder : {"proc/self", "sys/fs/cgroup/a/b", "sys/fs/cgroup/memory/job"}) {
+    std::filesystem::create_directories(root / folder);
+  }
+  write_file(root / "proc/self/cgroup", "0::/a/b\n");
+  write_file(root / "sys/fs/cgroup/a/b/memory.max", "max\n");
+  CHECK_FALSE(memory_quota(root.path()));
+  write_file(root / "sys/fs/cgroup/a/memory.max", "8000000000\n");
+  CHECK(memory_quota(root.path()) == 8e9);
+
+  write_file(root / "proc/self/cgroup", "7:memory:/job\n");
+  write_file(root / "sys/fs/cgroup/memory/memory.limit_in_bytes", "9223372036854771712\n");
+  write_file(root / "sys/fs/cgroup/memory/job/memory.limit_in_bytes", "500000000\n");
+  CHECK(memory_quota(root.path()) == 5e8);
 }
 
 }  // namespace esc::test
