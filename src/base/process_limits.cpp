@@ -117,6 +117,12 @@ void share_one_heap() {
   heap_per_thread = 0;
 }
 
+void return_free_memory() {
+#ifdef __GLIBC__
+  ::malloc_trim(0);
+#endif
+}
+
 void throw_when_gmp_runs_out() {
   static std::once_flag once;
   std::call_once(once, [] {

@@ -27,6 +27,9 @@ std::uint64_t heap_bytes_per_thread();
 /// Brings that to nothing. It holds for the whole process, so it is for programs, not the library.
 void share_one_heap();
 
+/// Hands the heap's free pages back to the system now, rather than at the program's end.
+void return_free_memory();
+
 /// Makes GMP and MPFR throw std::bad_alloc, unless the program has allocators of its own for them.
 void throw_when_gmp_runs_out();
 

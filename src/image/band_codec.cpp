@@ -102,6 +102,11 @@ void BandCodec::encode(std::int64_t band, const std::byte* pixels, EncodedBand& 
   finish_raw(copy, out);
 }
 
+void BandCodec::free_spare_memory() {
+  pixels_.free_idle();
+  workspaces_.free_idle();
+}
+
 void BandCodec::finish_raw(std::span<std::byte> pixels, EncodedBand& out) const {
   swap_16_bit_samples(spec_.format, pixels.data(), pixels.size());
   seal(pixels.size(), 0, out);

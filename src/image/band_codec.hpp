@@ -46,6 +46,8 @@ class BandCodec {
   void encode(std::int64_t band, const std::function<void(std::byte*)>& draw, EncodedBand& out);
   void encode(std::int64_t band, const std::byte* pixels, EncodedBand& out);
   void decode(std::int64_t band, Bytes encoded, std::byte* pixels);
+  /// Quicker than the destructor, after work on many threads.
+  void free_spare_memory();
 
  private:
   struct Workspace {

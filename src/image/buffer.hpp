@@ -6,7 +6,10 @@
 #include <memory>
 #include <mutex>
 #include <span>
+#include <utility>
 #include <vector>
+
+#include "base/parallel.hpp"
 
 namespace esc {
 
@@ -20,6 +23,7 @@ class Buffer {
     }
     return {data_.get(), size};
   }
+  [[nodiscard]] std::byte* data() { return data_.get(); }
   [[nodiscard]] const std::byte* data() const { return data_.get(); }
 
  private:
@@ -43,6 +47,13 @@ class Pool {
   void give_back(T& item) {
     const std::lock_guard lock(mutex_);
     idle_.push_back(&item);
+  }
+  /// Frees what the idle objects hold, in parallel, since with many threads that is gigabytes.
+  void free_idle() {
+    std::unique_lock lock(mutex_);
+    const std::vector<T*> idle = std::exchange(idle_, {});
+    lock.unlock();
+    for_each_index(std::ssize(idle), [&](std::int64_t k) { *idle[k] = T(); });
   }
 
  private:

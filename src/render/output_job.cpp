@@ -50,6 +50,7 @@ OutputSummary render_to_file(const Scene& scene, const std::string& path,
                 writer.append(band);
                 report(position + 1);
               });
+    codec.free_spare_memory();
     summary.bytes = writer.finish();
   } catch (...) {
     writer.suspend();

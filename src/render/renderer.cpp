@@ -1,11 +1,11 @@
 #include "render/renderer.hpp"
 
-#include <tbb/parallel_for.h>
-
 #include <algorithm>
 #include <utility>
 
+#include "base/parallel.hpp"
 #include "sample/prepare.hpp"
+#include "sample/probe.hpp"
 
 namespace esc {
 namespace {
@@ -32,7 +32,7 @@ void paint_tiles(const Picture& picture, const Rect& rect, PixelFormat format, s
   const std::int64_t border = picture.image.adaptive ? 2 : 0;
   const Division rows(rect.height, std::min<std::int64_t>(32, capacity / 16));
   const Division columns(rect.width, capacity / (rows.size + border) - border);
-  tbb::parallel_for(std::int64_t{0}, rows.parts * columns.parts, [&](std::int64_t index) {
+  for_each_index(rows.parts * columns.parts, [&](std::int64_t index) {
     const std::int64_t row = index / columns.parts;
     const std::int64_t column = index % columns.parts;
     const std::int64_t x = column * columns.size;
@@ -48,7 +48,7 @@ Histogram probe_histogram(const Frame& frame, const Evaluator& evaluator, const 
   Points probe;
   probe.scatter(frame, evaluator.plan().aa, kMaxPoints);
   EscapeBuffer samples;
-  evaluator.evaluate(probe, samples, control);
+  evaluate_probe(evaluator, probe, samples, control);
   return make_histogram(samples);
 }
 

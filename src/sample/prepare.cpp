@@ -9,6 +9,7 @@
 #include "deep/orbit_endings.hpp"
 #include "deep/references.hpp"
 #include "sample/iteration_limit.hpp"
+#include "sample/probe.hpp"
 
 namespace esc {
 namespace {
@@ -93,7 +94,8 @@ class Preparation {
     const auto round = [&](std::int64_t limit, EscapeBuffer& out) -> Outlook {
       // Most reference orbits end by themselves within that patience, and need only one tree.
       if (probes_deep) provide_references(std::max<std::int64_t>(limit, patience));
-      counter(probes_deep ? Precision::deep : Precision::f64, limit).evaluate(probe, out, control_);
+      evaluate_probe(counter(probes_deep ? Precision::deep : Precision::f64, limit), probe, out,
+                     control_);
       if (!probes_deep) return {patience};
       // Points that escape at all begin to within a few hundred turns of the reference.
       const std::int64_t turns =
@@ -156,8 +158,8 @@ class Preparation {
     int differences = 0;
     for (int first = 0; first < 16 * kBatch && differences <= 4; first += kBatch) {
       probe.scatter(frame, plan_.aa, kBatch, first);
-      floats.evaluate(probe, rough, control_);
-      doubles.evaluate(probe, fine, control_);
+      evaluate_probe(floats, probe, rough, control_);
+      evaluate_probe(doubles, probe, fine, control_);
       for (int k = 0; k < kBatch; ++k)
         differences += std::max(rough.count[k], -1.0) != std::max(fine.count[k], -1.0) ? 1 : 0;
     }

@@ -14,6 +14,6 @@ int main(int argc, char** argv) {
   if (kind == "loop") tbb::parallel_for(0, 8, race);
   if (kind == "invoke") tbb::parallel_invoke(race, race);
   // Producers may run beside the consumer.
-  if (kind == "pipeline") esc::run_bands({64, 64}, 0, 1000, race, race);
+  if (kind == "pipeline") esc::run_bands({512, 16'000}, 0, 1000, race, race);
   return unguarded > 0 ? 0 : 2;
 }

@@ -10,11 +10,11 @@
 #include <atomic>
 #include <condition_variable>
 #include <cstddef>
-#include <exception>
+#include <cstdint>
 #include <functional>
 #include <future>
 #include <mutex>
-#include <optional>
+#include <type_traits>
 #include <vector>
 
 namespace tbb {
@@ -45,6 +45,8 @@ inline void fork_and_join(std::size_t count, const std::function<void(std::size_
 
 namespace this_task_arena {
 inline int max_concurrency() { return stand_in::arena_threads; }
+/// No thread here takes other work while it waits.
+inline void isolate(const std::function<void()>& work) { work(); }
 }  // namespace this_task_arena
 
 class task_arena {
@@ -72,7 +74,9 @@ struct global_control {
 };
 
 /// A loop here is cut short only by a failure of its own.
-inline bool is_current_task_group_canceling() { return false; }
+struct task_group_context {
+  static bool is_group_execution_cancelled() { return false; }
+};
 
 struct simple_partitioner {};
 
@@ -92,6 +96,12 @@ void parallel_for(Index first, Index last, const Body& body, simple_partitioner 
       throw;
     }
   });
+}
+
+template <class Index, class Body>
+void parallel_for(Index first, Index last, const Body& body, simple_partitioner how,
+                  task_group_context& /*group*/) {
+  parallel_for(first, last, body, how);
 }
 
 template <class... Tasks>
@@ -136,63 +146,61 @@ class Turnstile {
   bool closed_ = false;
 };
 
-template <class Body>
+/// Items are numbers, as they are in all of Escapade's pipelines.
 struct Filter {
   filter_mode mode;
-  Body body;
+  std::function<void(std::int64_t& item, flow_control& flow)> body;
 };
 
-template <class Left, class Right>
-struct Chain {
-  Left left;
-  Right right;
-};
+using Chain = std::vector<Filter>;
 
-template <class First, class Second>
-auto operator&(Filter<First> first, Filter<Second> second) {
-  return Chain<Filter<First>, Filter<Second>>{first, second};
-}
-
-template <class Left, class Right, class Last>
-auto operator&(Chain<Left, Right> chain, Filter<Last> last) {
-  return Chain<Chain<Left, Right>, Filter<Last>>{chain, last};
+inline Chain operator&(Chain left, const Chain& right) {
+  left.insert(left.end(), right.begin(), right.end());
+  return left;
 }
 
 }  // namespace stand_in
 
 template <class In, class Out, class Body>
-stand_in::Filter<Body> make_filter(filter_mode mode, const Body& body) {
-  return {mode, body};
+stand_in::Chain make_filter(filter_mode mode, const Body& body) {
+  return {{mode, [body](std::int64_t& item, [[maybe_unused]] flow_control& flow) {
+             if constexpr (std::is_void_v<In>) {
+               item = body(flow);
+             } else if constexpr (std::is_void_v<Out>) {
+               body(item);
+             } else {
+               item = body(item);
+             }
+           }}};
 }
 
-/// Only of three filters: serial, parallel and serial.
-template <class Chain>
-void parallel_pipeline(std::size_t tokens, const Chain& chain) {
-  const auto& [source, middle] = chain.left;
-  const auto& sink = chain.right;
-  if (source.mode == filter_mode::parallel || middle.mode != filter_mode::parallel ||
-      sink.mode == filter_mode::parallel) {
-    std::terminate();
-  }
+/// The first filter and the last must be serial.
+inline void parallel_pipeline(std::size_t tokens, const stand_in::Chain& chain) {
   const auto threads = std::min<std::size_t>(tokens, stand_in::arena_threads);
   flow_control flow;
-  stand_in::Turnstile entrance;
-  stand_in::Turnstile exit;
+  std::vector<stand_in::Turnstile> turnstiles(chain.size());
+  const auto carry = [&](std::size_t number) {
+    std::int64_t item = 0;
+    bool stopped = true;
+    turnstiles[0].pass(number, [&] {
+      if (!flow.stopped) chain[0].body(item, flow);
+      stopped = flow.stopped;
+    });
+    for (std::size_t k = 1; k < chain.size() && !stopped; ++k) {
+      const auto work = [&] { chain[k].body(item, flow); };
+      if (chain[k].mode == filter_mode::parallel) {
+        work();
+      } else {
+        stopped = !turnstiles[k].pass(number, work);
+      }
+    }
+    return !stopped;
+  };
   stand_in::fork_and_join(threads, [&](std::size_t thread) {
     try {
-      for (std::size_t item = thread;; item += threads) {
-        std::optional<decltype(source.body(flow))> input;
-        entrance.pass(item, [&] {
-          if (!flow.stopped) input = source.body(flow);
-          if (flow.stopped) input.reset();
-        });
-        if (!input) return;
-        auto output = middle.body(*input);
-        if (!exit.pass(item, [&] { sink.body(output); })) return;
-      }
+      for (std::size_t number = thread; carry(number);) number += threads;
     } catch (...) {
-      entrance.close();
-      exit.close();
+      for (stand_in::Turnstile& turnstile : turnstiles) turnstile.close();
       throw;
     }
   });
