@@ -1,17 +1,17 @@
 #include "image/dzi.hpp"
 
 #include <fcntl.h>
-#include <tbb/parallel_for.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <array>
-#include <atomic>
 #include <cmath>
+#include <cstring>
 #include <filesystem>
 
 #include "base/error.hpp"
 #include "base/output_file.hpp"
+#include "base/parallel.hpp"
 #include "color/srgb.hpp"
 #include "image/png.hpp"
 
@@ -99,9 +99,8 @@ std::size_t DziWriter::memory(const ImageSpec& spec) {
 DziWriter::DziWriter(const std::string& dzi_path, const ImageSpec& spec)
     : tiles_(tiles_of(dzi_path)),
       partial_(sibling_path(tiles_, ".partial")),
-      compression_(spec.compression),
-      levels_{{spec.width, spec.height}},
-      halved_(spec.row_bytes()) {
+      compression_(spec.compression) {
+  levels_.push_back({spec.width, spec.height});
   while (levels_.back().width > 1 || levels_.back().height > 1) {
     levels_.push_back({(levels_.back().width + 1) / 2, (levels_.back().height + 1) / 2});
   }
@@ -110,7 +109,7 @@ DziWriter::DziWriter(const std::string& dzi_path, const ImageSpec& spec)
   fs::remove_all(partial_, error);
   for (std::size_t number = 0; number < levels_.size() && !error; ++number) {
     Level& level = levels_[number];
-    level.rows.reserve(
+    level.buffer.take(
         static_cast<std::size_t>((tile_end(0, level.height) + kOverlap) * level.width * 3));
     fs::create_directories(fmt::format("{}/{}", partial_, number), error);
   }
@@ -122,38 +121,65 @@ DziWriter::~DziWriter() {
   fs::remove_all(partial_, ignored);
 }
 
-void DziWriter::add_row(const std::byte* row) {
-  for (std::size_t number = levels_.size(); number-- > 0;) {
-    Level& level = levels_[number];
-    const std::int64_t row_bytes = level.width * 3;
-    level.rows.insert(level.rows.end(), row, row + row_bytes);
-    const std::int64_t count = level.top + std::ssize(level.rows) / row_bytes;
+std::byte* DziWriter::Level::row(std::int64_t y) {
+  return buffer.data() + (y - tile_begin(tile_row)) * width * 3;
+}
 
-    const bool paired = count % 2 == 0;
-    const bool goes_on = paired || count == level.height;
-    const std::byte* last = &*(level.rows.end() - row_bytes);
-    if (goes_on) halve(paired ? last - row_bytes : last, last, level.width, halved_.data());
-    while (level.tile_row * kTile < level.height &&
-           tile_end(level.tile_row, level.height) == count) {
-      write_tile_row(number);
+void DziWriter::Level::begin_next_tile_row() {
+  const std::int64_t shared = tile_begin(tile_row + 1);
+  if (shared < rows_added) std::copy(row(shared), row(rows_added), buffer.data());
+  ++tile_row;
+}
+
+void DziWriter::add_rows(Bytes rows) {
+  const auto row_bytes = static_cast<std::size_t>(levels_.back().width * 3);
+  add_rows(
+      levels_.size() - 1, static_cast<std::int64_t>(rows.size() / row_bytes),
+      [&](std::int64_t k, std::byte* out) { std::memcpy(out, &rows[k * row_bytes], row_bytes); });
+}
+
+void DziWriter::add_rows(std::size_t number, std::int64_t count, const RowMaker& make) {
+  Level& level = levels_[number];
+  const auto missing = [&] { return tile_end(level.tile_row, level.height) - level.rows_added; };
+  for (std::int64_t done = 0; done < count;) {
+    const std::int64_t fitting = std::min(count - done, missing());
+    for_each_index(fitting,
+                   [&](std::int64_t k) { make(done + k, level.row(level.rows_added + k)); });
+    done += fitting;
+    level.rows_added += fitting;
+    while (level.tile_row * kTile < level.height && missing() == 0) {
+      for_each_index(2, [&](std::int64_t task) {
+        task == 0 ? write_tile_row(number) : halve_tile_row(number);
+      });
+      level.begin_next_tile_row();
     }
-    if (!goes_on) return;
-    row = halved_.data();
   }
+}
+
+void DziWriter::halve_tile_row(std::size_t number) {
+  static_assert(kTile % 2 == 0, "no pair of rows may lie in two tile rows");
+  if (number == 0) return;
+  Level& level = levels_[number];
+  const std::int64_t first = level.tile_row * kTile;
+  const std::int64_t end = std::min(first + kTile, level.height);
+  add_rows(number - 1, (end - first + 1) / 2, [&](std::int64_t k, std::byte* out) {
+    const std::int64_t upper = first + 2 * k;
+    halve(level.row(upper), level.row(std::min(upper + 1, end - 1)), level.width, out);
+  });
 }
 
 void DziWriter::write_tile_row(std::size_t number) {
   Level& level = levels_[number];
-  const std::int64_t rows = tile_end(level.tile_row, level.height) - level.top;
-  std::atomic<std::uint64_t> written = 0;
-  tbb::parallel_for(std::int64_t{0}, (level.width + kTile - 1) / kTile, [&](std::int64_t column) {
+  const std::int64_t top = tile_begin(level.tile_row);
+  const std::int64_t rows = level.rows_added - top;
+  for_each_index((level.width + kTile - 1) / kTile, [&](std::int64_t column) {
     const std::int64_t left = tile_begin(column);
     const ImageSpec tile{
         .width = tile_end(column, level.width) - left, .height = rows, .compression = compression_};
     std::vector<std::byte> pixels;
     pixels.reserve(tile.row_bytes() * static_cast<std::size_t>(rows));
     for (std::int64_t y = 0; y < rows; ++y) {
-      const auto begin = level.rows.begin() + (y * level.width + left) * 3;
+      const std::byte* begin = level.row(top + y) + left * 3;
       pixels.insert(pixels.end(), begin, begin + tile.width * 3);
     }
     const std::string png = encode_png(tile, pixels.data());
@@ -161,12 +187,8 @@ void DziWriter::write_tile_row(std::size_t number) {
         File::create(fmt::format("{}/{}/{}_{}.png", partial_, number, column, level.tile_row));
     file.write(bytes_of(png));
     file.close();
-    written += png.size();
+    bytes_ += png.size();
   });
-  bytes_ += written;
-  const std::int64_t dropped = std::min(rows, tile_begin(++level.tile_row) - level.top);
-  level.rows.erase(level.rows.begin(), level.rows.begin() + dropped * level.width * 3);
-  level.top += dropped;
 }
 
 void DziWriter::commit() {

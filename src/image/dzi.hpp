@@ -1,11 +1,15 @@
 // A Deep Zoom pyramid: NAME.dzi, and PNG tiles in NAME_files/LEVEL/COLUMN_ROW.png.
 #pragma once
 
+#include <atomic>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <string>
 #include <vector>
 
+#include "base/file.hpp"
+#include "image/buffer.hpp"
 #include "image/image_spec.hpp"
 
 namespace esc {
@@ -24,7 +28,7 @@ class DziWriter {
   /// Removes the tiles, unless they were committed.
   ~DziWriter();
 
-  void add_row(const std::byte* row);
+  void add_rows(Bytes rows);
   /// Puts the tiles in place of any older ones.
   void commit();
 
@@ -35,19 +39,28 @@ class DziWriter {
  private:
   struct Level {
     std::int64_t width = 0, height = 0;
-    std::int64_t top = 0;  ///< the first row in `rows`
-    std::int64_t tile_row = 0;
-    std::vector<std::byte> rows{};
-  };
+    std::int64_t tile_row = 0;  ///< the one being filled
+    std::int64_t rows_added = 0;
+    Buffer buffer{};
 
+    /// One of the tile row's.
+    [[nodiscard]] std::byte* row(std::int64_t y);
+    /// Keeps the rows that the two have in common.
+    void begin_next_tile_row();
+  };
+  /// Writes the Kth of some rows.
+  using RowMaker = std::function<void(std::int64_t, std::byte*)>;
+
+  void add_rows(std::size_t number, std::int64_t count, const RowMaker& make);
   void write_tile_row(std::size_t number);
+  /// Into the next smaller level.
+  void halve_tile_row(std::size_t number);
 
   std::string tiles_;
   std::string partial_;
   Compression compression_;
   std::vector<Level> levels_;  ///< from one pixel to the whole image
-  std::vector<std::byte> halved_;
-  std::uint64_t bytes_ = 0;
+  std::atomic<std::uint64_t> bytes_ = 0;
 };
 
 }  // namespace esc

@@ -1,7 +1,5 @@
 // --dry-run: renders and encodes patches from all over the image, and scales up.
 #include <sys/resource.h>
-#include <tbb/parallel_for.h>
-#include <tbb/task_arena.h>
 
 #include <algorithm>
 #include <atomic>
@@ -11,6 +9,7 @@
 #include <vector>
 
 #include "base/output_file.hpp"
+#include "base/parallel.hpp"
 #include "image/band_pipeline.hpp"
 #include "image/dzi.hpp"
 #include "image/stb_formats.hpp"
@@ -59,7 +58,7 @@ class PatchSampler {
   }
 
   Cost measure() {
-    const std::int64_t threads = tbb::this_task_arena::max_concurrency();
+    const std::int64_t threads = thread_count();
     const std::int64_t across = (image_.width + patch_.width - 1) / patch_.width;
     const std::int64_t most = std::min(kMostPatches, across * image_.bands());
     const auto start = Clock::now();
@@ -67,13 +66,10 @@ class PatchSampler {
     while (count < most && (count < kFewestPatches || seconds_since(start) < kSampleSeconds)) {
       // Rounds grow, so that little of their time is threads waiting for the last patch.
       const std::int64_t end = std::min(most, count + std::max(4 * threads, count / 2));
-      tbb::parallel_for(count, end, [this](std::int64_t number) { sample(number); });
+      for_each_index(end - count, [&](std::int64_t k) { sample(count + k); });
       count = end;
     }
-    // stb's encoders ran in parallel here, but have one thread for the real image.
-    const double stb_seconds = static_cast<double>(stb_nanoseconds_) * 1e-9;
-    const double seconds =
-        seconds_since(start) + stb_seconds * (1 - 1.0 / static_cast<double>(threads));
+    const double seconds = seconds_since(start);
     const auto pixels = static_cast<double>(count * patch_.width * patch_.height);
     return {seconds / pixels, static_cast<double>(band_bytes_) / pixels,
             static_cast<double>(stb_bytes_) / pixels};
@@ -101,10 +97,7 @@ class PatchSampler {
     EncodedBand& band = bands_.borrow();
     const auto draw_and_convert = [&](std::byte* pixels) {
       draw(number, pixels);
-      if (!stb_) return;
-      const auto start = Clock::now();
-      encode_with_stb(*stb_, patch_, pixels, [&](Bytes piece) { stb_bytes_ += piece.size(); });
-      stb_nanoseconds_ += std::chrono::nanoseconds(Clock::now() - start).count();
+      if (stb_) stb_bytes_ += encode_with_stb(*stb_, patch_, 0, pixels).size();
     };
     codec_.encode(0, draw_and_convert, band);
     band_bytes_ += band.record.size;
@@ -118,7 +111,6 @@ class PatchSampler {
   Pool<EncodedBand> bands_;
   std::optional<Format> stb_;
   std::atomic<std::uint64_t> band_bytes_ = 0, stb_bytes_ = 0;
-  std::atomic<std::int64_t> stb_nanoseconds_ = 0;
 };
 
 std::optional<std::uint64_t> free_space(const std::string& path) {
@@ -156,7 +148,6 @@ Estimate estimate_output(const Scene& scene, const std::string& path, const Outp
   } else if (plan.format && !holds_bands(*plan.format)) {
     file = pixels * cost.stb_bytes;
     disk = bands + file;
-    memory += 3 * pixels;
   }
 
   const Estimate estimate{preparation + pixels * cost.seconds,

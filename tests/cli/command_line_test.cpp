@@ -170,10 +170,10 @@ TEST_CASE_METHOD(Session, "files are the same bytes for any number of threads") 
   for (const std::string flags :
        {"-o a.png", "--aa adaptive --dither --lighting 0.5 -o a.png", "--depth 16 --aa 2 -o a.tif",
         "--coloring histogram --compression best -o a.png", "--field distance -o a.npy",
-        "--center 0,1 --span 1e-40 -o a.png"}) {
+        "--center 0,1 --span 1e-40 -o a.png", "-o a.jpg"}) {
     CAPTURE(flags);
     std::string first;
-    for (const int threads : {1, 2, 7}) {
+    for (const int threads : {1, 2, 7, 64}) {
       escapade(fmt::format("render --size 601x150 --threads {} {}", threads, flags));
       const std::string bytes = file(words(flags).back());
       if (first.empty()) first = bytes;

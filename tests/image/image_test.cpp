@@ -9,7 +9,9 @@
 
 #include "base/cpu.hpp"
 #include "base/output_file.hpp"
+#include "base/process_limits.hpp"
 #include "image/band_codec.hpp"
+#include "image/band_pipeline.hpp"
 #include "image/dzi.hpp"
 #include "image/format.hpp"
 #include "image/png.hpp"
@@ -154,12 +156,25 @@ TEST_CASE("every codec decodes what it encoded") {
   }
 }
 
+TEST_CASE("the memory for bands grows with the threads, within the machine's") {
+  const auto memory = [](int threads) {
+    std::int64_t bytes = 0;
+    with_threads(threads, [&] {
+      bytes = static_cast<std::int64_t>(pipeline_memory({100'000, 100'000}));
+    });
+    return bytes;
+  };
+  CHECK(memory(2) <= 176 << 20);
+  CHECK(memory(64) >= std::min(31 * memory(2), usable_memory() / 5));
+  CHECK(memory(64) <= std::max<std::int64_t>(176 << 20, usable_memory() / 4));
+}
+
 TEST_CASE("a pyramid has every level down to one pixel, averaged in linear light") {
   const TempDir dir;
   const ImageSpec spec{510, 256};
   DziWriter writer(dir / "a.dzi", spec);
   for (std::int64_t y = 0; y < spec.height; ++y) {
-    writer.add_row(Pixels(spec.row_bytes(), static_cast<std::byte>(y % 2 * 255)).data());
+    writer.add_rows(Pixels(spec.row_bytes(), static_cast<std::byte>(y % 2 * 255)));
   }
   writer.commit();
   const auto tile = [&](const std::string& name) { return read_png(dir / ("a_files/" + name)); };
