@@ -54,15 +54,42 @@ void FrameJournal::start(const Identity& film) {
 }
 
 void FrameJournal::add_frame(std::int64_t frame, const std::string& file) {
-  frames_[frame] = keep(file, frame, ".frame");
+  std::string piece = keep(file, frame, ".frame");
+  const std::lock_guard lock(mutex_);
+  frames_[frame] = std::move(piece);
 }
 
 void FrameJournal::add_segment(std::int64_t first, std::int64_t end, const std::string& file) {
   File::open_to_read(file).sync();
-  segments_[first] = keep(file, first, ".segment");
-  for (std::int64_t frame = first; frame < end; ++frame) {
-    if (const auto kept = frames_.extract(frame)) fs::remove(kept.mapped());
+  std::string piece = keep(file, first, ".segment");
+  std::vector<std::string> spent;
+  {
+    const std::lock_guard lock(mutex_);
+    segments_[first] = std::move(piece);
+    for (std::int64_t frame = first; frame < end; ++frame) {
+      if (const auto kept = frames_.extract(frame)) spent.push_back(kept.mapped());
+    }
   }
+  for (const std::string& path : spent) fs::remove(path);
+}
+
+std::optional<std::string> FrameJournal::segment_from(std::int64_t first) const {
+  return look_up(segments_, first);
+}
+
+std::optional<std::string> FrameJournal::frame(std::int64_t frame) const {
+  return look_up(frames_, frame);
+}
+
+bool FrameJournal::has_work() const {
+  const std::lock_guard lock(mutex_);
+  return !segments_.empty() || !frames_.empty();
+}
+
+std::optional<std::string> FrameJournal::look_up(const Pieces& pieces, std::int64_t frame) const {
+  const std::lock_guard lock(mutex_);
+  const auto found = pieces.find(frame);
+  return found == pieces.end() ? std::nullopt : std::optional(found->second);
 }
 
 void FrameJournal::clear() {

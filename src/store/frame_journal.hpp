@@ -1,10 +1,12 @@
 // A video's journal: a folder with its manifest, its encoded segments, and the frames of the
-// segment in progress. Each piece has its checksum in its name, so a torn or altered one is simply
+// segments in progress. Each piece has its checksum in its name, so a torn or altered one is simply
 // not found, whatever reached the disk first.
 #pragma once
 
 #include <cstdint>
 #include <map>
+#include <mutex>
+#include <optional>
 #include <string>
 
 #include "store/journal.hpp"
@@ -12,12 +14,10 @@
 
 namespace esc {
 
-/// The caller holds the output's lock, through an OutputFile.
+/// The caller holds the output's lock, through an OutputFile. Several threads may add pieces and
+/// look for them at once.
 class FrameJournal final : public Journal {
  public:
-  /// Paths by the number of their first frame.
-  using Pieces = std::map<std::int64_t, std::string>;
-
   FrameJournal(const std::string& output, const WorkFolder& folder)
       : Journal(output, folder.path()), folder_(folder) {}
 
@@ -34,11 +34,16 @@ class FrameJournal final : public Journal {
   /// Call it once the output is whole.
   void clear();
 
-  [[nodiscard]] const Pieces& segments() const { return segments_; }
-  [[nodiscard]] const Pieces& frames() const { return frames_; }
-  [[nodiscard]] bool has_work() const { return !segments_.empty() || !frames_.empty(); }
+  /// The paths of saved pieces.
+  [[nodiscard]] std::optional<std::string> segment_from(std::int64_t first) const;
+  [[nodiscard]] std::optional<std::string> frame(std::int64_t frame) const;
+  [[nodiscard]] bool has_work() const;
 
  private:
+  /// Paths by the number of their first frame.
+  using Pieces = std::map<std::int64_t, std::string>;
+
+  [[nodiscard]] std::optional<std::string> look_up(const Pieces& pieces, std::int64_t frame) const;
   std::optional<double> find_saved_work(const Control& control) override;
   [[nodiscard]] std::optional<Identity> saved_identity() const override;
   [[nodiscard]] Pieces find(const std::string& extension) const;
@@ -46,6 +51,7 @@ class FrameJournal final : public Journal {
                                  const std::string& extension) const;
 
   const WorkFolder& folder_;
+  mutable std::mutex mutex_;
   Pieces segments_, frames_;
 };
 

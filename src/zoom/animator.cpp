@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 #include <optional>
 #include <utility>
 
+#include "base/process_limits.hpp"
 #include "render/renderer.hpp"
 #include "sample/prepare.hpp"
 #include "zoom/resampler.hpp"
@@ -38,112 +38,116 @@ std::shared_ptr<const Evaluator> prepare_film(const Film& film, Isa isa, const C
   return prepare_evaluator(deepest, isa, control, std::move(references));
 }
 
-/// Histograms are taken at about every doubling and blended in between. Each frame's own would
-/// flicker, and one for the whole film would leave any single frame a sliver of the palette.
-class MovingHistogram {
- public:
-  MovingHistogram(const Film& film, const Evaluator& evaluator, const Control& control)
-      : film_(film),
-        evaluator_(evaluator),
-        control_(control),
-        intervals_(
-            std::max(1.0, std::min(std::ceil(std::abs(film.doublings())),
-                                   std::floor(static_cast<double>(film.moving_frames) / 8)))) {}
-
-  Histogram at(double position) {
-    const double before = std::min(std::floor(position * intervals_), intervals_ - 1);
-    std::erase_if(keys_, [&](const auto& key) { return std::abs(key.first - before) > 1; });
-    Histogram blend = key(before);
-    const Histogram& after = key(before + 1);
-    if (blend.knots.empty()) return after;  // nothing escapes in that view
-    for (std::size_t k = 0; k < after.knots.size(); ++k) {
-      blend.knots[k] = std::lerp(blend.knots[k], after.knots[k], position * intervals_ - before);
-    }
-    return blend;
-  }
-
- private:
-  const Histogram& key(double index) {
-    if (!keys_.contains(index)) {
-      keys_[index] =
-          probe_histogram(frame_of(film_.scene_at(index / intervals_)), evaluator_, control_);
-    }
-    return keys_[index];
-  }
-
-  const Film& film_;
-  const Evaluator& evaluator_;
-  const Control& control_;
-  double intervals_;
-  std::map<double, Histogram> keys_;
-};
-
 }  // namespace
 
 class Animator::State {
  public:
-  State(const Film& film, std::int64_t last_frame, Isa isa, const Control& control)
+  State(const Film& film, Isa isa, const Control& control)
       : film_(film),
         control_(control),
-        evaluator_(prepare_film(film, isa, control)),
-        histogram_(film_, *evaluator_, control_),
-        last_position_(film.position_of(last_frame)) {
+        doublings_(film.doublings()),
+        evaluator_(prepare_film(film, isa, control)) {
+    if (film.scene.color.coloring == Coloring::histogram) {
+      histogram_.emplace(film_, *evaluator_, control_);
+    }
+    // Colours that stay put are the scene's own, whichever frame is drawn first.
+    if (!film.colors_move()) fixed_colors_.emplace(film.scene, max_iter(), evaluator_->isa());
     if (film.method == Method::exact) return;
     const PolarGrid grid(film.scene.image.width, film.scene.image.height);
-    map_.emplace(film.scene, grid, *evaluator_, film.colors_move(), control_);
+    map_.emplace(film.scene, grid, *evaluator_, fixed_colors_ ? &*fixed_colors_ : nullptr,
+                 control_);
     resampler_.emplace(film.scene, grid);
+    // Its working lists leave gaps in the heap that are too small for strips.
+    return_free_memory();
   }
 
-  void draw(std::int64_t frame, std::byte* out) {
+  std::vector<Shot> plan(std::span<const ScheduledFrame> frames) {
+    std::vector<Shot> shots;
+    std::vector<ExponentialMap::Course> courses;
+    for (const auto& [frame, heading_for] : frames) {
+      Shot& shot = shots.emplace_back(Shot{film_.position_of(frame)});
+      if (histogram_) shot.histograms = histogram_->plan(shot.position);
+      if (map_) courses.push_back({rows_of(frame), rows_of(heading_for)});
+    }
+    if (histogram_) histogram_->forget_unused();
+    if (!map_) return shots;
+    map_->keep_only(courses);
+    for (std::size_t k = 0; k < shots.size(); ++k) shots[k].window = map_->plan(courses[k]);
+    return shots;
+  }
+
+  void sample(const Shot& shot) const {
+    if (histogram_) histogram_->sample(shot.histograms);
+    if (map_) map_->sample(shot.window);
+  }
+
+  void draw(Shot& shot, std::byte* out) const {
     control_.check();
-    const double position = film_.position_of(frame);
-    const Scene scene = film_.scene_at(position);
-    if (!colorizer_ || film_.colors_move()) choose_colors(scene, position);
+    const Scene scene = film_.scene_at(shot.position);
+    const Frame view = frame_of(scene);
+    std::optional<Colorizer> own_colors;
+    if (!fixed_colors_) {
+      own_colors.emplace(
+          scene, max_iter(), evaluator_->isa(),
+          histogram_ ? histogram_->blend(shot.histograms, shot.position) : Histogram());
+    }
     if (film_.method == Method::exact) {
       const Image& image = scene.image;
       const PixelFormat format = image.depth == 16 ? PixelFormat::rgb16 : PixelFormat::rgb8;
-      const ViewSource source(frame_of(scene), *evaluator_, control_);
-      paint_tiles({image, source, *colorizer_}, {0, 0, image.width, image.height}, format, out,
+      const ViewSource source(view, *evaluator_, control_);
+      paint_tiles({image, source, own_colors ? *own_colors : *fixed_colors_},
+                  {0, 0, image.width, image.height}, format, out,
                   image.width * bytes_per_pixel(format));
       return;
     }
-    const Frame view = frame_of(scene);
-    map_->prepare(resampler_->rows_needed(placement_at(position)),
-                  resampler_->rows_needed(placement_at(last_position_)), *colorizer_,
-                  FloatExp(view.pixel(), view.exponent));
-    resampler_->draw(*map_, placement_at(position), out);
+    if (!own_colors) return resampler_->draw(shot.window, placement_at(shot.position), out);
+    Buffer& texels = texels_.borrow();
+    map_->color(shot.window, *own_colors, FloatExp(view.pixel(), view.exponent), texels);
+    resampler_->draw(shot.window, placement_at(shot.position), out);
+    texels_.give_back(texels);
+  }
+
+  void free_spare_memory() const {
+    texels_.free_idle();
+    if (resampler_) resampler_->free_spare_memory();
   }
 
   [[nodiscard]] std::int64_t max_iter() const { return evaluator_->plan().max_iter; }
 
  private:
-  /// Colours that stay put are the scene's own, whichever frame is drawn first.
-  void choose_colors(const Scene& shot, double position) {
-    const bool equalized = shot.color.coloring == Coloring::histogram;
-    colorizer_.emplace(film_.colors_move() ? shot : film_.scene, max_iter(), evaluator_->isa(),
-                       equalized ? histogram_.at(position) : Histogram());
+  [[nodiscard]] Placement placement_at(double position) const {
+    return {(position - 1) * doublings_, (position - 1) * film_.spin};
   }
 
-  [[nodiscard]] Placement placement_at(double position) const {
-    return {(position - 1) * film_.doublings(), (position - 1) * film_.spin};
+  [[nodiscard]] std::vector<RowRange> rows_of(std::int64_t frame) const {
+    return resampler_->rows_needed(placement_at(film_.position_of(frame)));
   }
 
   Film film_;
   Control control_;
+  double doublings_;
   std::shared_ptr<const Evaluator> evaluator_;
-  MovingHistogram histogram_;
-  double last_position_;
-  std::optional<Colorizer> colorizer_;
+  std::optional<MovingHistogram> histogram_;
+  std::optional<Colorizer> fixed_colors_;
   std::optional<ExponentialMap> map_;
   std::optional<Resampler> resampler_;
+  mutable Pool<Buffer> texels_;  ///< for frames with colours of their own
 };
 
-Animator::Animator(const Film& film, std::int64_t last_frame, Isa isa, const Control& control)
-    : state_(std::make_unique<State>(film, last_frame, isa, control)) {}
+Animator::Animator(const Film& film, Isa isa, const Control& control)
+    : state_(std::make_unique<State>(film, isa, control)) {}
 
 Animator::~Animator() = default;
 
-void Animator::draw(std::int64_t frame, std::byte* out) { state_->draw(frame, out); }
+std::vector<Shot> Animator::plan(std::span<const ScheduledFrame> frames) {
+  return state_->plan(frames);
+}
+
+void Animator::sample(const Shot& shot) const { state_->sample(shot); }
+
+void Animator::draw(Shot shot, std::byte* out) const { state_->draw(shot, out); }
+
+void Animator::free_spare_memory() const { state_->free_spare_memory(); }
 
 std::int64_t Animator::max_iter() const { return state_->max_iter(); }
 

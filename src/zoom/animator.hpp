@@ -4,24 +4,45 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <span>
+#include <vector>
 
 #include "kernel/isa.hpp"
-#include "zoom/film.hpp"
+#include "zoom/exponential_map.hpp"
+#include "zoom/frame_schedule.hpp"
+#include "zoom/moving_histogram.hpp"
 
 namespace esc {
 
+/// What one frame is made from.
+struct Shot {
+  double position = 0;
+  MovingHistogram::Keys histograms{};
+  ExponentialMap::Window window{};
+};
+
 /// A frame's pixels depend on the film alone, but frames are cheapest in order. One reference orbit
 /// and one iteration limit serve them all, so nothing pops from one to the next.
+///
+/// A frame is planned, sampled and drawn. Samples that several frames share are taken by the first
+/// to be planned, so a shot can be drawn once it and all that were planned before it are sampled.
 class Animator {
  public:
-  /// `last_frame` is the last that will be asked for. Throws InputError as prepare_evaluator does.
-  Animator(const Film& film, std::int64_t last_frame, Isa isa, const Control& control);
+  /// Throws InputError as prepare_evaluator does.
+  Animator(const Film& film, Isa isa, const Control& control);
   ~Animator();
   Animator(const Animator&) = delete;
   Animator& operator=(const Animator&) = delete;
 
-  /// Writes rows without gaps, in 8 or 16 bits as the scene has it. Throws Cancelled.
-  void draw(std::int64_t frame, std::byte* out);
+  /// Is quick, and for one thread at a time. Forgets the samples that are of no use to these frames
+  /// or on their way.
+  std::vector<Shot> plan(std::span<const ScheduledFrame> frames);
+
+  // Several threads may call these at once. They throw Cancelled.
+  void sample(const Shot& shot) const;
+  /// Writes rows without gaps, in 8 or 16 bits as the scene has it.
+  void draw(Shot shot, std::byte* out) const;
+  void free_spare_memory() const;
 
   [[nodiscard]] std::int64_t max_iter() const;
 

@@ -12,11 +12,8 @@
 // ellipses in the plane and circles on the screen, and the resampler need not know of it.
 //
 // The map is cut into strips of rows, and a strip into blocks that one call of the evaluator fills.
-// Only the strips that the current frame reads, and a few ahead, are in memory.
+// Only the strips that the frames in hand read, and a few ahead, are in memory.
 #include "zoom/exponential_map.hpp"
-
-#include <tbb/parallel_for.h>
-#include <tbb/task_arena.h>
 
 #include <algorithm>
 #include <cmath>
@@ -24,11 +21,14 @@
 #include <numbers>
 #include <utility>
 
+#include "base/parallel.hpp"
+
 namespace esc {
 namespace {
 
-/// Blocks to sample at a time for each thread, so that few idle while the last ones finish.
-constexpr int kBlocksPerThread = 16;
+/// Blocks to sample at a time, so that threads seldom idle while the last ones finish. More threads
+/// need no more, since they have more frames in hand.
+constexpr int kBlocksAhead = 32;
 
 int tier_of(int level) { return std::max(level - 1, 0) / 2; }
 
@@ -73,17 +73,26 @@ void to_texels(const Light* lights, int count, Texel* out) {
   }
 }
 
+Texel* take_texels(Buffer& storage, std::size_t count) {
+  return reinterpret_cast<Texel*>(storage.take(count * sizeof(Texel)).data());
+}
+
+EscapeBuffer& samples_of_this_thread() {
+  thread_local EscapeBuffer samples;
+  return samples;
+}
+
 }  // namespace
 
 ExponentialMap::ExponentialMap(const Scene& scene, const PolarGrid& grid,
-                               const Evaluator& evaluator, bool keep_samples,
+                               const Evaluator& evaluator, const Colorizer* colors,
                                const Control& control)
     : evaluator_(evaluator),
+      colors_(colors),
       control_(control),
       radius_(unstretched_frame_of(scene).radius()),
       stretch_(frame_of(scene).stretch),
       aa_(scene.image.adaptive ? 2 : scene.image.aa),
-      keep_samples_(keep_samples),
       tiers_(grid.top_level / 2) {
   const int widest = kMaxPoints / (kStripRows * aa_ * aa_) / 4 * 4;
   int columns = grid.columns;
@@ -97,71 +106,115 @@ ExponentialMap::ExponentialMap(const Scene& scene, const PolarGrid& grid,
       tier.cos.push_back(std::cos(angle));
       tier.sin.push_back(std::sin(angle));
     }
+    for (int halvings = columns == grid.columns ? 0 : 1; halvings < 3; ++halvings) {
+      tier.offsets[halvings + 1] =
+          tier.offsets[halvings] + (kStripRows >> halvings) * ((columns >> halvings) + 1UL);
+    }
     columns /= 4;
   }
 }
 
-void ExponentialMap::prepare(std::span<const RowRange> needed, std::span<const RowRange> last,
-                             const Colorizer& colorizer, FloatExp pixel) {
-  std::vector<Block> work;
+void ExponentialMap::keep_only(std::span<const Course> courses) {
   for (int tier = 0; tier < std::ssize(tiers_); ++tier) {
-    plan_tier(tier, strips_holding(needed, tier, kStripRows),
-              strips_holding(last, tier, kStripRows), work);
-  }
-  const auto paint = [&](std::size_t index) {
-    thread_local std::vector<Light> lights(kMaxPoints);
-    const Block& block = work[index];
-    const EscapeBuffer& samples = samples_of(block, pixel);
-    colorizer.to_light(samples, 0, samples.size, lights.data());
-    store(block, lights.data());
-  };
-  tbb::parallel_for(std::size_t{0}, work.size(), paint, tbb::simple_partitioner());
-}
-
-void ExponentialMap::plan_tier(int tier_index, RowRange needed, RowRange last,
-                               std::vector<Block>& work) {
-  Tier& tier = tiers_[tier_index];
-  const auto add_blocks = [&](std::int64_t index, Strip& strip) {
-    for (int k = 0; k < tier.blocks; ++k) work.push_back({tier_index, index, &strip, k});
-  };
-  const std::int64_t ahead = std::min<std::int64_t>(
-      kBlocksPerThread * tbb::this_task_arena::max_concurrency() / tiers_[0].blocks,
-      (needed.last - needed.first) / 4);
-  const RowRange useful{std::clamp(last.first, needed.first - ahead, needed.first),
-                        std::clamp(last.last, needed.last, needed.last + ahead)};
-  std::erase_if(tier.strips, [&](const auto& entry) {
-    return entry.first < useful.first || entry.first > useful.last;
-  });
-
-  bool complete = true;
-  for (std::int64_t index = needed.first; index <= needed.last; ++index) {
-    const auto found = tier.strips.find(index);
-    complete = complete && found != tier.strips.end();
-    if (found != tier.strips.end() && keep_samples_) add_blocks(index, found->second);
-  }
-  for (std::int64_t index = useful.first; index <= useful.last && !complete; ++index) {
-    if (tier.strips.contains(index)) continue;
-    Strip& strip = tier.strips[index];
-    for (int halvings = tier_index == 0 ? 0 : 1; halvings < 3; ++halvings) {
-      strip.texels[halvings].resize((kStripRows >> halvings) * ((tier.columns >> halvings) + 1L));
+    std::vector<RowRange> useful;
+    for (const Course& course : courses) {
+      const RowRange needed = strips_holding(course.needed, tier, kStripRows);
+      const RowRange last = strips_holding(course.last, tier, kStripRows);
+      useful.push_back({std::min(needed.first, last.first), std::max(needed.last, last.last)});
     }
-    if (keep_samples_) strip.kept.resize(tier.blocks);
-    add_blocks(index, strip);
+    std::erase_if(tiers_[tier].strips, [&](const auto& entry) {
+      return std::ranges::none_of(useful, [&](RowRange range) {
+        return range.first <= entry.first && entry.first <= range.last;
+      });
+    });
   }
 }
 
-int ExponentialMap::columns_of(const Block& block) const {
-  const Tier& tier = tiers_[block.tier];
-  return std::min(tier.block_columns, tier.columns - block.index * tier.block_columns);
+ExponentialMap::Window ExponentialMap::plan(const Course& course) {
+  Window window;
+  for (int number = 0; number < std::ssize(tiers_); ++number) {
+    Tier& tier = tiers_[number];
+    const std::size_t earlier = window.to_sample_.size();
+    const auto strip_at = [&](std::int64_t index) -> const std::shared_ptr<Strip>& {
+      std::shared_ptr<Strip>& strip = tier.strips[index];
+      if (strip) return strip;
+      strip = std::make_shared<Strip>(Strip{tier, index});
+      if (colors_ != nullptr) {
+        strip->texels = take_texels(strip->storage, tier.offsets.back());
+      } else {
+        strip->kept.resize(tier.blocks);
+      }
+      return window.to_sample_.emplace_back(strip);
+    };
+    const RowRange needed = strips_holding(course.needed, number, kStripRows);
+    Window::Part& part = window.parts_.emplace_back(Window::Part{&tier});
+    for (std::int64_t index = needed.first; index <= needed.last; ++index) {
+      part.texels.push_back(part.strips.emplace_back(strip_at(index))->texels);
+    }
+    if (window.to_sample_.size() == earlier) continue;
+
+    const RowRange last = strips_holding(course.last, number, kStripRows);
+    const std::int64_t ahead =
+        std::min<std::int64_t>(kBlocksAhead / tiers_[0].blocks, (needed.last - needed.first) / 4);
+    for (std::int64_t k = 1; k <= ahead; ++k) {
+      if (needed.first - k >= last.first) strip_at(needed.first - k);
+      if (needed.last + k <= last.last) strip_at(needed.last + k);
+    }
+  }
+  return window;
+}
+
+void ExponentialMap::sample(const Window& window) const {
+  std::vector<Block> blocks;
+  for (const auto& strip : window.to_sample_) {
+    for (int k = 0; k < strip->tier.blocks; ++k) blocks.push_back({*strip, k, strip->texels});
+  }
+  for_each_index(std::ssize(blocks), [&](std::int64_t index) {
+    thread_local Points points;
+    const Block& block = blocks[index];
+    lay_points(block, points);
+    if (colors_ != nullptr) {
+      evaluator_.evaluate(points, samples_of_this_thread(), control_);
+      return paint(block, samples_of_this_thread(), *colors_);
+    }
+    KeptBlock& kept = block.strip.kept[block.index];
+    kept = {EscapeBuffer(points.size, evaluator_.plan().tracking),
+            FloatExp(points.pixel, points.exponent)};
+    evaluator_.evaluate(points, kept.samples, control_);
+  });
+}
+
+void ExponentialMap::color(Window& window, const Colorizer& colors, FloatExp pixel,
+                           Buffer& storage) const {
+  std::size_t size = 0;
+  for (const Window::Part& part : window.parts_) {
+    size += part.strips.size() * part.tier->offsets.back();
+  }
+  Texel* next = take_texels(storage, size);
+  std::vector<Block> blocks;
+  for (Window::Part& part : window.parts_) {
+    for (std::size_t strip = 0; strip < part.strips.size(); ++strip) {
+      for (int k = 0; k < part.tier->blocks; ++k) blocks.push_back({*part.strips[strip], k, next});
+      part.texels[strip] = std::exchange(next, next + part.tier->offsets.back());
+    }
+  }
+  for_each_index(std::ssize(blocks), [&](std::int64_t index) {
+    const Block& block = blocks[index];
+    paint(block, rescaled(block.strip.kept[block.index], pixel), colors);
+  });
+}
+
+int ExponentialMap::Block::columns() const {
+  return std::min(strip.tier.block_columns, strip.tier.columns - index * strip.tier.block_columns);
 }
 
 void ExponentialMap::lay_points(const Block& block, Points& points) const {
-  const Tier& tier = tiers_[block.tier];
+  const Tier& tier = block.strip.tier;
   const int rows = kStripRows * aa_;
-  const int columns = columns_of(block) * aa_;
+  const int columns = block.columns() * aa_;
   const int first = block.index * tier.block_columns * aa_;
   const double step = 2 * std::numbers::pi / (tier.columns * aa_);
-  const double depth = static_cast<double>(block.strip_index * rows) * step * std::numbers::log2e;
+  const double depth = static_cast<double>(block.strip.index * rows) * step * std::numbers::log2e;
   const FloatExp outer = radius_ * FloatExp::exp2(-depth);
   double radius = 0;
   for (int row = 0; row < rows; ++row) {
@@ -184,49 +237,41 @@ void ExponentialMap::lay_points(const Block& block, Points& points) const {
   points.pixel = points.spacing * aa_;
 }
 
-const EscapeBuffer& ExponentialMap::samples_of(const Block& block, FloatExp pixel) const {
-  thread_local Points points;
-  thread_local EscapeBuffer passing;
-  if (!keep_samples_) {
-    lay_points(block, points);
-    evaluator_.evaluate(points, passing, control_);
-    return passing;
-  }
+const EscapeBuffer& ExponentialMap::rescaled(const KeptBlock& kept, FloatExp pixel) const {
   const Tracking tracking = evaluator_.plan().tracking;
-  std::optional<KeptBlock>& kept = block.strip->kept[block.index];
-  if (!kept) {
-    lay_points(block, points);
-    EscapeBuffer samples(points.size, tracking);
-    evaluator_.evaluate(points, samples, control_);
-    kept = {std::move(samples), FloatExp(points.pixel, points.exponent)};
-  }
-  if (!tracking.derivative) return kept->samples;
+  if (!tracking.derivative) return kept.samples;
 
   // Slopes are measured per pixel, and the frame's pixels shrink as it zooms.
-  const int size = passing.size = kept->samples.size;
+  EscapeBuffer& copy = samples_of_this_thread();
+  const int size = copy.size = kept.samples.size;
   for_each_channel(
-      tracking, [=](const auto* from, auto* to) { std::copy_n(from, size, to); }, kept->samples,
-      passing);
-  const auto factor = static_cast<float>((pixel / kept->pixel).to_double());
-  for (float* slopes : {passing.slope_x.data(), passing.slope_y.data()}) {
+      tracking, [=](const auto* from, auto* to) { std::copy_n(from, size, to); }, kept.samples,
+      copy);
+  const auto factor = static_cast<float>((pixel / kept.pixel).to_double());
+  for (float* slopes : {copy.slope_x.data(), copy.slope_y.data()}) {
     for (int k = 0; k < size; ++k) slopes[k] *= factor;
   }
-  return passing;
+  return copy;
 }
 
-void ExponentialMap::store(const Block& block, Light* lights) const {
-  const Tier& tier = tiers_[block.tier];
+void ExponentialMap::paint(const Block& block, const EscapeBuffer& samples,
+                           const Colorizer& colors) const {
+  thread_local std::vector<Light> scratch(kMaxPoints);
+  Light* lights = scratch.data();
+  colors.to_light(samples, 0, samples.size, lights);
+  const Tier& tier = block.strip.tier;
   for (int halvings = 0; halvings < 3; ++halvings) {
-    const int columns = columns_of(block) >> halvings;
+    const int columns = block.columns() >> halvings;
     const int rows = kStripRows >> halvings;
     if (halvings > 0) {
       shrink(lights, columns, rows, 2);
     } else if (aa_ > 1) {
       shrink(lights, columns, rows, aa_);
     }
-    std::vector<Texel>& texels = block.strip->texels[halvings];
+    if (tier.offsets[halvings + 1] == 0) continue;
+    Texel* texels = block.texels + tier.offsets[halvings];
     const int width = tier.columns >> halvings;
-    for (int row = 0; row < rows && !texels.empty(); ++row) {
+    for (int row = 0; row < rows; ++row) {
       Texel* out = &texels[row * (width + 1) + (block.index * tier.block_columns >> halvings)];
       to_texels(lights + row * columns, columns, out);
       if (block.index == 0) out[width] = out[0];
@@ -234,13 +279,13 @@ void ExponentialMap::store(const Block& block, Light* lights) const {
   }
 }
 
-const Texel* ExponentialMap::row(int level, std::int64_t row) const {
-  const Tier& tier = tiers_[tier_of(level)];
+const Texel* ExponentialMap::Window::row(int level, std::int64_t row) const {
+  const Part& part = parts_[tier_of(level)];
   const int halvings = level - 2 * tier_of(level);
   const int rows = kStripRows >> halvings;
   const std::int64_t index = floor_divide(row, rows);
-  const std::vector<Texel>& texels = tier.strips.at(index).texels[halvings];
-  return &texels[(row - index * rows) * ((tier.columns >> halvings) + 1)];
+  return part.texels.at(index - part.strips[0]->index) + part.tier->offsets[halvings] +
+         (row - index * rows) * ((part.tier->columns >> halvings) + 1);
 }
 
 }  // namespace esc

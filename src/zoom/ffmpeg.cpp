@@ -20,6 +20,10 @@ Ffmpeg::Ffmpeg(const std::vector<std::string>& arguments) {
   if (::pipe2(ends.data(), O_CLOEXEC) != 0) fail("cannot start ffmpeg: {}", error_text(errno));
   const File its_end(ends[0], "ffmpeg");
   input_ = File(ends[1], "ffmpeg");
+#ifdef F_SETPIPE_SZ
+  // A frame then passes in a few turns of each process, not a hundred. It does no harm to fail.
+  ::fcntl(ends[1], F_SETPIPE_SZ, 1 << 19);
+#endif
   // With -xerror, a failure to write the end of a file shows in the exit status too.
   std::vector<std::string> command{"ffmpeg", "-nostdin", "-loglevel", "error", "-xerror", "-y"};
   command.insert(command.end(), arguments.begin(), arguments.end());
@@ -55,10 +59,11 @@ void Ffmpeg::write(Bytes bytes) {
 std::string Ffmpeg::finish() {
   input_ = File();
   const int status = wait_for(std::exchange(process_, -1));
-  std::string log(std::min<std::uint64_t>(log_.size(), 1000), ' ');
+  std::string log(log_.size(), ' ');
   if (!log_.read_at(0, std::as_writable_bytes(std::span(log)))) log.clear();
   // Before version 6.1 it may exit with 0 after failing to close a file.
   if (status == 0 && log.find("Error ") == std::string::npos) return log;
+  log.resize(std::min<std::size_t>(log.size(), 1000));
   fail("ffmpeg failed ({}){}{}", status < 0 ? strsignal(-status) : fmt::format("status {}", status),
        log.empty() ? "" : ": ", trim(log));
 }

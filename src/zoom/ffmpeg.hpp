@@ -22,7 +22,7 @@ class Ffmpeg {
 
   /// To its standard input.
   void write(Bytes bytes);
-  /// Ends its input, and waits for it. Returns the start of what it printed.
+  /// Ends its input, and waits for it. Returns what it printed.
   std::string finish();
 
   /// Keeps ffmpeg from taking a name such as "-x.mp4" or "a:b.mp4" for an option or a protocol.

@@ -83,7 +83,8 @@ Method cheaper_method(const Film& film) {
   const double pixels = frames * static_cast<double>(frame.width * frame.height);
   const double aa = film.scene.image.adaptive ? 2 : film.scene.image.aa;
   const double live = grid.texels_per_doubling() * PolarGrid::kLiveDoublings;
-  if (live * (11 + (film.colors_move() ? 20 * aa * aa : 0)) > kMostMapBytes) return Method::exact;
+  const double kept = film.colors_move() ? PolarGrid::kBytesPerKeptSample * aa * aa : 0;
+  if (live * (PolarGrid::kBytesPerTexel + kept) > kMostMapBytes) return Method::exact;
 
   const double sample_cost = aa * aa * (2 + std::clamp(frame.zoom().log2(), 0.0, 100.0));
   const double mapped =

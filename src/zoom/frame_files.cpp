@@ -1,6 +1,7 @@
 // Numbered PNGs. Each carries its own scene and, in comments, the film's manifest, so resuming
 // needs no other file, and shards can share a folder.
 #include <algorithm>
+#include <atomic>
 #include <filesystem>
 #include <set>
 #include <sstream>
@@ -120,6 +121,8 @@ class FrameFiles final : public FrameSink {
 
   [[nodiscard]] bool has(std::int64_t frame) const override { return saved_[frame - range_.first]; }
 
+  [[nodiscard]] Intake intake() const override { return {.in_order = false}; }
+
   void add(std::int64_t frame, Bytes pixels, double /*seconds*/) override {
     ImageSpec spec = frame_spec(film_);
     spec.scene = scene_text(frame) +
@@ -178,7 +181,7 @@ class FrameFiles final : public FrameSink {
   std::optional<FrameLock> lock_;
   std::set<std::string> causes_;
   std::vector<bool> saved_;
-  bool written_ = false;
+  std::atomic<bool> written_ = false;
 };
 
 }  // namespace

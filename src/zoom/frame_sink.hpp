@@ -11,6 +11,7 @@
 #include "kernel/isa.hpp"
 #include "store/shard.hpp"
 #include "zoom/film.hpp"
+#include "zoom/frame_schedule.hpp"
 
 namespace esc {
 
@@ -31,7 +32,11 @@ class FrameSink {
 
   /// Whether an earlier run has saved the frame.
   [[nodiscard]] virtual bool has(std::int64_t frame) const = 0;
-  /// Takes every other frame, in order, with the seconds that it took to draw.
+  /// Makes the checks that take a while. It comes before add and finish, and may come again.
+  virtual void start() {}
+  [[nodiscard]] virtual Intake intake() const { return {}; }
+  /// Takes every other frame, with the seconds that it took to draw. Several threads may call it at
+  /// once, as far as the intake allows.
   virtual void add(std::int64_t frame, Bytes pixels, double seconds) = 0;
   virtual void finish() {}
   /// After a failure: whether `--resume` would find work saved.

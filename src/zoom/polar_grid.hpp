@@ -21,6 +21,10 @@ struct PolarGrid {
   static constexpr double kFullDetail = 0.875;
   /// About how many doublings of level 0 one frame depends on.
   static constexpr double kLiveDoublings = 4;
+  /// For each texel of level 0, with its coarser levels; and for each sample whose escape data is
+  /// kept.
+  static constexpr double kBytesPerTexel = 11;
+  static constexpr double kBytesPerKeptSample = 20;
 
   PolarGrid(std::int64_t width, std::int64_t height)
       : corner(std::hypot(static_cast<double>(width), static_cast<double>(height)) / 2) {

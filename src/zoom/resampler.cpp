@@ -4,14 +4,16 @@
 // pixel blends four texels of that level, and near a change of level four of the next one too.
 #include "zoom/resampler.hpp"
 
-#include <tbb/parallel_for.h>
-
 #include <algorithm>
 #include <array>
 #include <bit>
 #include <cmath>
 #include <cstring>
 #include <numbers>
+#include <numeric>
+#include <span>
+
+#include "base/parallel.hpp"
 
 #ifdef __SSE2__
 #include <emmintrin.h>
@@ -31,6 +33,11 @@ constexpr int kRoundingLoss = 4;
 /// Pixels of a ring to filter while the texels of as many more are on their way from memory.
 constexpr std::size_t kArc = 64;
 constexpr int kTexelsPerCacheLine = 8;
+/// Tasks have about this many pixels, but a small frame is still cut into a few.
+constexpr std::size_t kPixelsPerTask = 1 << 16;
+constexpr std::size_t kFewestTasks = 8;
+/// The rows whose places on the map one task works out.
+constexpr int kRowsPerBand = 16;
 
 /// Two neighbouring texels. Whole numbers give the same frames on every CPU, and 128 bits of them
 /// are in every baseline instruction set.
@@ -173,6 +180,7 @@ struct StoreLight {
     for (int c = 0; c < 3; ++c) {
       out[pixel][c] = light[c] == 0 ? 0 : static_cast<float>(light[c] + kRoundingLoss) / 65535;
     }
+    out[pixel][3] = 0;
   }
 };
 
@@ -181,37 +189,71 @@ struct Spot {
   std::int32_t column, row, pixel;
 };
 
-/// From the corners inwards.
-std::vector<std::vector<Spot>> gather_rings(const Frame& frame, const PolarGrid& grid) {
-  const double pixel = frame.pixel();
-  const double unit = grid.density() * kOne;
-  const int turn = grid.columns * kOne;
-  std::vector<std::vector<Spot>> rings;
-  std::int32_t index = 0;
-  for (int row = 0; row < frame.height; ++row) {
-    for (int column = 0; column < frame.width; ++column) {
-      const double x = frame.x(frame.u(column), frame.v(row)) / pixel;
-      const double y = frame.y(frame.u(column), frame.v(row)) / pixel;
-      const double depth = std::log(grid.corner / std::sqrt(std::max(x * x + y * y, 0.1)));
-      const auto ring = static_cast<std::size_t>(depth * std::numbers::log2e * kRingsPerDoubling);
-      if (ring >= rings.size()) rings.resize(ring + 1);
-      rings[ring].push_back(
-          {static_cast<std::int32_t>((std::lround(std::atan2(y, x) * unit) + turn) % turn),
-           static_cast<std::int32_t>(std::lround(depth * unit)), index++});
+/// The spots of some of a frame's rows, sorted into rings from the corners inwards.
+class BandOfSpots {
+ public:
+  BandOfSpots() = default;
+  BandOfSpots(const Frame& frame, const PolarGrid& grid, int first_row, int end_row) {
+    const double pixel = frame.pixel();
+    const double unit = grid.density() * kOne;
+    const int turn = grid.columns * kOne;
+    std::vector<std::pair<std::uint32_t, Spot>> found;
+    found.reserve((end_row - first_row) * frame.width);
+    auto index = static_cast<std::int32_t>(first_row * frame.width);
+    for (int row = first_row; row < end_row; ++row) {
+      for (int column = 0; column < frame.width; ++column) {
+        const double x = frame.x(frame.u(column), frame.v(row)) / pixel;
+        const double y = frame.y(frame.u(column), frame.v(row)) / pixel;
+        const double depth = std::log(grid.corner / std::sqrt(std::max(x * x + y * y, 0.1)));
+        const auto ring = static_cast<std::size_t>(depth * std::numbers::log2e * kRingsPerDoubling);
+        if (ring >= starts_.size()) starts_.resize(ring + 1);
+        ++starts_[ring];
+        found.emplace_back(
+            ring,
+            Spot{static_cast<std::int32_t>((std::lround(std::atan2(y, x) * unit) + turn) % turn),
+                 static_cast<std::int32_t>(std::lround(depth * unit)), index++});
+      }
     }
+    // A counting sort, which fills each ring from its end.
+    std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
+    spots_.resize(found.size());
+    for (const auto& [ring, spot] : found) spots_[--starts_[ring]] = spot;
   }
-  return rings;
+
+  [[nodiscard]] std::size_t rings() const { return starts_.size(); }
+  [[nodiscard]] std::span<const Spot> ring(std::size_t index) const {
+    const auto start = [&](std::size_t k) { return k < rings() ? starts_[k] : spots_.size(); };
+    return {spots_.data() + start(index), spots_.data() + start(index + 1)};
+  }
+
+ private:
+  std::vector<Spot> spots_;
+  std::vector<std::size_t> starts_;  ///< of each ring
+};
+
+std::vector<BandOfSpots> gather_rings(const Frame& frame, const PolarGrid& grid) {
+  std::vector<BandOfSpots> bands((frame.height + kRowsPerBand - 1) / kRowsPerBand);
+  for_each_index(std::ssize(bands), [&](std::int64_t band) {
+    const auto first = static_cast<int>(band * kRowsPerBand);
+    bands[band] = {frame, grid, first,
+                   std::min(first + kRowsPerBand, static_cast<int>(frame.height))};
+  });
+  return bands;
 }
 
 }  // namespace
 
 Resampler::Resampler(const Scene& scene, const PolarGrid& grid)
     : grid_(grid), image_(scene.image), reach_(grid.top_level + 1, {INT32_MAX, INT32_MIN}) {
-  std::vector<std::vector<Spot>> gathered = gather_rings(unstretched_frame_of(scene), grid);
-  rings_.resize(gathered.size());
+  const std::vector<BandOfSpots> bands = gather_rings(unstretched_frame_of(scene), grid);
+  rings_.resize(std::ranges::max_element(bands, {}, &BandOfSpots::rings)->rings());
   const double at_corner = std::log2(grid.density() / grid.corner) - PolarGrid::kSharpness;
-  tbb::parallel_for(std::size_t{0}, rings_.size(), [&](std::size_t index) {
-    std::vector<Spot> spots = std::move(gathered[index]);
+  for_each_index(std::ssize(rings_), [&](std::int64_t index) {
+    std::vector<Spot> spots;
+    for (const BandOfSpots& band : bands) {
+      const std::span<const Spot> part = band.ring(index);
+      spots.insert(spots.end(), part.begin(), part.end());
+    }
     if (spots.empty()) return;
     std::ranges::sort(spots, {}, &Spot::column);
     spots.resize((spots.size() + kArc - 1) / kArc * kArc, Spot(spots.back()));
@@ -239,7 +281,23 @@ Resampler::Resampler(const Scene& scene, const PolarGrid& grid)
       reach_[level].last = std::max<std::int64_t>(reach_[level].last, ring.last_row);
     }
   }
-  if (image_.depth == 16 || image_.dither) lights_.resize(image_.width * image_.height);
+  divide_into_tasks();
+}
+
+/// Neighbouring rings write to the same cache lines of the frame, so a task takes a run of them.
+/// Cores then share lines only where one task's last ring meets the next task's first.
+void Resampler::divide_into_tasks() {
+  const std::size_t enough = std::min(
+      kPixelsPerTask, static_cast<std::size_t>(image_.width * image_.height) / kFewestTasks);
+  std::size_t pixels = enough;
+  for (std::size_t index = 0; index < rings_.size(); ++index) {
+    if (pixels >= enough) {
+      task_starts_.push_back(index);
+      pixels = 0;
+    }
+    pixels += rings_[index].pixels.size();
+  }
+  task_starts_.push_back(rings_.size());
 }
 
 std::int64_t Resampler::row_shift(Placement placement, int level) const {
@@ -258,7 +316,7 @@ std::vector<RowRange> Resampler::rows_needed(Placement placement) const {
 }
 
 template <class Store>
-void Resampler::filter(const ExponentialMap& map, Placement placement, Store store) const {
+void Resampler::filter(const ExponentialMap::Window& map, Placement placement, Store store) const {
   const std::vector<RowRange> needed = rows_needed(placement);
   const int turn = grid_.columns * kOne;
   const auto turned =
@@ -303,19 +361,26 @@ void Resampler::filter(const ExponentialMap& map, Placement placement, Store sto
       for (std::size_t k = 0; k < kArc; ++k) put(pixels[k], add_halves(sums[k]));
     }
   };
-  // One ring to a task, as the first tenth of them hold most of the pixels.
-  tbb::parallel_for(std::size_t{0}, rings_.size(), filter_ring, tbb::simple_partitioner());
+  for_each_index(std::ssize(task_starts_) - 1, [&](std::int64_t task) {
+    for (std::size_t k = task_starts_[task]; k < task_starts_[task + 1]; ++k) filter_ring(k);
+  });
 }
 
-void Resampler::draw(const ExponentialMap& map, Placement placement, std::byte* out) {
-  if (lights_.empty()) return filter(map, placement, StoreBytes{out, tables().srgb.data()});
-  filter(map, placement, StoreLight{lights_.data()});
+void Resampler::draw(const ExponentialMap::Window& map, Placement placement, std::byte* out) const {
+  if (image_.depth == 8 && !image_.dither) {
+    return filter(map, placement, StoreBytes{out, tables().srgb.data()});
+  }
+  Buffer& buffer = lights_.borrow();
+  auto* lights =
+      reinterpret_cast<Light*>(buffer.take(image_.width * image_.height * sizeof(Light)).data());
+  filter(map, placement, StoreLight{lights});
   const PixelFormat format = image_.depth == 16 ? PixelFormat::rgb16 : PixelFormat::rgb8;
-  tbb::parallel_for(std::int64_t{0}, image_.height, [&](std::int64_t row) {
+  for_each_index(image_.height, [&](std::int64_t row) {
     const std::int64_t first = row * image_.width;
-    quantize(&lights_[first], static_cast<int>(image_.width), {format, image_.dither, 0, row},
+    quantize(&lights[first], static_cast<int>(image_.width), {format, image_.dither, 0, row},
              out + first * bytes_per_pixel(format));
   });
+  lights_.give_back(buffer);
 }
 
 }  // namespace esc

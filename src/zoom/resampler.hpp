@@ -24,8 +24,9 @@ class Resampler {
 
   /// For each level.
   [[nodiscard]] std::vector<RowRange> rows_needed(Placement placement) const;
-  /// Writes the frame's rows without gaps, in 8 or 16 bits as the scene has it.
-  void draw(const ExponentialMap& map, Placement placement, std::byte* out);
+  /// Writes the frame's rows without gaps, in 8 or 16 bits as the scene has it. Thread-safe.
+  void draw(const ExponentialMap::Window& map, Placement placement, std::byte* out) const;
+  void free_spare_memory() const { lights_.free_idle(); }
 
  private:
   /// A thin ring of pixels in order of angle. They read the map row by row, from left to right,
@@ -39,15 +40,18 @@ class Resampler {
     std::vector<std::int32_t> columns, rows, pixels;
   };
 
+  void divide_into_tasks();
   [[nodiscard]] std::int64_t row_shift(Placement placement, int level) const;
   template <class Store>
-  void filter(const ExponentialMap& map, Placement placement, Store store) const;
+  void filter(const ExponentialMap::Window& map, Placement placement, Store store) const;
 
   PolarGrid grid_;
   Image image_;
   std::vector<Ring> rings_;
+  /// The first ring of each task, and then the number of rings.
+  std::vector<std::size_t> task_starts_;
   std::vector<RowRange> reach_;  ///< for each level, the least and greatest row of its rings
-  std::vector<Light> lights_;    ///< a whole frame, if it is dithered or has 16 bits
+  mutable Pool<Buffer> lights_;  ///< whole frames, if they are dithered or have 16 bits
 };
 
 }  // namespace esc

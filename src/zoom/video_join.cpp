@@ -39,34 +39,53 @@ void copy_stream(Flags reading, const std::string& from, const Flags& writing,
   Ffmpeg(words).finish();
 }
 
-/// For ffmpeg's concat demuxer. The clips are named by links, so that no path needs quoting.
-std::string concat_script(const std::vector<Clip>& clips, double fps, const WorkFolder& folder) {
+/// What ffmpeg 5.1 and later can do. Older ones do what they can.
+struct Abilities {
+  bool sets_times = true;  ///< since 4.4
+  bool sets_durations = true;
+  bool takes_clip_options = true;
+};
+
+Abilities ask_abilities() {
+  const std::string help = Ffmpeg({"-h", "bsf=setts"}).finish();
+  return {help.find("-dts") != help.npos, help.find("-duration") != help.npos, false};
+}
+
+/// The clips are named by links in the folder, so that no path needs quoting.
+void link_into_folder(std::vector<Clip>& clips, const WorkFolder& folder) {
+  for (Clip& clip : clips) {
+    if (fs::path(clip.path).parent_path() == folder.path()) continue;
+    const std::string link = folder.scratch(std::to_string(clip.frames.first));
+    fs::create_symlink(fs::absolute(clip.path), link);
+    clip.path = link;
+  }
+}
+
+/// For ffmpeg's concat demuxer.
+std::string concat_script(const std::vector<Clip>& clips, double fps, const Abilities& ffmpeg) {
   const auto microseconds = [&](std::int64_t frame) {
     return std::llround(static_cast<double>(frame - clips[0].frames.first) * 1e6 / fps);
   };
   std::string script = "ffconcat version 1.0\n";
   for (const Clip& clip : clips) {
-    fs::path file = clip.path;
-    if (file.parent_path() != folder.path()) {
-      file = folder.scratch(std::to_string(clip.frames.first));
-      fs::create_symlink(fs::absolute(clip.path), file);
-    }
-    script += fmt::format("file {}\nduration {}us\n", file.filename().string(),
+    script += fmt::format("file {}\nduration {}us\n", fs::path(clip.path).filename().string(),
                           microseconds(clip.frames.end) - microseconds(clip.frames.first));
+    // ffmpeg would decode a frame of each clip to learn its format, which the first has told it.
+    // That is most of the time that a join takes.
+    if (ffmpeg.takes_clip_options && &clip != clips.data())
+      script += "option codec_whitelist none\n";
   }
   return script;
 }
 
 /// Shows each packet at the nearest whole frame, and decodes the Nth at frame N less the lead.
-/// The filter came with ffmpeg 4.4, and its `duration` with 5.1; older ones do what they can.
-Flags retiming(const Joining& how) {
-  const std::string help = Ffmpeg({"-h", "bsf=setts"}).finish();
-  if (help.find("-dts") == help.npos) return {};
+Flags retiming(const Joining& how, const Abilities& ffmpeg) {
+  if (!ffmpeg.sets_times) return {};
   const int lead = codec_of(how.container) == "h264" ? kH264Lead : 0;
   const std::string tick = fmt::format("(TB*{})", how.fps);  // in frames
   std::string filter =
       fmt::format("setts=pts=round(round(PTS*{0})/{0}):dts=round((N-{1})/{0})", tick, lead);
-  if (help.find("-duration") != help.npos) filter += fmt::format(":duration=round(1/{})", tick);
+  if (ffmpeg.sets_durations) filter += fmt::format(":duration=round(1/{})", tick);
   return {"-bsf:v", filter};
 }
 
@@ -87,11 +106,22 @@ std::string join_clips(std::vector<Clip> clips, const Joining& how, const WorkFo
 
   const std::string script = folder.scratch("clips");
   std::string mp4 = folder.scratch("mp4");
-  File::create(script).write(bytes_of(concat_script(clips, how.fps, folder)));
-  Flags writing = retiming(how);
-  writing.insert(writing.end(), {"-f", "mp4"});
-  if (how.container == Container::mp4) writing.insert(writing.end(), {"-movflags", "+faststart"});
-  copy_stream({"-f", "concat", "-auto_convert", "0"}, script, writing, mp4);
+  link_into_folder(clips, folder);
+  const auto concatenate = [&](const Abilities& ffmpeg) {
+    File::create(script).write(bytes_of(concat_script(clips, how.fps, ffmpeg)));
+    Flags writing = retiming(how, ffmpeg);
+    writing.insert(writing.end(), {"-f", "mp4"});
+    if (how.container == Container::mp4) writing.insert(writing.end(), {"-movflags", "+faststart"});
+    copy_stream({"-f", "concat", "-safe", "0", "-auto_convert", "0"}, script, writing, mp4);
+  };
+  try {
+    concatenate({});
+  } catch (const RunError&) {
+    // Asking takes as long as starting ffmpeg, so it waits until there is reason to. Any other
+    // failure happens again, and is then reported.
+    control.check();
+    concatenate(ask_abilities());
+  }
   if (copied) {
     for (const Clip& clip : clips) fs::remove(clip.path);
   }

@@ -1,8 +1,13 @@
 // A video is encoded in segments of a few seconds, which are joined at the end. Frames that were
 // dear to draw are also kept as they are until their segment is whole, so a kill loses almost
-// nothing, and a resumed video has the same bytes as an unbroken one.
+// nothing, and a resumed video has the same bytes as an unbroken one. Each segment has an ffmpeg of
+// its own, so several can be encoded at once, and the bytes are the same however many are.
 #include <algorithm>
+#include <memory>
+#include <vector>
 
+#include "base/parallel.hpp"
+#include "base/process_limits.hpp"
 #include "base/text.hpp"
 #include "store/frame_journal.hpp"
 #include "store/video_shard.hpp"
@@ -18,6 +23,22 @@ namespace {
 constexpr std::int64_t kSegmentFrames = 120;
 /// Frames that are drawn faster than a slow disk could take them are drawn again instead.
 constexpr double kDiskBytesPerSecond = 100e6;
+/// An encoder can keep about six cores busy, but fewer while it starts and ends.
+constexpr int kThreadsPerEncoder = 3;
+/// The threads that an ffmpeg starts, at most, and its memory.
+constexpr int kEncoderThreads = 32;
+constexpr double kEncoderBytes = 60e6;
+constexpr double kEncoderBytesPerPixel = 280;
+
+/// As many as the threads can feed, and as the limit on processes has room for.
+std::int64_t most_encoders(std::int64_t segments) {
+  const auto wanted =
+      static_cast<int>(std::min<std::int64_t>(segments, (thread_count() + 1) / kThreadsPerEncoder));
+  if (wanted <= 1) return 1;
+  // TBB's own threads may not all have started yet.
+  const int room = startable_threads(wanted * kEncoderThreads + thread_count(), 1 << 18);
+  return std::max(1, (room - thread_count()) / kEncoderThreads);
+}
 
 class VideoWriter final : public FrameSink {
  public:
@@ -31,44 +52,66 @@ class VideoWriter final : public FrameSink {
         frame_bytes_(frame_spec(film_).row_bytes() * film_.scene.image.height),
         output_(request.path),
         folder_(output_.target(), ".parts"),
-        journal_(request.path, folder_),
-        next_(range_.first) {
+        journal_(request.path, folder_) {
+    for (std::int64_t first = range_.first; first < range_.end; first += kSegmentFrames) {
+      segments_.push_back({{first, std::min(first + kSegmentFrames, range_.end)}, first});
+    }
     const bool resume = request.options.resume;
     finished_ = resume && find_finished_shard(request.path, journal_.path(), identity_,
                                               kVideoShards, control_);
     if (finished_) return;
     if (journal_.open(identity_, resume, control_)) take_up_saved_work();
-    try_encoder(film_, encoding_);
-    if (!resumable()) journal_.start(identity_);
   }
 
   ~VideoWriter() override {
-    encoder_.reset();
+    segments_.clear();
     if (!resumable()) folder_.remove();
   }
 
   [[nodiscard]] bool has(std::int64_t frame) const override {
-    return finished_ || journal_.segments().contains(segment_of(frame).first) ||
-           journal_.frames().contains(frame);
+    return finished_ || journal_.segment_from(segments_[segment_of(frame)].frames.first) ||
+           journal_.frame(frame);
+  }
+
+  void start() override {
+    if (finished_ || started_) return;
+    try_encoder(film_, encoding_);
+    if (!resumable()) journal_.start(identity_);
+    started_ = true;
+  }
+
+  [[nodiscard]] Intake intake() const override {
+    const Image& image = film_.scene.image;
+    const auto pixels = static_cast<double>(image.width * image.height);
+    return {.first_frame = range_.first,
+            .segment_frames = kSegmentFrames,
+            .most_encoders = most_encoders(std::ssize(segments_)),
+            .encoder_bytes = kEncoderBytes + kEncoderBytesPerPixel * pixels};
   }
 
   void add(std::int64_t frame, Bytes pixels, double seconds) override {
-    drawing_seconds_ += seconds;
-    drawn_bytes_ += static_cast<double>(pixels.size());
-    if (drawing_seconds_ > drawn_bytes_ / kDiskBytesPerSecond) {
-      File::create(folder_.scratch("frame")).write(pixels);
-      journal_.add_frame(frame, folder_.scratch("frame"));
+    Segment& segment = segments_[segment_of(frame)];
+    segment.drawing_seconds += seconds;
+    segment.drawn_bytes += static_cast<double>(pixels.size());
+    if (segment.drawing_seconds > segment.drawn_bytes / kDiskBytesPerSecond) {
+      const std::string file = scratch_for(segment, "frame");
+      File::create(file).write(pixels);
+      journal_.add_frame(frame, file);
     }
-    catch_up(frame);
-    encode(pixels);
+    encode_saved_frames(segment, frame);
+    encode(segment, pixels);
+    encode_saved_frames(segment, segment.frames.end);
   }
 
   void finish() override {
     if (finished_) return;
-    catch_up(range_.end);
     std::vector<Clip> clips;
-    for (std::int64_t frame = range_.first; frame < range_.end; frame += kSegmentFrames) {
-      clips.push_back({journal_.segments().at(frame), segment_of(frame)});
+    for (Segment& segment : segments_) {
+      // An earlier run may have saved all of its frames, and stopped before they were encoded.
+      if (!journal_.segment_from(segment.frames.first)) {
+        encode_saved_frames(segment, segment.frames.end);
+      }
+      clips.push_back({journal_.segment_from(segment.frames.first).value(), segment.frames});
     }
     write_video(clips, container_, film_.fps, identity_, folder_, output_, control_);
     journal_.clear();
@@ -77,9 +120,20 @@ class VideoWriter final : public FrameSink {
   [[nodiscard]] bool resumable() const override { return journal_.has_work(); }
 
  private:
-  [[nodiscard]] FrameRange segment_of(std::int64_t frame) const {
-    const std::int64_t first = frame - (frame - range_.first) % kSegmentFrames;
-    return {first, std::min(first + kSegmentFrames, range_.end)};
+  /// One thread at a time works on it.
+  struct Segment {
+    FrameRange frames;
+    std::int64_t next = 0;  ///< to be encoded
+    std::unique_ptr<Ffmpeg> encoder{};
+    double drawing_seconds = 0, drawn_bytes = 0;
+  };
+
+  [[nodiscard]] std::int64_t segment_of(std::int64_t frame) const {
+    return (frame - range_.first) / kSegmentFrames;
+  }
+
+  [[nodiscard]] std::string scratch_for(const Segment& segment, std::string_view kind) const {
+    return folder_.scratch(fmt::format("{}-{}", kind, segment.frames.first));
   }
 
   void take_up_saved_work() {
@@ -89,33 +143,29 @@ class VideoWriter final : public FrameSink {
     identity_ = saved;  // so that a merge warns too
   }
 
-  /// Skips saved segments and encodes saved frames, up to `frame`.
-  void catch_up(std::int64_t frame) {
-    while (next_ < frame) {
+  /// Up to `end`, or to the first frame that is not saved.
+  void encode_saved_frames(Segment& segment, std::int64_t end) {
+    while (segment.next < end) {
+      const std::optional<std::string> file = journal_.frame(segment.next);
+      if (!file) return;
       control_.check();
-      if (journal_.segments().contains(next_)) {
-        next_ = segment_of(next_).end;
-      } else {
-        encode(bytes_of(read_file_start(journal_.frames().at(next_), frame_bytes_)));
-      }
+      encode(segment, bytes_of(read_file_start(*file, frame_bytes_)));
     }
   }
 
-  void encode(Bytes pixels) {
-    const std::string file = folder_.scratch("segment");
-    if (!encoder_) {
+  void encode(Segment& segment, Bytes pixels) {
+    const std::string file = scratch_for(segment, "segment");
+    if (!segment.encoder) {
       std::vector<std::string> words = encoder_arguments(film_, encoding_);
       // MP4 for every codec: it has exact times, where Matroska rounds to milliseconds.
       words.insert(words.end(), {"-f", "mp4", Ffmpeg::file_argument(file)});
-      encoder_.emplace(words);
+      segment.encoder = std::make_unique<Ffmpeg>(words);
     }
-    encoder_->write(pixels);
-    const FrameRange segment = segment_of(next_);
-    if (++next_ < segment.end) return;
-    encoder_->finish();
-    encoder_.reset();
-    journal_.add_segment(segment.first, segment.end, file);
-    drawing_seconds_ = drawn_bytes_ = 0;
+    segment.encoder->write(pixels);
+    if (++segment.next < segment.frames.end) return;
+    segment.encoder->finish();
+    segment.encoder.reset();
+    journal_.add_segment(segment.frames.first, segment.frames.end, file);
   }
 
   const Film& film_;
@@ -128,10 +178,8 @@ class VideoWriter final : public FrameSink {
   OutputFile output_;
   WorkFolder folder_;
   FrameJournal journal_;
-  bool finished_ = false;
-  std::optional<Ffmpeg> encoder_;
-  std::int64_t next_;                             ///< to be encoded
-  double drawing_seconds_ = 0, drawn_bytes_ = 0;  ///< in this segment
+  bool started_ = false, finished_ = false;
+  std::vector<Segment> segments_;
 };
 
 }  // namespace

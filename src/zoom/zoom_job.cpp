@@ -1,8 +1,5 @@
 #include "zoom/zoom_job.hpp"
 
-#include <tbb/parallel_invoke.h>
-
-#include <chrono>
 #include <vector>
 
 #include "base/output_file.hpp"
@@ -10,6 +7,7 @@
 #include "sample/plan.hpp"
 #include "zoom/animator.hpp"
 #include "zoom/film_identity.hpp"
+#include "zoom/frame_pipeline.hpp"
 
 namespace esc {
 namespace {
@@ -44,58 +42,16 @@ std::unique_ptr<FrameSink> open_sink(const SinkRequest& request) {
          request.path);
 }
 
+SamplePlan plan_deepest(const Film& film) {
+  return plan_sampling(film.scene_at(film.doublings() < 0 ? 0 : 1));
+}
+
 FrameRange share_of(const Film& film, const ZoomOptions& options) {
   const Shard shard = options.shard.value_or(Shard());
   if (shard.count > film.frames()) {
     refuse("{} frames can't be split into {} shards", film.frames(), shard.count);
   }
   return frames_of(shard, film.frames());
-}
-
-struct DrawnFrame {
-  std::int64_t index = -1;
-  std::vector<std::byte> pixels;
-  double seconds = 0;
-};
-
-/// Each frame is drawn while the one before it is written.
-void draw_frames(const Film& film, const std::vector<std::int64_t>& frames, Animator& animator,
-                 FrameSink& sink, const Control& control) {
-  DrawnFrame ready;
-  DrawnFrame next;
-  const auto draw = [&](std::int64_t frame) {
-    const auto start = std::chrono::steady_clock::now();
-    if (ready.index >= 0 && film.position_of(frame) == film.position_of(ready.index)) {
-      next.pixels = ready.pixels;
-    } else {
-      next.pixels.resize(frame_spec(film).row_bytes() * film.scene.image.height);
-      animator.draw(frame, next.pixels.data());
-    }
-    next.index = frame;
-    next.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-  };
-  const auto write = [&] {
-    if (ready.index >= 0) sink.add(ready.index, ready.pixels, ready.seconds);
-  };
-  double done = 0;
-  for (const std::int64_t frame : frames) {
-    control.check();
-    control.report({"zooming", "frames", done++, static_cast<double>(frames.size())});
-    // If one fails, TBB would cancel the other's loops without a word, and leave half a frame.
-    std::exception_ptr failure;
-    tbb::parallel_invoke(
-        [&] {
-          try {
-            draw(frame);
-          } catch (...) {
-            failure = std::current_exception();
-          }
-        },
-        write);
-    if (failure) std::rethrow_exception(failure);
-    std::swap(ready, next);
-  }
-  write();
 }
 
 }  // namespace
@@ -114,9 +70,12 @@ ZoomSummary render_film(Film film, const std::string& path, const ZoomOptions& o
   }
 
   ZoomSummary summary{range.size(), range.size() - std::ssize(missing)};
+  // A missing encoder must be reported soon. So its trial may run beside the first samples only if
+  // no reference orbit comes before them.
+  if (missing.empty() || plan_deepest(film).numbers.precision == Precision::deep) sink->start();
   try {
     if (!missing.empty()) {
-      Animator animator(film, missing.back(), options.isa, control);
+      Animator animator(film, options.isa, control);
       summary.max_iter = animator.max_iter();
       draw_frames(film, missing, animator, *sink, control);
     }
@@ -134,7 +93,7 @@ void check_video(const Film& film, const std::string& path, const ZoomOptions& o
   share_of(film, options);
   check_writable(path);
   // These refuse a depth that the formula can't reach, and a formula that is too large.
-  const SamplePlan plan = plan_sampling(film.scene_at(film.doublings() < 0 ? 0 : 1));
+  const SamplePlan plan = plan_deepest(film);
   compile(plan.dynamics, plan.compiler_options(false));
   try_encoder(film, plan_encoding(film, *container, options.crf));
 }

@@ -39,10 +39,13 @@ Pixels rendered(Scene scene, int aa = 1) {
 }
 
 std::vector<Pixels> frames_of(const Film& film, std::int64_t first = 0) {
-  Animator animator(film, film.frames() - 1, Isa::automatic, {});
+  Animator animator(film, Isa::automatic, {});
   std::vector<Pixels> frames;
   for (std::int64_t frame = first; frame < film.frames(); ++frame) {
-    animator.draw(frame, frames.emplace_back(blank(film.scene)).data());
+    const std::vector<ScheduledFrame> round{{frame, film.frames() - 1}};
+    const Shot shot = animator.plan(round).at(0);
+    animator.sample(shot);
+    animator.draw(shot, frames.emplace_back(blank(film.scene)).data());
   }
   return frames;
 }

@@ -71,7 +71,8 @@ TEST_CASE("a killed video resumes to the same bytes") {
   write_file(dir / "a.mp4", "an older film");
   const std::string parts = dir / "a.mp4.parts";
   for (const int signal : {SIGINT, SIGKILL}) {
-    Process process(escapade_command(with({"-o", "a.mp4", "--resume"})), {.directory = dir.path()});
+    Process process(escapade_command(with({"-o", "a.mp4", "--resume", "--threads", "2"})),
+                    {.directory = dir.path()});
     while (process.running() && pieces_in(parts, signal == SIGINT ? ".frame" : ".segment") == 0)
       usleep(200);
     process.signal(signal);

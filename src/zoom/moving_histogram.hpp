@@ -1,0 +1,47 @@
+// The `histogram` colouring of a film. Histograms are taken at about every doubling and blended in
+// between. Each frame's own would flicker, and one for the whole film would leave any single frame
+// a sliver of the palette.
+#pragma once
+
+#include <array>
+#include <map>
+#include <memory>
+
+#include "color/colorizer.hpp"
+#include "sample/evaluator.hpp"
+#include "zoom/film.hpp"
+
+namespace esc {
+
+/// It is used in the same three steps as the Animator.
+class MovingHistogram {
+ public:
+  struct Key {
+    double position = 0;
+    std::shared_ptr<Histogram> histogram;
+    bool is_new = false;  ///< so its holder is to sample it
+  };
+  /// Those on either side of a frame.
+  using Keys = std::array<Key, 2>;
+
+  MovingHistogram(const Film& film, const Evaluator& evaluator, const Control& control);
+
+  Keys plan(double position);
+  /// Forgets the keys that no frame was planned with since the last call.
+  void forget_unused();
+
+  void sample(const Keys& keys) const;
+  [[nodiscard]] Histogram blend(const Keys& keys, double position) const;
+
+ private:
+  [[nodiscard]] double index_before(double position) const;
+  Key key(double index);
+
+  const Film& film_;
+  const Evaluator& evaluator_;
+  const Control& control_;
+  double intervals_;
+  std::map<double, std::shared_ptr<Histogram>> used_, earlier_;
+};
+
+}  // namespace esc
