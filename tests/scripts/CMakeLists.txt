@@ -18,6 +18,12 @@ add_test(NAME limits COMMAND ${here}/limits_test.sh ${PROJECT_BINARY_DIR}/escapa
 add_test(NAME submission COMMAND ${here}/submission_test.sh ${PROJECT_BINARY_DIR}/escapade)
 set_tests_properties(limits submission PROPERTIES SKIP_RETURN_CODE 77)
 
+if(TARGET recorded_escapade)
+  add_test(NAME simulation COMMAND ${here}/simulation_test.sh $<TARGET_FILE:escapade_cli>
+                                   $<TARGET_FILE:recorded_escapade> $<TARGET_FILE:replay>)
+  set_tests_properties(simulation PROPERTIES SKIP_RETURN_CODE 77)
+endif()
+
 add_test(NAME browser COMMAND ${here}/browser_test.sh ${PROJECT_BINARY_DIR})
 set_tests_properties(browser PROPERTIES SKIP_RETURN_CODE 77)
 
