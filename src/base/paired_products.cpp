@@ -7,8 +7,6 @@
 //   a while, and for twice as long after each further try.
 #include "base/paired_products.hpp"
 
-#include <tbb/task_arena.h>
-
 #include <algorithm>
 #include <atomic>
 #include <chrono>
@@ -16,6 +14,8 @@
 #include <system_error>
 #include <thread>
 #include <utility>
+
+#include "base/parallel.hpp"
 
 namespace esc {
 namespace {
@@ -163,7 +163,7 @@ void multiply_both(const Product& first, const Product& second) {
 }
 
 ProductHelper::ProductHelper() {
-  if (worker_of_this_thread != nullptr || tbb::this_task_arena::max_concurrency() < 2) return;
+  if (worker_of_this_thread != nullptr || thread_count() < 2) return;
   worker_ = std::make_unique<Worker>();
   worker_of_this_thread = worker_.get();
 }

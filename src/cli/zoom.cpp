@@ -3,7 +3,9 @@
 #include "cli/command.hpp"
 #include "cli/console.hpp"
 #include "cli/output_checks.hpp"
+#include "cli/reference_option.hpp"
 #include "sample/auto_stretch.hpp"
+#include "zoom/animator.hpp"
 #include "zoom/video_format.hpp"
 #include "zoom/zoom_job.hpp"
 
@@ -31,6 +33,7 @@ ZoomOptions zoom_options(const Arguments& arguments) {
   ZoomOptions options{.isa = arguments.isa(), .resume = arguments.has("resume")};
   if (const auto shard = arguments.value("shard")) options.shard = parse_shard(*shard);
   if (const auto crf = arguments.integer("crf", 1, 51)) options.crf = static_cast<int>(*crf);
+  options.reference = reference_path(arguments);
   return options;
 }
 
@@ -57,6 +60,12 @@ void run_zoom_check(const Arguments& arguments, const Control& control) {
 
 void run_zoom(const Arguments& arguments, const Control& control) {
   const double start = now();
+  if (const auto file = reference_path(arguments); file && !arguments.has("output")) {
+    return make_reference(arguments, *file, [&](ReferenceCache& references) {
+      const Film film = checked_film(arguments, "-", control);
+      return prepare_film(film, arguments.isa(), control, references)->references() != nullptr;
+    });
+  }
   const std::string path = arguments.required("output");
   const Film film = checked_film(arguments, path, control);
   const ZoomSummary summary = render_film(film, path, zoom_options(arguments), control);
@@ -94,6 +103,7 @@ Command zoom_command() {
                   {"crf", "N", "quality, from 1 (best) to 51 (default 20; for WebM 28)"},
                   {"resume", "", "keep the frames that an interrupted run saved, if there are any"},
                   {"shard", "K/N", "render part K of N; 'escapade merge' joins video shards"},
+                  reference_option(),
                   threads_option(),
                   isa_option(),
                   quiet_option()},

@@ -52,6 +52,7 @@ OutputSummary render_to_file(const Scene& scene, const std::string& path,
                 writer.append(band);
                 progress.report(manifest.pixels_in(position + 1) - summary.resumed_pixels);
               });
+    codec.free_spare_memory();
     summary.bytes = writer.finish();
   } catch (...) {
     writer.suspend();

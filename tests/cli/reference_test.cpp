@@ -35,6 +35,21 @@ TEST_CASE("shards share a reference that was made before them, and give a single
   CHECK(dir.names() == words("1.shard 2.shard a.reference merged.png whole.png"));
 }
 
+TEST_CASE("a film takes its reference from a still of its last frame, or makes its own") {
+  const TempDir dir;
+  const std::string zoom = std::string("zoom") + kPlace + "--frames 3 -o -";
+  const Outcome alone = escapade(dir, zoom);
+  REQUIRE(alone.status == 0);
+  for (const char* maker : {"render", "zoom --frames 3"}) {
+    std::filesystem::remove(dir / "a.reference");
+    REQUIRE(escapade(dir, maker + std::string(kPlace) + "--reference a.reference").status == 0);
+    const auto made = std::filesystem::last_write_time(dir / "a.reference");
+    CHECK(escapade(dir, zoom + " --reference a.reference").out == alone.out);
+    CHECK(std::filesystem::last_write_time(dir / "a.reference") == made);
+  }
+  CHECK(escapade(dir, zoom + " --reference a.reference --center -2,0").status == 2);
+}
+
 TEST_CASE("a reference is not made for a shallow view, nor put where it would do harm") {
   const TempDir dir;
   CHECK_THAT(escapade(dir, "render --reference a.reference").err, ContainsSubstring("not deep"));

@@ -19,14 +19,13 @@
 // dip long after a table of fixed, power-of-two runs would have failed it.
 #include "deep/tuned/skip_tree.hpp"
 
-#include <tbb/parallel_for.h>
-
 #include <algorithm>
 #include <array>
 #include <bit>
 #include <cmath>
 #include <utility>
 
+#include "base/parallel.hpp"
 #include "deep/jacobian.hpp"
 
 namespace esc {
@@ -201,7 +200,7 @@ class TreeBuilder {
     const std::array children{node.left, node.right};
     std::array<SkipRun, 2> halves;
     if (node.left >= 0 && node.end - node.begin > kLongestTask) {
-      tbb::parallel_for(0, 2, [&](int half) {
+      for_each_index(2, [&](std::int64_t half) {
         Linearizer own(orbit_, rules_);
         halves.at(half) = fill(own, nodes_[children.at(half)]);
       });
@@ -239,7 +238,7 @@ std::vector<SkipNode> build_skip_tree(const OrbitPiece& joints, std::span<const 
 std::vector<SkipRun> find_runs(const OrbitPiece& orbit, std::span<const std::int32_t> cuts,
                                const SkipRules& rules) {
   std::vector<SkipRun> runs(cuts.size() - 1);
-  tbb::parallel_for(std::size_t{0}, runs.size(), [&](std::size_t k) {
+  for_each_index(std::ssize(runs), [&](std::int64_t k) {
     runs[k] = Linearizer(orbit, rules).steps(cuts[k], cuts[k + 1]);
   });
   return runs;
