@@ -1,4 +1,4 @@
-// A product of 20,000 bits takes about 15 microseconds, and waking a thread takes as long. So
+// A product of 20,000 bits takes 8 to 16 microseconds, and waking a thread takes as long. So
 // between products the second thread spins, which is harmful when other work wants its core. Three
 // rules keep that in bounds:
 // - Neither thread spins for longer than a few products take. It then sleeps.
@@ -27,8 +27,6 @@ using namespace std::chrono_literals;
 constexpr mpfr_prec_t kFewestSharedBits = 10'000;
 constexpr Clock::duration kTrial = 10ms;
 constexpr Clock::duration kLongestRest = 2s;
-
-void multiply(const Product& product) { mpfr_mul(product.out, product.a, product.b, MPFR_RNDN); }
 
 void relax() {
 #if defined(__x86_64__)

@@ -1,17 +1,11 @@
 // Computes two long products at the same time, on two threads.
 #pragma once
 
-#include <mpfr.h>
-
 #include <memory>
 
-namespace esc {
+#include "base/long_product.hpp"
 
-/// out = a·b, rounded to nearest.
-struct Product {
-  mpfr_ptr out;
-  mpfr_srcptr a, b;
-};
+namespace esc {
 
 /// Neither product may write a number that the other uses. The results are the same with or without
 /// a ProductHelper.

@@ -101,6 +101,43 @@ TEST_CASE("a fixed-point number near 0 keeps its digits as a double, with either
   }
 }
 
+TEST_CASE("a long product is MPFR's to the last bit") {
+  std::mt19937_64 random(52);
+  gmp_randstate_t state;
+  gmp_randinit_default(state);
+  mpz_t digits;
+  mpz_init(digits);
+  int in_vectors = 0;
+  for (int trial = 0; trial < 3000; ++trial) {
+    const auto length = [&](std::int64_t about) {
+      return trial % 3 == 0 ? about : about - 400 + static_cast<std::int64_t>(random() % 800);
+    };
+    const std::int64_t bits = trial < 20 ? 149'990 + trial : length(2000 + 5 * trial);
+    BigFloat a(length(bits));
+    BigFloat b(length(bits));
+    for (BigFloat* factor : {&a, &b}) {
+      // Long runs of ones and zeros make long carries, and results that are hard to round.
+      (trial % 2 == 0 ? mpz_rrandomb : mpz_urandomb)(digits, state, bits + 400);
+      if (random() % 2 == 0) mpz_neg(digits, digits);
+      mpfr_set_z_2exp(*factor, digits, -static_cast<mpfr_exp_t>(random() % 50'000), MPFR_RNDN);
+    }
+    BigFloat expected(bits);
+    BigFloat found(bits);
+    mpfr_mul(expected, a, b, MPFR_RNDN);
+    in_vectors += multiply_in_vectors({found, a, b}) ? 1 : 0;
+    multiply({found, a, b});
+    CAPTURE(trial, bits);
+    CHECK(mpfr_equal_p(found, expected) != 0);
+  }
+  mpz_clear(digits);
+  gmp_randclear(state);
+#if defined(__x86_64__)
+  CHECK((in_vectors > 1400) == (__builtin_cpu_supports("avx512ifma") != 0));
+#else
+  CHECK(in_vectors == 0);
+#endif
+}
+
 TEST_CASE("long products are the same on two threads as on one") {
   std::mt19937_64 random(3);
   const BigComplex start = random_number(random, 20'000, 0.5);
