@@ -48,6 +48,13 @@ std::shared_ptr<const References> ReferenceCache::obtain(const DeepView& view,
   return latest_;
 }
 
+void ReferenceCache::forget_quick_orbits() {
+  if (shallower_) shallower_->forget_quick_orbits();
+  if (!orbits_ || seconds_of_work(orbits_->view(), orbits_->steps()) > 0.05) return;
+  latest_.reset();
+  orbits_.reset();
+}
+
 void ReferenceCache::remove_checkpoint() const {
   if (store_ && orbits_) store_->remove_checkpoint(*orbits_, used_steps_);
 }

@@ -32,6 +32,8 @@ class ReferenceCache {
   std::shared_ptr<const References> obtain(const DeepView& view, std::int64_t max_iter,
                                            const Control& control);
 
+  /// Drops orbits that take only a moment, so that the next view is rounded as if drawn alone.
+  void forget_quick_orbits();
   /// Whether it holds orbits that the file lacks.
   [[nodiscard]] bool has_unsaved_work() const { return store_ && store_->has_unsaved_work(); }
   /// For when the output is complete.

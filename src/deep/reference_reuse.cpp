@@ -68,6 +68,11 @@ bool is_same_view(const DeepView& own, const DeepView& wanted) {
          std::ranges::equal(shape(own), shape(wanted), is_near);
 }
 
+double seconds_of_work(const DeepView& view, std::int64_t steps) {
+  const double dearness = view.dynamics.polynomial ? 1 : 10;
+  return static_cast<double>(steps) * dearness * seconds_of_step(view.spacing);
+}
+
 bool is_dear_to_extend(const DeepView& own, const DeepView& wanted) {
   return seconds_of_step(own.spacing) > 1.5 * seconds_of_step(wanted.spacing);
 }

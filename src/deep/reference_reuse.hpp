@@ -18,6 +18,9 @@ std::optional<std::string_view> why_not_reusable(const DeepView& own, const Deep
 /// Whether `wanted` would compute the very same orbits.
 bool is_same_view(const DeepView& own, const DeepView& wanted);
 
+/// Roughly how long so many steps of its orbits take. Unlike a clock, it is the same in every run.
+double seconds_of_work(const DeepView& view, std::int64_t steps);
+
 /// Whether it is quicker for `wanted` to start orbits of its own than to take these further.
 bool is_dear_to_extend(const DeepView& own, const DeepView& wanted);
 

@@ -8,7 +8,6 @@
 #include "base/checksum.hpp"
 #include "base/output_file.hpp"
 #include "base/text.hpp"
-#include "deep/orbit_endings.hpp"
 #include "deep/reference_file.hpp"
 #include "deep/reference_reuse.hpp"
 
@@ -23,11 +22,8 @@ constexpr auto kBetweenCheckpoints = 10s;
 /// Checkpoints are far enough apart that writing them takes at most this small a part of the time.
 constexpr int kWorkOverSaving = 30;
 
-/// Whether so many steps take about ten seconds or more. It goes by an estimate, since a file that
-/// held the time would differ from run to run.
 bool is_worth_keeping(const DeepView& view, std::int64_t steps) {
-  const double dearness = view.dynamics.polynomial ? 1 : 10;
-  return static_cast<double>(steps) * dearness * seconds_of_step(view.spacing) >= 10;
+  return seconds_of_work(view, steps) >= 10;
 }
 
 std::string lock_name(const std::string& path) { return sibling_path(follow_links(path), ".lock"); }

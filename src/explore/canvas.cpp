@@ -7,6 +7,7 @@
 #include <atomic>
 #include <chrono>
 #include <cstring>
+#include <tuple>
 #include <vector>
 
 #include "render/renderer.hpp"
@@ -173,6 +174,11 @@ void Canvas::sketch(const Scene& scene, const Control& control, const PatchSink&
 }
 
 void Canvas::adopt(const Scene& scene, const Control& control) {
+  const auto grid_of = [](const Scene& of) {
+    const Frame f = frame_of(of);
+    return std::tuple(f.width, f.height, f.xu, f.xv, f.yu, f.yv, f.exponent, of.image.aa);
+  };
+  if (evaluator_ && grid_of(scene) != grid_of(scene_)) references_.forget_quick_orbits();
   auto evaluator = prepare_evaluator(scene, isa_, control, &references_);
   const Frame& frame = evaluator->plan().frame;
   const auto shift = evaluator_ && same_orbits(scene, scene_)

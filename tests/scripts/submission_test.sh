@@ -77,6 +77,7 @@ for command in 'render -o a.png' 'zoom --frames 9 -o a.mp4' 'render --reference=
     $file == *@(shards/orbit-????????.reference|=mine)* && ${jobs[1]} == *afterok:7*--as-task*"--reference$file" ]] ||
     fail "$command submitted: $(<submitted)"
 done
+rm mine
 
 film=(zoom spiral --size 64x36 --frames 20)
 refuses '--size 66x36' "${film[@]}" --size 65x36 -o a.mp4
