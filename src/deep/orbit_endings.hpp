@@ -31,9 +31,9 @@ inline double seconds_of_step(double spacing) {
   return 60e-9 + 6e-12 * bits * std::sqrt(bits);
 }
 
-/// An orbit's first steps cost too little to be worth saving. So they are taken just as release
-/// 1.0.0 took them, in MPFR and closing only within a few samples of a nucleus, and most pictures
-/// stay the same to the last bit.
+/// An orbit's first steps cost too little to be worth saving. So it closes only within a few
+/// samples of a nucleus there, and begins in MPFR, as in release 1.0.0. Most pictures then stay the
+/// same to the last bit.
 inline std::int64_t cheap_steps(double spacing, const OrbitLayout& layout) {
   const double steps = 0.05 / seconds_of_step(spacing);
   return std::min<std::int64_t>(static_cast<std::int64_t>(steps), layout.head);

@@ -94,8 +94,9 @@ inline void OrbitTracer::step() {
   spacing_ = derivative * spacing_ + (leaves_zero ? spacing_matrix(finest_) : c_spacing_);
   narrowest_ = std::max(least_stretch(spacing_), finest_);
   least_spacing_ = std::min(least_spacing_, narrowest_);
-  steps_ < cheap_steps_ ? exact_.step(bits_for(narrowest_))
-                        : exact_.step_quickly(bits_for(narrowest_));
+  // MPFR's steps take four times as long as `cheap_steps` reckons.
+  steps_ < cheap_steps_ / 4 ? exact_.step(bits_for(narrowest_))
+                            : exact_.step_quickly(bits_for(narrowest_));
   // Such a value would overflow in the kernel, so the orbit ends a step sooner.
   if (exact_.value().exponent() > 900) {
     ending_ = Ending::escaped;
