@@ -60,7 +60,7 @@ void run_zoom_check(const Arguments& arguments, const Control& control) {
 
 void run_zoom(const Arguments& arguments, const Control& control) {
   const double start = now();
-  if (const auto file = reference_path(arguments); file && !arguments.has("output")) {
+  if (const auto file = arguments.has("output") ? std::nullopt : reference_path(arguments)) {
     return make_reference(arguments, *file, [&](ReferenceCache& references) {
       const Film film = checked_film(arguments, "-", control);
       return prepare_film(film, arguments.isa(), control, references)->references() != nullptr;

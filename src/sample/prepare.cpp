@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "deep/orbit_endings.hpp"
+#include "deep/tuned/skip_tree.hpp"
 #include "sample/iteration_limit.hpp"
 #include "sample/probe.hpp"
 
@@ -30,7 +31,7 @@ double skip_tolerance(const SamplePlan& plan) {
     constexpr double kUsualSkew = 12;
     tolerance -= std::floor(std::max(kUsualSkew - 2 * std::log2(plan.frame.narrowing), 0.0));
   }
-  return std::min(tolerance, -24.0);
+  return std::min(tolerance, kStoredTolerance);
 }
 
 DeepView deep_view_of(const Scene& scene, const SamplePlan& plan) {

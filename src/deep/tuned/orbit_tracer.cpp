@@ -142,8 +142,9 @@ void OrbitTracer::pass_waypoint() {
   } else {
     store_waypoint();
   }
-  waypoint_.round_to(exact_.z().bits());
-  waypoint_.assign(exact_.z());
+  const BigComplex& z = exact_.z();
+  waypoint_.round_to(z.bits());
+  waypoint_.assign(z);
   narrowest_since_waypoint_ = narrowest_;
   replay_growth_ = 0;
   next_waypoint_ += orbit_->layout.between_waypoints;
