@@ -10,6 +10,7 @@
 #include "color/palette.hpp"
 #include "color/quantize.hpp"
 #include "formula/dynamics.hpp"
+#include "kernel/color_jobs.hpp"
 #include "kernel/dispatch.hpp"
 #include "scene/frame.hpp"
 
@@ -91,6 +92,7 @@ Histogram make_histogram(const EscapeBuffer& samples) {
 Colorizer::Colorizer(const Scene& scene, std::int64_t max_iter, Isa isa, Histogram histogram)
     : color_(scene.color),
       law_(law_of(scene)),
+      attractors_(scene),
       kernels_(kernels_for(isa)),
       histogram_(std::move(histogram)),
       log_limit_(std::log(static_cast<double>(max_iter) - 1)),
@@ -121,7 +123,7 @@ Colorizer::Colorizer(const Scene& scene, std::int64_t max_iter, Isa isa, Histogr
 }
 
 bool Colorizer::is_plain() const {
-  return color_.lighting == 0 && color_.coloring != Coloring::distance;
+  return color_.lighting == 0 && color_.coloring != Coloring::distance && !attractors_.is_used();
 }
 
 float Colorizer::entry_for(double turns) const {
@@ -225,13 +227,16 @@ void Colorizer::to_light(const EscapeBuffer& samples, int first, int count, Ligh
   for (int done = 0; done < count; done += kRun) {
     const int run = std::min(kRun, count - done);
     place(samples, first + done, run, entry.data());
+    if (attractors_.is_used()) attractors_.place(samples, first + done, run, entry.data());
     for (int k = 0; k < run; ++k) {
       below[k] = static_cast<int>(entry[k]);
       part[k] = entry[k] - static_cast<float>(below[k]);
     }
 #pragma GCC unroll 4
     for (int k = 0; k < run; ++k) out[done + k] = table[below[k]] + rise[below[k]] * part[k];
-    if (!is_plain()) shade(samples, first + done, run, out + done);
+    if (attractors_.is_used()) attractors_.shade(samples, first + done, run, out + done);
+    if (color_.lighting > 0 || color_.coloring == Coloring::distance)
+      shade(samples, first + done, run, out + done);
   }
 }
 

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "color/attractor_colors.hpp"
 #include "color/quantize.hpp"
 #include "kernel/isa.hpp"
 #include "sample/escape_buffer.hpp"
@@ -49,6 +50,7 @@ class Colorizer {
 
   Color color_;
   PowerLaw law_;
+  AttractorColors attractors_;
   const KernelTable& kernels_;
   Histogram histogram_;
   double log_limit_;

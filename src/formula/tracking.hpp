@@ -31,6 +31,7 @@ constexpr double kLeastNorm = 1e-300;
 struct Tracking {
   bool derivative = false;  ///< for distance estimates and lighting
   Statistic statistic = Statistic::none;
+  bool attractor = false;  ///< the point or the cycle that an orbit settles on
 
   bool operator==(const Tracking&) const = default;
 };

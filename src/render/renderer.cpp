@@ -64,7 +64,7 @@ Renderer::Renderer(const Scene& scene, Isa isa, Control control, ReferenceCache*
     : image_(scene.image),
       control_(std::move(control)),
       evaluator_(prepare_evaluator(scene, isa, control_, references)),
-      source_(evaluator_->plan().frame, *evaluator_, control_),
+      source_(evaluator_->plan().frame, *evaluator_, control_, image_.jitter),
       colorizer_(scene, max_iter(), evaluator_->isa(),
                  histogram_for(scene, *evaluator_, control_)) {}
 

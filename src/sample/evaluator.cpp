@@ -138,7 +138,8 @@ void Evaluator::run_deep(const Job& job) const {
                            references_->critical(), derivative, statistic, strictly,
                            plan_.can_test_late()});
   };
-  const auto [derivative, statistic] = plan_.tracking;
+  const bool derivative = plan_.tracking.derivative;
+  const Statistic statistic = plan_.tracking.statistic;
   // A slope must be of the same orbit as the statistic that it shades.
   run(derivative, Statistic::none, derivative && statistic != Statistic::none);
   if (statistic != Statistic::none && !*job.cancel) run(false, statistic, true);

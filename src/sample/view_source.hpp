@@ -9,7 +9,9 @@ namespace esc {
 class ViewSource final : public RefinableSource {
  public:
   /// The view has the centre of the evaluator's plan. The evaluator and the control outlive this.
-  ViewSource(Frame frame, const Evaluator& evaluator, const Control& control);
+  /// With `jitter`, where a pixel has several samples, each lies at a place in its cell that
+  /// depends on the cell's position in the picture alone.
+  ViewSource(Frame frame, const Evaluator& evaluator, const Control& control, bool jitter = false);
 
   void sample_grid(const Rect& rect, int aa, EscapeBuffer& out) const override;
   void sample_places(const Rect& rect, std::span<const int> pixels, int aa,
@@ -19,6 +21,7 @@ class ViewSource final : public RefinableSource {
   Frame frame_;
   const Evaluator& evaluator_;
   const Control& control_;
+  bool jitter_;
 };
 
 }  // namespace esc

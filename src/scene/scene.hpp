@@ -31,6 +31,9 @@ struct Fractal {
   std::string start;                     ///< an expression for z_0; empty for the usual one
   std::optional<std::int64_t> max_iter;  ///< empty: probe the view
   std::optional<double> bailout;         ///< empty: to suit the formula; may be infinite
+  /// An orbit has converged once a step moves it by less than this. 0: never; empty: to suit the
+  /// formula.
+  std::optional<double> converge;
   bool operator==(const Fractal&) const = default;
 };
 
@@ -84,6 +87,9 @@ enum class Coloring { smooth, histogram, distance, stripe, trap, binary, bands, 
 /// readable at any depth; the others are f(n) / 1024, as Kalles Fraktaler has them.
 enum class Transfer { standard, linear, sqrt, cbrt, log };
 
+/// What the colour of a point that never escapes follows.
+enum class Interior { flat, period, multiplier };
+
 struct Color {
   Coloring coloring = Coloring::smooth;
   Palette palette;
@@ -91,6 +97,7 @@ struct Color {
   double density = 1;  ///< multiplies the turns of the palette
   double offset = 0;   ///< in turns of the palette
   Rgb8 inside;
+  Interior interior = Interior::flat;
   int steps = 0;             ///< for `bands`: colours from one stop to the next; 0: the stops alone
   double lighting = 0;       ///< strength of slope lighting, from 0 (none) to 1
   double light_angle = 135;  ///< where the light comes from, anticlockwise from the image's right
@@ -105,6 +112,7 @@ struct Image {
   double dpi = 0;         ///< 0: no print resolution
   int aa = 1;             ///< aa × aa samples a pixel
   bool adaptive = false;  ///< take them only where neighbouring pixels differ; aa is then 4
+  bool jitter = false;    ///< each sample lies somewhere in its cell of the grid, not at the middle
   int depth = 8;          ///< bits a channel: 8 or 16
   bool dither = false;
   Field field = Field::count;  ///< what .npy holds

@@ -14,20 +14,20 @@
 namespace esc {
 namespace {
 
-constexpr std::int64_t kVersion = 3;
+constexpr std::int64_t kVersion = 4;
 constexpr std::string_view kParamTable = "fractal.param.";
 
 /// The oldest that can say the scene, so that earlier releases open it, and stored work keeps its
-/// text. Version 2 added constants, and 3 the stretch and four names of formulas.
+/// text. A setting that version 1 lacks prints nothing while it has its default.
 std::int64_t version_for(const Scene& scene) {
-  const auto has_new_name = [](const std::string& formula) {
-    return is_one_of(formula, "celtic buffalo perpendicular phoenix");
-  };
-  if (scene.view.stretch != Stretch() ||
-      std::ranges::any_of(scene.fractal.formulas, has_new_name)) {
-    return 3;
+  int version = 1;
+  for (const Setting& setting : setting_table()) {
+    if (!setting.print(scene).empty()) version = std::max(version, setting.info.since);
   }
-  return scene.fractal.params.empty() ? 1 : 2;
+  for (const std::string& formula : scene.fractal.formulas) {
+    if (is_one_of(formula, "celtic buffalo perpendicular phoenix")) version = std::max(version, 3);
+  }
+  return version;
 }
 
 /// Switches and short numbers go without quotes. Coordinates keep theirs, so that no other TOML

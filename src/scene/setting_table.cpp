@@ -30,6 +30,7 @@ Names coloring_names() {
 }
 Names blend_names() { return {"oklab", "srgb", "sine"}; }
 Names transfer_names() { return {"standard", "linear", "sqrt", "cbrt", "log"}; }
+Names interior_names() { return {"flat", "period", "multiplier"}; }
 Names field_names() { return {"count", "smooth", "distance"}; }
 Names precision_names() { return {"auto", "f32", "f64", "deep"}; }
 
@@ -182,7 +183,8 @@ void add_fractal_settings(std::vector<Setting>& table) {
         [](const Scene& s) { return print_real(s.fractal.power); }},
        {{"param", "fractal", "NAME=VALUE",
          "a constant for expressions, such as k=-0.25, w=0.4+0.6i or t=pi/3; give it once for "
-         "each name; NAME=none removes one"},
+         "each name; NAME=none removes one",
+         2},
         read_params,
         print_params},
        {{"julia", "fractal", "RE,IM", "draw the Julia set of this constant; 'none' undoes it"},
@@ -217,6 +219,18 @@ void add_fractal_settings(std::vector<Setting>& table) {
         },
         [](const Scene& s) {
           return s.fractal.bailout ? print_real(*s.fractal.bailout) : Names{"auto"};
+        }},
+       {{"converge", "fractal", "EPS|none|auto",
+         "stop an orbit once a step moves it by less than EPS, as in Newton's method; auto, the "
+         "default, does so for newton, nova and magnet",
+         4},
+        [](Scene& s, Value v, Context) {
+          s.fractal.converge.reset();
+          if (!is_word(v, "auto")) s.fractal.converge = is_word(v, "none") ? 0 : parse_real(v);
+        },
+        [](const Scene& s) {
+          if (!s.fractal.converge) return Names{};
+          return *s.fractal.converge == 0 ? Names{"none"} : print_real(*s.fractal.converge);
         }}});
 }
 
@@ -248,7 +262,8 @@ void add_view_settings(std::vector<Setting>& table) {
         [](const Scene& s) { return print_real(s.view.rotate); }},
        {{"stretch", "view", "F[,DEG]|auto",
          "cover F times as much of the plane along the direction DEG, and F times less across it; "
-         "'auto' undoes the fractal's own skew, and 'none' is the default"},
+         "'auto' undoes the fractal's own skew, and 'none' is the default",
+         3},
         [](Scene& s, Value v, Context) { s.view.stretch = parse_stretch(v); },
         [](const Scene& s) {
           return s.view.stretch == Stretch() ? Names{} : Names{format_stretch(s.view.stretch)};
@@ -288,6 +303,9 @@ void add_image_settings(std::vector<Setting>& table) {
         [] {
           return Names{"1", "2", "3", "4", "adaptive"};
         }},
+       {{"jitter", "image", "", "move the samples off their regular grid, against moire", 4},
+        [](Scene& s, Value v, Context) { s.image.jitter = parse_switch(v); },
+        [](const Scene& s) { return s.image.jitter ? print_switch(true) : Names{}; }},
        {{"depth", "image", "8|16", "bits a channel (default 8)"},
         [](Scene& s, Value v, Context) {
           if (!is_word(v, "8") && !is_word(v, "16")) refuse("{} is not 8 or 16", excerpt(v));
@@ -343,6 +361,14 @@ void add_color_settings(std::vector<Setting>& table) {
        {{"inside", "color", "#HEX", "colour of the points that never escape (default black)"},
         [](Scene& s, Value v, Context) { s.color.inside = parse_color(v); },
         [](const Scene& s) { return Names{format_color(s.color.inside)}; }},
+       {{"interior", "color", "NAME",
+         "colour those points flat (the default), or by their cycle's period or multiplier", 4},
+        [](Scene& s, Value v, Context) { read_name(s.color.interior, v, interior_names()); },
+        [](const Scene& s) {
+          if (s.color.interior == Interior::flat) return Names{};
+          return print_name(s.color.interior, interior_names());
+        },
+        interior_names},
        {{"steps", "color", "N", "for bands: colours from one palette entry to the next"},
         [](Scene& s, Value v, Context) {
           s.color.steps = static_cast<int>(parse_integer(v, 0, kMaxBandColors));

@@ -23,6 +23,7 @@ struct SettingInfo {
   std::string_view section;  ///< "fractal", "view", "color", "image" or "engine"
   std::string_view value;    ///< "RE,IM"; empty for a switch, whose flags are --KEY and --no-KEY
   std::string_view help;
+  int since = 1;  ///< the first version of the scene file that has it
 };
 
 /// Every key, grouped by section.

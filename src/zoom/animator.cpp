@@ -92,7 +92,7 @@ class Animator::State {
     if (film_.method == Method::exact) {
       const Image& image = scene.image;
       const PixelFormat format = image.depth == 16 ? PixelFormat::rgb16 : PixelFormat::rgb8;
-      const ViewSource source(view, *evaluator_, control_);
+      const ViewSource source(view, *evaluator_, control_, image.jitter);
       paint_tiles({image, source, own_colors ? *own_colors : *fixed_colors_},
                   {0, 0, image.width, image.height}, format, out,
                   image.width * bytes_per_pixel(format));

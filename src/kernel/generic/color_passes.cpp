@@ -1,5 +1,6 @@
 // The arithmetic of the colourings. As in pixel_passes.cpp, these are short loops with no branches,
 // which the compiler vectorises.
+#include "kernel/color_jobs.hpp"
 #include "kernel/generic/entry_points.hpp"
 #include "kernel/generic/float_functions.hpp"
 
