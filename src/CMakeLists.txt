@@ -1,6 +1,6 @@
 add_library(escapade STATIC)
 add_library(escapade::escapade ALIAS escapade)
-foreach(folder base formula jit scene import deep deep/general deep/tuned sample color export image store render find atlas zoom api)
+foreach(folder base exr formula jit scene import deep deep/general deep/tuned sample color export image store render find atlas zoom api)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   target_sources(escapade PRIVATE ${sources})
 endforeach()
@@ -16,7 +16,7 @@ target_link_libraries(escapade_internal INTERFACE TBB::tbb fmt::fmt PkgConfig::M
 
 target_link_libraries(
   escapade PRIVATE $<BUILD_INTERFACE:escapade_internal> TBB::tbb fmt::fmt PkgConfig::MPFR
-                   ZLIB::ZLIB TIFF::TIFF tomlplusplus::tomlplusplus)
+                   ZLIB::ZLIB TIFF::TIFF OpenEXR::OpenEXRCore tomlplusplus::tomlplusplus)
 target_include_directories(escapade SYSTEM PRIVATE ${STB_INCLUDE_DIR})
 if(ISAL_FOUND)
   target_link_libraries(escapade PRIVATE PkgConfig::ISAL)
@@ -35,7 +35,8 @@ endforeach()
 optimise_only(base big_complex.cpp big_float.cpp big_functions.cpp long_product.cpp
               paired_products.cpp)
 optimise_only(formula rules.cpp tape.cpp)
-optimise_only(render tile_painter.cpp)
+optimise_only(exr exr_zip.cpp)
+optimise_only(render exr_channels.cpp tile_painter.cpp)
 optimise_only(zoom exponential_map.cpp resampler.cpp)
 if(ESCAPADE_SANITIZE)
   # Some tests follow a reference orbit for millions of steps.

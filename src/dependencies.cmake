@@ -8,6 +8,7 @@ find_package(xsimd REQUIRED)
 find_package(fmt REQUIRED)
 find_package(ZLIB REQUIRED)
 find_package(TIFF REQUIRED)
+find_package(OpenEXR REQUIRED) # only its C library is used, which adds little to start-up
 find_package(CLI11 REQUIRED)
 find_package(tomlplusplus REQUIRED)
 find_package(nlohmann_json REQUIRED)

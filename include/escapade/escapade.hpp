@@ -68,6 +68,12 @@ struct Options {
 /// is replaced only by a complete one.
 void render(const Scene& scene, const std::string& path, const Options& options = {});
 
+/// Colours the samples of an .exr file, as `render` would have drawn them with those `settings`.
+/// Throws InputError for a setting that needs other samples.
+void recolor(const std::string& exr_path,
+             const std::vector<std::pair<std::string, std::string>>& settings,
+             const std::string& path, const Options& options = {});
+
 /// 8-bit sRGB: three bytes a pixel, in rows from the top, with no gaps.
 std::vector<std::uint8_t> render_pixels(const Scene& scene, const Options& options = {});
 

@@ -7,6 +7,7 @@
 #include "import/load_scene.hpp"
 #include "import/palette_file.hpp"
 #include "render/output_job.hpp"
+#include "render/recolored_scene.hpp"
 #include "render/renderer.hpp"
 #include "sample/auto_stretch.hpp"
 #include "scene/scene_toml.hpp"
@@ -79,6 +80,16 @@ void render(const Scene& scene, const std::string& path, const Options& options)
   with_threads(options, [&] {
     const esc::Control control = control_of(options);
     esc::render_to_file(drawable(scene, control), path, {.resume = options.resume}, control);
+  });
+}
+
+void recolor(const std::string& exr_path, const esc::Settings& settings, const std::string& path,
+             const Options& options) {
+  with_threads(options, [&] {
+    const esc::Control control = control_of(options);
+    const esc::SavedSamples samples(exr_path, control);
+    esc::render_to_file(esc::recolored_scene(samples, settings, control), path,
+                        {.resume = options.resume, .samples = &samples}, control);
   });
 }
 

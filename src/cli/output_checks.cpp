@@ -7,6 +7,7 @@
 #include "base/output_file.hpp"
 #include "base/text.hpp"
 #include "export/scene_file.hpp"
+#include "exr/exr_file.hpp"
 #include "image/format.hpp"
 #include "import/load_scene.hpp"
 #include "import/png_text.hpp"
@@ -26,7 +27,7 @@ struct FileKind {
 
 /// Locations come before scenes, as .f3.toml ends with .toml.
 constexpr std::array<FileKind, 11> kFileKinds{{
-    {Content::picture, "a picture", ".png .gif .webp .avif .heic .jxl .exr .pgm .pnm .psd .pdf"},
+    {Content::picture, "a picture", ".png .gif .webp .avif .heic .jxl .pgm .pnm .psd .pdf"},
     {Content::video, "a video", ".mp4 .mkv .webm .mov .m4v .avi"},
     {Content::shard, "a shard", ".shard"},
     {Content::location, "another program's location", ".kfr .kfb .f3.toml .par .fct .xpf"},
@@ -56,7 +57,8 @@ std::optional<Content> content_named_by(const std::string& path) {
 
 /// Takes the file for a location if it is none of our own kinds.
 Content content_inside(const std::string& path) {
-  if (read_file_start(path, kPngSignature.size()) == kPngSignature) return Content::picture;
+  if (read_file_start(path, kPngSignature.size()) == kPngSignature || is_exr_file(path))
+    return Content::picture;
   if (const std::string_view magic = magic_of(path); !magic.empty()) {
     return magic == kShardMagic ? Content::shard : Content::saved_work;
   }

@@ -1,3 +1,4 @@
+#include <memory>
 #include <utility>
 
 #include "base/output_file.hpp"
@@ -10,8 +11,10 @@
 #include "image/format.hpp"
 #include "render/output_job.hpp"
 #include "render/output_plan.hpp"
+#include "render/recolored_scene.hpp"
 #include "sample/auto_stretch.hpp"
 #include "sample/prepare.hpp"
+#include "scene/presets.hpp"
 #include "scene/setting_error.hpp"
 
 namespace esc::cli {
@@ -36,8 +39,11 @@ std::string in_bytes(std::uint64_t bytes) { return format_amount(static_cast<dou
 void print_estimate(const Scene& scene, const Estimate& estimate) {
   const std::string free =
       estimate.free_bytes ? fmt::format(" ({} free)", in_bytes(*estimate.free_bytes)) : "";
-  print(fmt::format("size:       {}x{}\nmax-iter:   {}\nprecision:  {}\n", scene.image.width,
-                    scene.image.height, estimate.max_iter, precision_name(estimate.precision)));
+  print(fmt::format("size:       {}x{}\n", scene.image.width, scene.image.height));
+  if (estimate.precision != Precision::automatic) {
+    print(fmt::format("max-iter:   {}\nprecision:  {}\n", estimate.max_iter,
+                      precision_name(estimate.precision)));
+  }
   print(fmt::format("time:       {}\nmemory:     {}\nfile size:  {}\ndisk:       {}{}\n",
                     format_duration(estimate.seconds), in_bytes(estimate.memory_bytes),
                     in_bytes(estimate.file_bytes), in_bytes(estimate.disk_bytes), free));
@@ -73,8 +79,9 @@ void warn_of_idle_flags(const Arguments& arguments, const std::string& path,
   }
 }
 
-void run_without_picture(const Arguments& arguments, const Scene& scene,
-                         const OutputOptions& options, const Control& control) {
+void run_without_picture(const Arguments& arguments, const Control& control) {
+  const Scene scene = arguments.scene(control);
+  const OutputOptions options = output_options(arguments);
   if (const auto path = arguments.value("save-scene")) {
     check_scene_output(arguments, *path);
     write_atomically(*path, scene_file_text(scene, *path, options.isa, control));
@@ -86,14 +93,28 @@ void run_without_picture(const Arguments& arguments, const Scene& scene,
   });
 }
 
+/// Null unless the command's SCENE is an EXR.
+std::unique_ptr<SavedSamples> open_samples(const Arguments& arguments, const Control& control) {
+  if (arguments.positionals.empty()) return nullptr;
+  const std::string& name = arguments.positionals.front();
+  if (find_preset(name) != nullptr || !is_exr_file(name)) return nullptr;
+  return std::make_unique<SavedSamples>(name, control);
+}
+
 void run_render(const Arguments& arguments, const Control& control) {
   const double start = now();
-  Scene scene = arguments.scene(control);
-  const OutputOptions options = output_options(arguments);
   const auto scene_path = arguments.value("save-scene");
   const bool dry_run = arguments.has("dry-run");
-  if ((scene_path || options.reference) && !arguments.has("output") && !dry_run)
-    return run_without_picture(arguments, scene, options, control);
+  if ((scene_path || arguments.has("reference")) && !arguments.has("output") && !dry_run)
+    return run_without_picture(arguments, control);
+  const auto samples = open_samples(arguments, control);
+  Scene scene = samples ? recolored_scene(*samples, arguments.scene_flags, control)
+                        : arguments.scene(control);
+  OutputOptions options = output_options(arguments);
+  options.samples = samples.get();
+  if (scene_path && samples && !samples->has_own_scene()) {
+    refuse("{} has no scene that can be imported; leave out --save-scene", samples->name());
+  }
   const std::string path =
       dry_run ? arguments.value("output").value_or("out.png") : arguments.required("output");
   if (scene_path && same_file(*scene_path, path)) {
@@ -143,9 +164,10 @@ Command render_command() {
       .name = "render",
       .summary = "Draw a picture of any size, at any depth",
       .positionals = {{"SCENE",
-                       "a preset, scene file, PNG, .kfr, .f3.toml or config; flags override it"}},
-      .options = {output_option("OUT",
-                                ".png .ppm .jpg .bmp .tga .tif .dzi or .npy; - is PPM on stdout"),
+                       "a preset, scene file, PNG, .kfr, .f3.toml or config, or an .exr to colour; "
+                       "flags override it"}},
+      .options = {output_option(
+                      "OUT", ".png .ppm .jpg .bmp .tga .tif .dzi .npy or .exr; - is PPM on stdout"),
                   {"compression", "fast|best", "best is smaller and slower", {"fast", "best"}},
                   {"resume", "",
                    "go on from the work that an interrupted run saved, if there is any"},
@@ -169,6 +191,8 @@ Command render_command() {
            {"the Burning Ship's streaks as shapes",
             "escapade render --formula burning-ship --center -0.505669947249,0.059137750655 "
             "--zoom 1e13 --stretch auto --coloring distance -o ship.png"},
+           {"samples that can be coloured again and again",
+            "escapade render seahorse --size 4k --aa 2 -o samples.exr"},
            {"an earlier picture again, larger", "escapade render old.png --size 8k -o new.png"}},
       .run = run_render,
   };

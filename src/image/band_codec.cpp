@@ -1,12 +1,15 @@
 #include "image/band_codec.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cstring>
 #include <utility>
 
 #include "base/byte_order.hpp"
 #include "base/checksum.hpp"
 #include "base/error.hpp"
+#include "exr/exr_format.hpp"
+#include "exr/exr_zip.hpp"
 
 namespace esc {
 namespace {
@@ -71,7 +74,29 @@ void seal(std::size_t size, std::uint32_t adler, EncodedBand& out) {
   out.record = {static_cast<std::uint32_t>(size), crc32_of({out.buffer.data(), size}), adler};
 }
 
+constexpr std::size_t zlib_bound(std::size_t size) {
+  return kZlibHeader.size() + deflate_bound(size) + kLastDeflateBlock.size() + kChecksum;
+}
+
+/// Returns the stream's size. `out` has room for zlib_bound.
+std::size_t write_zlib_stream(Deflater& deflater, Bytes in, Compression compression,
+                              std::byte* out) {
+  std::byte* next = std::ranges::copy(bytes_of(kZlibHeader), out).out;
+  next += deflater.compress(in, compression, {next, deflate_bound(in.size())});
+  next = std::ranges::copy(bytes_of(kLastDeflateBlock), next).out;
+  store_u32(next, adler32_of(in));
+  return next + kChecksum - out;
+}
+
 }  // namespace
+
+void EncodedBand::prepend(Bytes head) {
+  Buffer joined;
+  const auto all = joined.take(head.size() + record.size);
+  std::ranges::copy(bytes(), std::ranges::copy(head, all.begin()).out);
+  buffer = std::move(joined);
+  seal(all.size(), record.adler, *this);
+}
 
 bool EncodedBand::read(const File& file, std::uint64_t offset, const BandRecord& expected) {
   record = expected;
@@ -97,6 +122,7 @@ void BandCodec::encode(std::int64_t band, const std::function<void(std::byte*)>&
 void BandCodec::encode(std::int64_t band, const std::byte* pixels, EncodedBand& out) {
   if (codec_ == Codec::png) return encode_png(band, pixels, out);
   if (codec_ == Codec::tiff) return encode_tiff(band, pixels, out);
+  if (codec_ == Codec::exr) return encode_exr(band, pixels, out);
   const auto copy = out.buffer.take(spec_.bytes_in(band));
   std::memcpy(copy.data(), pixels, copy.size());
   finish_raw(copy, out);
@@ -149,14 +175,34 @@ void BandCodec::encode_tiff(std::int64_t band, const std::byte* pixels, EncodedB
     difference(spec_, pixels + at, &filtered[at]);
   }
 
-  const std::size_t bound = deflate_bound(filtered.size());
-  const std::size_t framing = kZlibHeader.size() + kLastDeflateBlock.size() + kChecksum;
-  std::byte* next = out.buffer.take(bound + framing).data();
-  next = std::ranges::copy(bytes_of(kZlibHeader), next).out;
-  const std::size_t size = work.deflater.compress(filtered, spec_.compression, {next, bound});
-  next = std::ranges::copy(bytes_of(kLastDeflateBlock), next + size).out;
-  store_u32(next, adler32_of(filtered));
-  seal(size + framing, 0, out);
+  std::byte* strip = out.buffer.take(zlib_bound(filtered.size())).data();
+  seal(write_zlib_stream(work.deflater, filtered, spec_.compression, strip), 0, out);
+  workspaces_.give_back(work);
+}
+
+void BandCodec::encode_exr(std::int64_t band, const std::byte* samples, EncodedBand& out) {
+  const std::size_t row_bytes = spec_.row_bytes() / spec_.aa;
+  const std::int64_t rows = spec_.rows_in(band) * spec_.aa;
+  Workspace& work = workspaces_.borrow();
+  const auto filtered = work.filtered.take(row_bytes);
+  std::byte* chunk =
+      out.buffer.take(rows * (kExrChunkHead + row_bytes) + zlib_bound(row_bytes)).data();
+  for (std::int64_t y = 0; y < rows; ++y) {
+    const Bytes row(samples + y * row_bytes, row_bytes);
+    filter_for_exr_zip(row, filtered);
+    std::byte* data = chunk + kExrChunkHead;
+    std::size_t size = write_zlib_stream(work.deflater, filtered, spec_.compression, data);
+    // A row that does not shrink must be stored as it is, and then has no checksum. zlib can shrink
+    // much shorter ones than ISA-L.
+    if (size >= row_bytes)
+      size = write_zlib_stream(work.deflater, filtered, Compression::best, data);
+    if (size >= row_bytes) size = std::ranges::copy(row, data).out - data;
+    const std::array head{static_cast<std::uint32_t>(band * spec_.band_rows() * spec_.aa + y),
+                          static_cast<std::uint32_t>(size)};
+    std::memcpy(chunk, head.data(), kExrChunkHead);
+    chunk = data + size;
+  }
+  seal(chunk - out.buffer.data(), 0, out);
   workspaces_.give_back(work);
 }
 

@@ -18,6 +18,7 @@ enum class Codec {
   tiff,  ///< a deflated strip with horizontal differences
   ppm,   ///< big-endian samples
   npy,   ///< numbers as they are in memory
+  exr,   ///< a chunk for each row of samples; the file's header is part of the first band
 };
 
 /// All that need be remembered of a band once it is written.
@@ -35,6 +36,7 @@ struct EncodedBand {
   [[nodiscard]] Bytes bytes() const { return {buffer.data(), record.size}; }
   /// False if what lies at `offset` is not what `expected` describes.
   [[nodiscard]] bool read(const File& file, std::uint64_t offset, const BandRecord& expected);
+  void prepend(Bytes head);
 };
 
 /// Several threads may use it at once.
@@ -45,6 +47,7 @@ class BandCodec {
   /// `draw` fills the band's rows, which have no gaps between them.
   void encode(std::int64_t band, const std::function<void(std::byte*)>& draw, EncodedBand& out);
   void encode(std::int64_t band, const std::byte* pixels, EncodedBand& out);
+  /// Not for escape data.
   void decode(std::int64_t band, Bytes encoded, std::byte* pixels);
   /// Quicker than the destructor, after work on many threads.
   void free_spare_memory();
@@ -57,6 +60,7 @@ class BandCodec {
 
   void encode_png(std::int64_t band, const std::byte* pixels, EncodedBand& out);
   void encode_tiff(std::int64_t band, const std::byte* pixels, EncodedBand& out);
+  void encode_exr(std::int64_t band, const std::byte* samples, EncodedBand& out);
   void finish_raw(std::span<std::byte> pixels, EncodedBand& out) const;
   [[nodiscard]] bool is_raw() const { return codec_ == Codec::ppm || codec_ == Codec::npy; }
 

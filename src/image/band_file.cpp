@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "exr/exr_header.hpp"
 #include "image/convert.hpp"
 #include "image/dzi.hpp"
 #include "image/png.hpp"
@@ -14,6 +15,9 @@ void check_output(const std::string& path, std::optional<Format> format, const I
   constexpr std::int64_t kLongestSideForLibpng = 1'000'000;
   check_limits(format.value_or(Format::png), spec);
   check_writable(path);
+  if (format == Format::exr && is_stream(path)) {
+    refuse("an EXR can't be written to a pipe or a device such as {}; name a file", path);
+  }
   if (format == Format::dzi) DziWriter::check_replaceable(path);
   if (format == Format::png && std::max(spec.width, spec.height) > kLongestSideForLibpng) {
     control.warn(
@@ -53,6 +57,8 @@ std::uint64_t BandFile::finish(const ImageSpec& spec, std::span<const BandRecord
   } else if (format_ == Format::tiff) {
     finish_tiff(output_.file(), spec, records);
     size = std::max(size, output_.file().size());
+  } else if (format_ == Format::exr) {
+    fill_exr_table(output_.file(), spec.height * spec.aa);
   } else if (is_converted()) {
     size = convert_bands(bands(), records, spec, *format_, path_, output_, control);
   }

@@ -20,7 +20,7 @@ struct Extension {
   Format format;
 };
 
-constexpr std::array<Extension, 10> kExtensions{{{".png", Format::png},
+constexpr std::array<Extension, 11> kExtensions{{{".png", Format::png},
                                                  {".ppm", Format::ppm},
                                                  {".npy", Format::npy},
                                                  {".tif", Format::tiff},
@@ -29,7 +29,8 @@ constexpr std::array<Extension, 10> kExtensions{{{".png", Format::png},
                                                  {".jpeg", Format::jpeg},
                                                  {".bmp", Format::bmp},
                                                  {".tga", Format::tga},
-                                                 {".dzi", Format::dzi}}};
+                                                 {".dzi", Format::dzi},
+                                                 {".exr", Format::exr}}};
 
 constexpr std::int64_t kLargestInt = std::numeric_limits<std::int32_t>::max();
 constexpr std::size_t kLongestRow = std::size_t{1} << 30U;  // a band's size must fit 31 bits
@@ -60,13 +61,13 @@ Format format_of(const std::string& path) {
   check_writable(path);
   refuse(
       "cannot tell the format of {} from its extension; use .png, .tif, .jpg, .ppm, .bmp, .tga, "
-      ".dzi or .npy, or - for PPM on standard output",
+      ".dzi, .npy or .exr, or - for PPM on standard output",
       path);
 }
 
 bool holds_bands(Format format) {
   return format == Format::png || format == Format::ppm || format == Format::npy ||
-         format == Format::tiff;
+         format == Format::tiff || format == Format::exr;
 }
 
 Codec codec_of(Format format) {
@@ -74,6 +75,7 @@ Codec codec_of(Format format) {
     case Format::ppm: return Codec::ppm;
     case Format::npy: return Codec::npy;
     case Format::tiff: return Codec::tiff;
+    case Format::exr: return Codec::exr;
     default: return Codec::png;
   }
 }
@@ -90,7 +92,8 @@ void check_limits(Format format, const ImageSpec& spec) {
            name, longest, spec.width, spec.height);
   }
   if (spec.row_bytes() > kLongestRow) {
-    refuse("a width of {} is too large: a row may take at most 1 GiB", spec.width);
+    refuse("a width of {} is too large: a row may take at most 1 GiB{}", spec.width,
+           spec.aa > 1 ? "; use a lower --aa" : "");
   }
   if (holds_bands(format)) return;
   if (spec.format == PixelFormat::rgb16) {

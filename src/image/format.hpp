@@ -9,7 +9,7 @@
 
 namespace esc {
 
-enum class Format { png, ppm, npy, tiff, jpeg, bmp, tga, dzi };
+enum class Format { png, ppm, npy, tiff, jpeg, bmp, tga, dzi, exr };
 
 /// By the extension, in any letter case.
 std::optional<Format> format_named_by(const std::string& path);

@@ -6,6 +6,7 @@
 #include <sstream>
 
 #include "base/text.hpp"
+#include "import/exr_scene.hpp"
 #include "import/png_text.hpp"
 #include "import/readers.hpp"
 #include "scene/palettes.hpp"
@@ -95,6 +96,9 @@ bool is_comment(std::string_view line) {
 Scene scene_from_bytes(std::string_view bytes, const std::string& name, const Control& control,
                        const Settings& overrides) {
   const SceneSource source{name, control, overrides};
+  if (bytes.starts_with(kExrSignature)) {
+    return read_exr_scene(ExrFile(bytes_of(bytes), name, kCountChannels), source);
+  }
   if (!bytes.starts_with(kPngSignature)) return scene_from_text(bytes, source);
   std::istringstream stream{std::string(bytes)};
   return scene_from_png(stream, source);
@@ -113,6 +117,11 @@ Scene load_scene(const std::string& file_or_preset, const Control& control,
   if (type == std::filesystem::file_type::not_found) {
     refuse("{} is neither a file nor a preset ('escapade info' lists them){}", excerpt(name),
            suggestion(name, preset_names()));
+  }
+  if (is_exr_file(name))
+    return read_exr_scene(ExrFile(name, kCountChannels), {name, control, overrides});
+  if (regular && lower(name).ends_with(".exr")) {
+    refuse("{} is damaged, or is not an OpenEXR file: it does not begin as one does", name);
   }
   if (regular && read_file_start(name, kPngSignature.size()) == kPngSignature) {
     std::ifstream stream(name, std::ios::binary);

@@ -1,4 +1,5 @@
-// Scenes in files: our own TOML, PNGs that carry a scene, other programs' locations, and presets.
+// Scenes in files: our own TOML, PNGs and EXRs that carry a scene, other programs' locations, and
+// presets.
 #pragma once
 
 #include <string>
@@ -14,9 +15,9 @@ namespace esc {
 Scene scene_from_bytes(std::string_view bytes, const std::string& name, const Control& control,
                        const Settings& overrides = {});
 
-/// A preset by name, or else a scene file, a PNG, another program's location or a line-by-line
-/// config. The format is told from the contents. Throws InputError, but not for a part of the file
-/// that `overrides` replace; the caller then applies them.
+/// A preset by name, or else a scene file, a PNG, an EXR, another program's location or a
+/// line-by-line config. The format is told from the contents. Throws InputError, but not for a part
+/// of the file that `overrides` replace; the caller then applies them.
 Scene load_scene(const std::string& file_or_preset, const Control& control = {},
                  const Settings& overrides = {});
 

@@ -14,9 +14,9 @@
 #include "image/band_pipeline.hpp"
 #include "image/dzi.hpp"
 #include "image/stb_formats.hpp"
+#include "render/band_source.hpp"
 #include "render/output_job.hpp"
 #include "render/output_plan.hpp"
-#include "render/renderer.hpp"
 
 namespace esc {
 namespace {
@@ -47,13 +47,15 @@ struct Cost {
 
 class PatchSampler {
  public:
-  PatchSampler(const Renderer& renderer, const OutputPlan& plan)
-      : renderer_(renderer),
-        image_(plan.manifest.spec()),
-        patch_{.width = std::min(image_.width, kPatchWidth),
+  PatchSampler(const BandSource& source, const OutputPlan& plan, std::int64_t widest)
+      : source_(source),
+        image_(source.spec()),
+        patch_{.width = std::min(image_.width, widest),
                .height = image_.rows_in(0),
                .format = image_.format,
-               .compression = image_.compression},
+               .compression = image_.compression,
+               .aa = image_.aa,
+               .channels = image_.channels},
         codec_(plan.manifest.codec(), patch_) {
     if (plan.format && !holds_bands(*plan.format) && plan.format != Format::dzi) stb_ = plan.format;
   }
@@ -84,14 +86,14 @@ class PatchSampler {
       const double fraction = std::fmod(0.5 + step * static_cast<double>(number), 1.0);
       return static_cast<std::int64_t>(fraction * static_cast<double>(range));
     };
-    const std::int64_t x = place(0.7548776662466927, image_.width);
+    const std::int64_t x =
+        patch_.width == image_.width ? 0 : place(0.7548776662466927, image_.width);
     const std::int64_t y = place(0.5698402909980532, image_.height - patch_.height + 1);
     const std::int64_t first = std::min(patch_.width, image_.width - x);
-    renderer_.render({x, y, first, patch_.height}, patch_.format, pixels, patch_.row_bytes());
+    source_.draw({x, y, first, patch_.height}, {pixels, patch_.width}, nullptr);
     if (first == patch_.width) return;
-    renderer_.render({0, y, patch_.width - first, patch_.height}, patch_.format,
-                     pixels + static_cast<std::size_t>(first) * bytes_per_pixel(patch_.format),
-                     patch_.row_bytes());
+    source_.draw({0, y, patch_.width - first, patch_.height}, {pixels, patch_.width, first},
+                 nullptr);
   }
 
   void sample(std::int64_t number) {
@@ -105,7 +107,7 @@ class PatchSampler {
     bands_.give_back(band);
   }
 
-  const Renderer& renderer_;
+  const BandSource& source_;
   ImageSpec image_;
   ImageSpec patch_;
   BandCodec codec_;
@@ -129,18 +131,21 @@ std::uint64_t whole(double bytes) { return static_cast<std::uint64_t>(std::min(b
 Estimate estimate_output(const Scene& scene, const std::string& path, const OutputOptions& options,
                          const Control& control) {
   const OutputPlan plan = plan_output(scene, path, options, control);
-  const ImageSpec spec = plan.manifest.spec();
   const auto start = Clock::now();
   // Only a file that the user named, as for a stream.
   ReferenceCache references({.file = reference_file_for("-", options.reference)});
-  const Renderer renderer(scene, options.isa, control, &references);
+  const auto source = make_band_source(plan.manifest, options, control, references);
+  const ImageSpec& spec = source->spec();
   const double preparation = seconds_since(start);
-  const Cost cost = PatchSampler(renderer, plan).measure();
+  // Saved samples are decompressed in whole rows.
+  const std::int64_t widest = options.samples != nullptr ? spec.width : kPatchWidth;
+  const Cost cost = PatchSampler(*source, plan, widest).measure();
 
   const auto pixels = static_cast<double>(plan.manifest.pixels_in(plan.manifest.bands()));
   const double bands = pixels * cost.band_bytes;
   double file =
       bands + static_cast<double>(header_of(plan.format.value_or(Format::png), spec).size());
+  if (plan.manifest.codec() == Codec::exr) file += static_cast<double>(source->header().size());
   double disk = file;
   auto memory = static_cast<double>(peak_memory() + pipeline_memory(spec));
   if (plan.format == Format::dzi) {
@@ -158,8 +163,8 @@ Estimate estimate_output(const Scene& scene, const std::string& path, const Outp
                           whole(file),
                           whole(disk),
                           free_space(path),
-                          renderer.max_iter(),
-                          renderer.precision()};
+                          source->max_iter(),
+                          source->precision()};
   if (estimate.free_bytes && *estimate.free_bytes < estimate.disk_bytes) {
     control.warn(
         fmt::format("the disk is too small: {} needs about {:.3f} GB, and {:.3f} GB is free", path,

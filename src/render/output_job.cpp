@@ -4,9 +4,9 @@
 
 #include "deep/reference_cache.hpp"
 #include "image/band_pipeline.hpp"
+#include "render/band_source.hpp"
 #include "render/output_plan.hpp"
 #include "render/pixel_progress.hpp"
-#include "render/renderer.hpp"
 #include "store/band_writer.hpp"
 #include "store/still_shard.hpp"
 
@@ -24,10 +24,10 @@ OutputSummary render_to_file(const Scene& scene, const std::string& path,
   }
   BandWriter writer(path, plan.format, manifest, options.resume, control);
   ReferenceCache references({.file = reference_file_for(path, options.reference)});
-  const Renderer renderer(scene, options.isa, control, &references);
-  manifest.max_iter = renderer.max_iter();
+  const auto source = make_band_source(manifest, options, control, references);
+  manifest.max_iter = source->max_iter();
 
-  const ImageSpec spec = manifest.spec();
+  const ImageSpec& spec = source->spec();
   BandCodec codec(manifest.codec(), spec);
   PixelProgress progress(control);
   const auto produce = [&](std::int64_t position, EncodedBand& out) {
@@ -37,14 +37,15 @@ OutputSummary render_to_file(const Scene& scene, const std::string& path,
     codec.encode(
         band,
         [&](std::byte* rows) {
-          renderer.render(rect, spec.format, rows, spec.row_bytes(), &progress);
+          source->draw(rect, {rows, spec.width}, &progress);
         },
         out);
+    if (band == 0 && manifest.codec() == Codec::exr) out.prepend(bytes_of(source->header()));
   };
 
   const std::int64_t saved = writer.begin_resumable(manifest, produce);
   OutputSummary summary{manifest.pixels_in(manifest.bands()), manifest.pixels_in(saved), 0,
-                        renderer.max_iter(), renderer.precision()};
+                        source->max_iter(), source->precision()};
   try {
     progress.start(summary.pixels - summary.resumed_pixels);
     run_bands(spec, saved, manifest.bands(), produce,

@@ -13,6 +13,8 @@
 
 namespace esc {
 
+class SavedSamples;
+
 struct OutputOptions {
   Isa isa = Isa::automatic;
   Compression compression = Compression::fast;
@@ -20,6 +22,8 @@ struct OutputOptions {
   std::optional<Shard> shard{};  ///< write a shard for `merge` instead of an image
   /// Keeps a deep view's reference orbit. Otherwise a long one has a checkpoint beside the output.
   std::optional<std::string> reference{};
+  /// Colour these instead of iterating. The scene must come from recolored_scene.
+  const SavedSamples* samples = nullptr;
 };
 
 struct OutputSummary {
@@ -27,7 +31,7 @@ struct OutputSummary {
   std::int64_t resumed_pixels = 0;             ///< of those, how many an earlier run had saved
   std::uint64_t bytes = 0;                     ///< of the output
   std::int64_t max_iter = 0;                   ///< with `auto` resolved
-  Precision precision = Precision::automatic;  ///< stays so if nothing was left to render
+  Precision precision = Precision::automatic;  ///< stays so if nothing was iterated
 };
 
 /// The extension of `path` picks the format; "-" is PPM on standard output. Works in the calling

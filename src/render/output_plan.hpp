@@ -16,7 +16,7 @@ struct OutputPlan {
 };
 
 /// Throws InputError, and touches nothing.
-OutputPlan plan_output(const Scene& scene, const std::string& path, const OutputOptions& options,
+OutputPlan plan_output(Scene scene, const std::string& path, const OutputOptions& options,
                        const Control& control);
 
 }  // namespace esc

@@ -17,8 +17,11 @@
 namespace esc {
 namespace {
 
-constexpr std::uint32_t kVersion = 1;
-constexpr std::array<std::string_view, 4> kCodecNames{"png", "tiff", "ppm", "npy"};
+/// Version 2 added escape data, as the bands or as their source.
+constexpr std::uint32_t kVersion = 2;
+constexpr std::array<std::string_view, 5> kCodecNames{"png", "tiff", "ppm", "npy", "exr"};
+constexpr const char* kSamplesOption = "saved-samples";
+constexpr const char* kSceneOption = "scene";
 
 using Fields = std::map<std::string, std::string>;
 
@@ -37,6 +40,9 @@ std::optional<StillManifest> parse(std::string_view text, const std::string& nam
   StillManifest manifest{{scene_from_toml(text, name)}, std::string(text)};
   manifest.set_storage(static_cast<Codec>(codec - kCodecNames.begin()),
                        fields["compression"] == "best" ? Compression::best : Compression::fast);
+  for (const char* key : {kSamplesOption, kSceneOption}) {
+    if (fields.contains(key)) manifest.options[key] = fields[key];
+  }
   if (fields["shard"] != "none") manifest.shard = parse_shard(fields["shard"]);
   manifest.release = fields["release"];
   manifest.fused = fields["arithmetic"] == "fused";
@@ -44,7 +50,20 @@ std::optional<StillManifest> parse(std::string_view text, const std::string& nam
   return manifest;
 }
 
+/// The part of the spec that decides the bands.
+ImageSpec size_of(const StillManifest& manifest) {
+  const Image& image = manifest.scene.image;
+  return {.width = image.width,
+          .height = image.height,
+          .aa = manifest.codec() == Codec::exr ? image.aa : 0};
+}
+
 }  // namespace
+
+void StillManifest::set_samples(std::uint32_t checksum, bool is_their_scene) {
+  options[kSamplesOption] = fmt::format("{:08x}", checksum);
+  if (!is_their_scene) options[kSceneOption] = "unknown";
+}
 
 void StillManifest::set_storage(Codec codec, Compression compression) {
   options["encoding"] = kCodecNames.at(static_cast<std::size_t>(codec));
@@ -64,14 +83,17 @@ ImageSpec StillManifest::spec() const {
   const Image& image = scene.image;
   const auto numbers = image.field == Field::count ? PixelFormat::int64 : PixelFormat::float64;
   const auto colors = image.depth == 16 ? PixelFormat::rgb16 : PixelFormat::rgb8;
-  return {image.width, image.height, codec() == Codec::npy ? numbers : colors,
-          image.dpi,   toml,         compression()};
+  ImageSpec spec = size_of(*this);
+  spec.format = codec() == Codec::npy ? numbers : colors;
+  spec.dpi = image.dpi;
+  if (!options.contains(kSceneOption)) spec.scene = toml;
+  spec.compression = compression();
+  return spec;
 }
 
 std::int64_t StillManifest::bands() const {
   const Shard part = shard.value_or(Shard{});
-  const ImageSpec size{scene.image.width, scene.image.height};
-  return (size.bands() + part.count - part.index) / part.count;
+  return (size_of(*this).bands() + part.count - part.index) / part.count;
 }
 
 std::int64_t StillManifest::band_at(std::int64_t position) const {
@@ -80,7 +102,7 @@ std::int64_t StillManifest::band_at(std::int64_t position) const {
 
 std::int64_t StillManifest::pixels_in(std::int64_t count) const {
   if (count == 0) return 0;
-  const ImageSpec size{scene.image.width, scene.image.height};
+  const ImageSpec size = size_of(*this);
   return ((count - 1) * size.band_rows() + size.rows_in(band_at(count - 1))) * size.width;
 }
 
@@ -93,7 +115,9 @@ std::string serialize(const StillManifest& manifest, std::string_view magic) {
   text += '\n' + manifest.toml;
 
   std::string out(magic);
-  append_u32(out, kVersion);
+  // The oldest version that can say it, so that earlier releases go on with what they can.
+  const bool has_samples = manifest.codec() == Codec::exr || fields.contains(kSamplesOption);
+  append_u32(out, has_samples ? 2 : 1);
   append_u32(out, text.size());
   out += text;
   append_u32(out, crc32_of(bytes_of(out)));

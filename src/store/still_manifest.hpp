@@ -21,6 +21,10 @@ struct StillManifest : Identity {
   [[nodiscard]] Codec codec() const;
   [[nodiscard]] Compression compression() const;
 
+  /// For a picture that is coloured from saved samples, so that it is not joined with one from
+  /// others. Unless the scene is that of the samples, the picture does not carry it.
+  void set_samples(std::uint32_t checksum, bool is_their_scene);
+
   [[nodiscard]] ImageSpec spec() const;
   /// A shard takes every Nth band, since neighbouring bands cost about the same.
   [[nodiscard]] std::int64_t bands() const;

@@ -8,6 +8,13 @@ namespace esc {
 namespace {
 
 void check_mergeable(Codec stored, Codec wanted) {
+  if (stored == Codec::exr && wanted != Codec::exr) {
+    refuse("these shards hold escape data; merge them into an .exr, and give that to 'render'");
+  }
+  if (stored != Codec::exr && wanted == Codec::exr) {
+    refuse(
+        "these shards hold no escape data; for an .exr, render shards with names like 1.exr.shard");
+  }
   if (stored == Codec::npy && wanted != Codec::npy) {
     refuse("these shards hold numbers, not colours, so they merge only into a .npy file");
   }

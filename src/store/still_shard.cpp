@@ -74,7 +74,8 @@ std::string shard_table(std::span<const BandRecord> records) {
 Codec shard_codec(const std::string& path) {
   auto format = format_named_by(path);
   if (!format) format = format_named_by(std::filesystem::path(path).replace_extension());
-  return format == Format::tiff || format == Format::npy ? codec_of(*format) : Codec::png;
+  const bool has_own = format == Format::tiff || format == Format::npy || format == Format::exr;
+  return has_own ? codec_of(*format) : Codec::png;
 }
 
 }  // namespace esc

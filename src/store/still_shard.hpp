@@ -32,7 +32,7 @@ extern const ShardReader kStillShards;
 
 std::string shard_table(std::span<const BandRecord> records);
 
-/// Shards hold PNG bands, unless named like "1.tif", "1.tif.shard", "1.npy" or "1.npy.shard".
+/// Shards hold PNG bands, unless named like "1.tif" or "1.tif.shard"; likewise .npy and .exr.
 Codec shard_codec(const std::string& path);
 
 }  // namespace esc

@@ -5,7 +5,7 @@ set(CMAKE_CXX_STANDARD 20)
 cmake_path(SET root NORMALIZE ${CMAKE_CURRENT_SOURCE_DIR}/../../..)
 include(${root}/src/dependencies.cmake)
 
-set(patterns base/*.cpp formula/*.cpp scene/*.cpp import/*.cpp image/*.cpp store/*.cpp
+set(patterns base/*.cpp exr/*.cpp formula/*.cpp scene/*.cpp import/*.cpp image/*.cpp store/*.cpp
              atlas/columns.cpp atlas/constant_list.cpp)
 list(TRANSFORM patterns PREPEND ${root}/src/)
 file(GLOB sources CONFIGURE_DEPENDS ${patterns} ../*_targets.cpp ../libfuzzer_entry.cpp)
@@ -20,4 +20,4 @@ set(sanitizers -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
 target_compile_options(escapade_fuzz PRIVATE -O1 -g1 ${sanitizers})
 target_link_options(escapade_fuzz PRIVATE ${sanitizers})
 target_link_libraries(escapade_fuzz PRIVATE TBB::tbb fmt::fmt PkgConfig::MPFR ZLIB::ZLIB TIFF::TIFF
-                                            tomlplusplus::tomlplusplus)
+                                            OpenEXR::OpenEXRCore tomlplusplus::tomlplusplus)
