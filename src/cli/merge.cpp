@@ -17,7 +17,7 @@ void run_merge(const Arguments& arguments, const Control& control) {
     return note(arguments,
                 fmt::format("{}: {} shards merged", output, arguments.positionals.size()));
   }
-  check_link_target(output, Content::picture);
+  check_link_target(output, still_content(output));
   const std::uint64_t bytes = merge_shards(arguments.positionals, output, control);
   note(arguments, fmt::format("{}: {} shards merged, {}", output, arguments.positionals.size(),
                               format_amount(static_cast<double>(bytes), "B")));

@@ -26,8 +26,9 @@ struct FileKind {
 };
 
 /// Locations come before scenes, as .f3.toml ends with .toml.
-constexpr std::array<FileKind, 11> kFileKinds{{
+constexpr std::array<FileKind, 12> kFileKinds{{
     {Content::picture, "a picture", ".png .gif .webp .avif .heic .jxl .pgm .pnm .psd .pdf"},
+    {Content::samples, "saved samples", ".exr"},
     {Content::video, "a video", ".mp4 .mkv .webm .mov .m4v .avi"},
     {Content::shard, "a shard", ".shard"},
     {Content::location, "another program's location", ".kfr .kfb .f3.toml .par .fct .xpf"},
@@ -45,7 +46,7 @@ const FileKind& kind_of(Content content) {
 }
 
 std::optional<Content> content_named_by(const std::string& path) {
-  if (format_named_by(path)) return Content::picture;
+  if (format_named_by(path)) return still_content(path);
   const std::string name = lower(path);
   for (const FileKind& kind : kFileKinds) {
     for (const std::string_view extension : words_of(kind.extensions)) {
@@ -57,8 +58,8 @@ std::optional<Content> content_named_by(const std::string& path) {
 
 /// Takes the file for a location if it is none of our own kinds.
 Content content_inside(const std::string& path) {
-  if (read_file_start(path, kPngSignature.size()) == kPngSignature || is_exr_file(path))
-    return Content::picture;
+  if (read_file_start(path, kPngSignature.size()) == kPngSignature) return Content::picture;
+  if (is_exr_file(path)) return Content::samples;
   if (const std::string_view magic = magic_of(path); !magic.empty()) {
     return magic == kShardMagic ? Content::shard : Content::saved_work;
   }
@@ -74,7 +75,8 @@ Content content_inside(const std::string& path) {
 void check_name(const std::string& name, const std::string& subject, Content content) {
   const Content named = content_named_by(name).value_or(content);
   // Scripts name shards after the picture or video that they are part of.
-  if (named == content || (content == Content::shard && named == Content::picture) ||
+  const bool is_still = named == Content::picture || named == Content::samples;
+  if (named == content || (content == Content::shard && is_still) ||
       (content == Content::video && named == Content::shard)) {
     return;
   }
@@ -100,6 +102,10 @@ std::optional<Content> content_at(const std::string& path) {
 }
 
 }  // namespace
+
+Content still_content(const std::string& path) {
+  return format_named_by(path) == Format::exr ? Content::samples : Content::picture;
+}
 
 void check_replaced_file(const std::string& path, Content content) {
   const Content held = content_at(path).value_or(content);

@@ -9,6 +9,7 @@ namespace esc::cli {
 
 enum class Content {
   picture,
+  samples,
   video,
   shard,
   scene,
@@ -20,6 +21,9 @@ enum class Content {
   saved_work,
   reference
 };
+
+/// What `render` and `merge` write under that name: a picture, or samples.
+Content still_content(const std::string& path);
 
 /// Throws InputError if the extension stands for other content. One that stands for nothing in
 /// particular, such as .txt, is allowed, and so is none.

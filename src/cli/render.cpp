@@ -128,7 +128,7 @@ void run_render(const Arguments& arguments, const Control& control) {
     check_scene_fits(scene, *scene_path);
   }
   if (!options.shard) warn_of_idle_flags(arguments, path, control);
-  const Content content = options.shard ? Content::shard : Content::picture;
+  const Content content = options.shard ? Content::shard : still_content(path);
   check_extension(path, content);
   check_inputs_survive(arguments, path, content);
   if (options.shard) check_replaced_file(path, content);

@@ -54,7 +54,7 @@ if command -v dpkg-shlibdeps >/dev/null; then
   ln -s "$build/CPackConfig.cmake" build/
   grep '^cpack' "$source_dir/docs/install.md" | bash -e >/dev/null
   depends=$(dpkg-deb --field build/escapade_*.deb Depends)
-  for library in libc6 libtbb libmpfr libtiff httplib; do
+  for library in libc6 libtbb libmpfr libtiff libopenexr httplib; do
     [[ $depends == *$library* ]] || fail "the package does not depend on $library: $depends"
   done
   [[ $depends != *-dev* && $depends != *slurm* ]] || fail "needless dependencies: $depends"
