@@ -11,6 +11,7 @@
 #include "image/png.hpp"
 #include "render/renderer.hpp"
 #include "sample/auto_stretch.hpp"
+#include "scene/fit.hpp"
 #include "scene/frame.hpp"
 #include "scene/scene_toml.hpp"
 #include "scene/settings.hpp"
@@ -48,6 +49,7 @@ Scene map_scene(Scene scene, const std::vector<DecimalComplex>& constants) {
   scene.fractal.julia.reset();
   scene.fractal.start.clear();
   scene.view = {};
+  renew_fit(scene);
   scene.precision = Precision::automatic;
   const Frame home = frame_of(scene);
   const double shape = static_cast<double>(home.width) / static_cast<double>(home.height);
@@ -115,6 +117,7 @@ class ContactSheet {
 struct Raster {
   Canvas canvas;
   std::int64_t max_iter;
+  Scene scene;  ///< with its fit in numbers
 };
 
 Raster draw(const Scene& scene, Isa isa, Control control) {
@@ -123,7 +126,7 @@ Raster draw(const Scene& scene, Isa isa, Control control) {
   Canvas canvas(scene.image.width, scene.image.height);
   renderer.render({0, 0, canvas.width(), canvas.height()}, PixelFormat::rgb8, canvas.bytes(),
                   3 * static_cast<std::size_t>(canvas.width()));
-  return {std::move(canvas), renderer.max_iter()};
+  return {std::move(canvas), renderer.max_iter(), renderer.scene()};
 }
 
 /// Without a scene, the PNG carries none.
@@ -178,18 +181,19 @@ std::vector<std::string> write_atlas(const Scene& scene,
     Scene julia = scene;
     julia.fractal.julia = constants[k];
     julia = resolve_stretch(julia, isa, control);
-    auto [canvas, max_iter] = draw(julia, isa, control);
+    renew_fit(julia);
+    auto [canvas, max_iter, drawn] = draw(julia, isa, control);
     const std::string caption = "c = " + constant_text(constants[k]);
     sheet.add(canvas, caption);
     draw_caption(canvas, {0, height - strip, width, height}, caption,
                  fmt::format("{} iteration{}", max_iter, max_iter == 1 ? "" : "s"));
-    save(paths[k], canvas, &julia);
+    save(paths[k], canvas, &drawn);
   }
 
   const Scene map = map_scene(scene, constants);
   Raster picture = draw(map, isa, control);
   draw_markers(picture.canvas, places_on(map, constants));
-  save(paths[constants.size()], picture.canvas, &map);
+  save(paths[constants.size()], picture.canvas, &picture.scene);
   save(paths.back(), sheet.canvas(), nullptr);
   return paths;
 }

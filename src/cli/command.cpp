@@ -76,6 +76,12 @@ std::optional<double> Arguments::number(std::string_view name, double low, doubl
   return real;
 }
 
+bool Arguments::sets_section(std::string_view section) const {
+  return std::ranges::any_of(setting_list(), [&](const SettingInfo& info) {
+    return info.section == section && contains(scene_flags, info.key);
+  });
+}
+
 Scene Arguments::scene(const Control& control) const {
   const Scene base =
       positionals.empty() ? Scene() : open_scene(positionals.front(), control, scene_flags);

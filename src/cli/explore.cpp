@@ -24,8 +24,13 @@ void open_in_browser(const std::string& url, const Control& control) {
 }
 
 void run_explore(const Arguments& arguments, const Control& control) {
-  const explore::ServerOptions options{arguments.scene(control),
-                                       arguments.integer("port", 0, 65535), arguments.isa()};
+  Scene scene = arguments.scene(control);
+  if (arguments.positionals.empty() && !arguments.sets_section("color")) {
+    Arguments with_look = arguments;
+    with_look.scene_flags.emplace_back("look", "auto");
+    scene = with_look.scene({});
+  }
+  const explore::ServerOptions options{scene, arguments.integer("port", 0, 65535), arguments.isa()};
   explore::serve(options, control, [&](const std::string& url) {
     print(url + "\n");
     note(arguments, "The explorer is at that address until you press Ctrl-C.");

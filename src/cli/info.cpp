@@ -9,6 +9,7 @@
 #include "sample/auto_stretch.hpp"
 #include "scene/command_line.hpp"
 #include "scene/frame.hpp"
+#include "scene/looks.hpp"
 #include "scene/presets.hpp"
 #include "scene/values.hpp"
 
@@ -37,6 +38,8 @@ std::string describe_program(Isa isa) {
                      field("threads", std::to_string(tbb::this_task_arena::max_concurrency()));
   text += "\npresets:\n";
   for (const Preset& preset : presets()) text += help_row(preset.name, preset.description, kColumn);
+  text += "\nlooks:\n";
+  for (const Look& look : looks()) text += help_row(look.name, look.description, kColumn);
   text += "\nnames:\n";
   for (const std::string key : {"formula", "coloring", "palette", "size"}) {
     text += help_row("--" + key, join(setting_choices(key), " "), kColumn);

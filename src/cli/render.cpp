@@ -10,8 +10,11 @@
 #include "image/format.hpp"
 #include "render/output_job.hpp"
 #include "render/output_plan.hpp"
+#include "render/view_fit.hpp"
 #include "sample/auto_stretch.hpp"
 #include "sample/prepare.hpp"
+#include "scene/fit.hpp"
+#include "scene/scene_toml.hpp"
 #include "scene/setting_error.hpp"
 
 namespace esc::cli {
@@ -73,11 +76,30 @@ void warn_of_idle_flags(const Arguments& arguments, const std::string& path,
   }
 }
 
+void suggest_look(const Arguments& arguments, const Scene& scene, Appearance appearance) {
+  if (appearance == Appearance::fine) return;
+  const char* fault = appearance == Appearance::flat ? "flat" : "noisy";
+  const Fit& fit = scene.color.fit;
+  if (scene.color == Color() && !arguments.sets_section("color")) {
+    note(arguments,
+         fmt::format("The picture looks {}; --look auto fits the colours to the view.", fault));
+  } else if (follows_view(fit) && !fit.is_automatic && !arguments.sets_section("color") &&
+             (arguments.sets_section("view") || arguments.sets_section("fractal"))) {
+    note(arguments,
+         fmt::format("The picture looks {}; --fit auto fits the scene's colours to this view.",
+                     fault));
+  }
+}
+
 void run_without_picture(const Arguments& arguments, const Scene& scene,
                          const OutputOptions& options, const Control& control) {
   if (const auto path = arguments.value("save-scene")) {
     check_scene_output(arguments, *path);
-    write_atomically(*path, scene_file_text(scene, *path, options.isa, control));
+    check_scene_fits(scene, *path);
+    ReferenceCache references({.file = reference_file_for("-", options.reference)});
+    const Scene fitted = resolve_fit(resolve_stretch(scene, options.isa, control), options.isa,
+                                     control, &references);
+    write_atomically(*path, scene_file_text(fitted, *path, options.isa, control));
   }
   if (!options.reference) return;
   make_reference(arguments, *options.reference, [&](ReferenceCache& references) {
@@ -89,7 +111,7 @@ void run_without_picture(const Arguments& arguments, const Scene& scene,
 void run_render(const Arguments& arguments, const Control& control) {
   const double start = now();
   Scene scene = arguments.scene(control);
-  const OutputOptions options = output_options(arguments);
+  OutputOptions options = output_options(arguments);
   const auto scene_path = arguments.value("save-scene");
   const bool dry_run = arguments.has("dry-run");
   if ((scene_path || options.reference) && !arguments.has("output") && !dry_run)
@@ -120,9 +142,15 @@ void run_render(const Arguments& arguments, const Control& control) {
 
   // The scene is saved once the work has begun: not if the render is refused, but well before a
   // long one can be cut short.
-  const std::string text =
-      scene_path ? scene_file_text(scene, *scene_path, options.isa, control) : "";
+  std::string text = scene_path ? scene_file_text(scene, *scene_path, options.isa, control) : "";
   bool saved = !scene_path;
+  if (scene_path && scene.color.fit.is_automatic &&
+      scene_format_of(*scene_path) == SceneFormat::toml) {
+    options.on_scene = [&](const Scene& fitted) {
+      text = to_toml(fitted);
+      saved = false;
+    };
+  }
   const auto save = [&] {
     if (!std::exchange(saved, true)) write_atomically(*scene_path, text);
   };
@@ -134,6 +162,7 @@ void run_render(const Arguments& arguments, const Control& control) {
   const OutputSummary summary = render_to_file(scene, path, options, saving);
   save();
   note(arguments, summary_line(path, scene, options, summary, now() - start));
+  suggest_look(arguments, scene, summary.appearance);
 }
 
 }  // namespace
@@ -161,14 +190,15 @@ Command render_command() {
       .examples =
           {{"a poster for the print shop", "escapade render showpiece --size A0@300dpi -o a0.png"},
            {"a place of your own",
-            "escapade render --center -0.7453,0.1127 --span 0.005 --aa 3 -o spiral.png"},
-           {"a Julia set", "escapade render --julia -0.8+0.156i --palette glacier -o julia.png"},
+            "escapade render --center -0.7453,0.1127 --span 0.005 --look auto -o spiral.png"},
+           {"a Julia set",
+            "escapade render --julia -0.8+0.156i --look auto --palette glacier -o julia.png"},
            {"any formula", "escapade render --formula 'sin(z)*c' --span 10 -o sine.png"},
            {"with a named constant",
             "escapade render --formula 'z^2+c+k*zprev' --param k=-0.25 -o k.png"},
            {"the Burning Ship's streaks as shapes",
             "escapade render --formula burning-ship --center -0.505669947249,0.059137750655 "
-            "--zoom 1e13 --stretch auto --coloring distance -o ship.png"},
+            "--zoom 1e13 --stretch auto --look auto -o ship.png"},
            {"an earlier picture again, larger", "escapade render old.png --size 8k -o new.png"}},
       .run = run_render,
   };

@@ -7,21 +7,22 @@
 #include <numbers>
 #include <utility>
 
+#include "base/check.hpp"
+#include "color/monotone.hpp"
 #include "color/palette.hpp"
 #include "color/quantize.hpp"
 #include "formula/dynamics.hpp"
 #include "kernel/color_jobs.hpp"
 #include "kernel/dispatch.hpp"
-#include "scene/frame.hpp"
 
 namespace esc {
 namespace {
 
-/// Samples coloured at a time, so that the passes meet in the L1 cache.
-constexpr int kRun = 512;
 constexpr int kHistogramKnots = 256;
 /// The built-in palettes are darkest here.
 constexpr double kDarkest = 0.17;
+/// A fit starts just past that, so that even the ground has some colour.
+constexpr double kFitStart = 0.2;
 
 PowerLaw law_of(const Scene& scene) {
   switch (scene.color.transfer) {
@@ -49,6 +50,43 @@ std::vector<Rgb8> classic_colors(const Color& color) {
   for (int k = 0; k <= 3 * 255; ++k)
     ramp.push_back({channel(k), channel(k - 255), channel(k - 510)});
   return ramp;
+}
+
+/// The palette's table, and then the inside.
+std::vector<Light> lights_of(const Color& color) {
+  std::vector<Light> lights;
+  if (color.coloring != Coloring::binary && color.coloring != Coloring::bands &&
+      color.coloring != Coloring::log) {
+    for (const LinearRgb& c : gradient_table(color.palette, kPaletteSize))
+      lights.push_back(Light{c.r, c.g, c.b, 0});
+    lights.push_back(lights.front());  // the turn's end, for rounding and blending up to
+  } else {
+    for (const Rgb8 entry : classic_colors(color)) lights.push_back(to_light(entry));
+  }
+  lights.push_back(to_light(color.inside));
+  return lights;
+}
+
+/// It is level at both ends, so no edge shows where the counts pass beyond them.
+std::vector<CurvePiece> curve_through(const std::vector<FitStop>& stops) {
+  const auto slope_at = [&](std::size_t k) {
+    if (k == 0 || k + 1 == stops.size()) return 0.0;
+    return monotone_slope(stops[k].turns - stops[k - 1].turns, stops[k].count - stops[k - 1].count,
+                          stops[k + 1].turns - stops[k].turns, stops[k + 1].count - stops[k].count);
+  };
+  const auto narrow = [](double value) { return static_cast<float>(value); };
+  std::vector<CurvePiece> pieces;
+  for (std::size_t k = 0; k + 1 < stops.size(); ++k) {
+    const double run = stops[k + 1].count - stops[k].count;
+    const double rise = stops[k + 1].turns - stops[k].turns;
+    const double start = slope_at(k) * run;
+    const double end = slope_at(k + 1) * run;
+    pieces.push_back({narrow(stops[k].count - stops[0].count),
+                      narrow(1 / run),
+                      {narrow(stops[k].turns), narrow(start), narrow(3 * rise - 2 * start - end),
+                       narrow(start + end - 2 * rise)}});
+  }
+  return pieces;
 }
 
 std::uint32_t pack(Rgb8 color) {
@@ -95,36 +133,19 @@ Colorizer::Colorizer(const Scene& scene, std::int64_t max_iter, Isa isa, Histogr
       attractors_(scene),
       kernels_(kernels_for(isa)),
       histogram_(std::move(histogram)),
+      curve_(curve_through(color_.fit.stops)),
       log_limit_(std::log(static_cast<double>(max_iter) - 1)),
-      image_height_(static_cast<double>(scene.image.height)) {
-  const Frame frame = unstretched_frame_of(scene);
-  const double angle = color_.light_angle * std::numbers::pi / 180;
-  const double x = frame.x(std::cos(angle), std::sin(angle));
-  const double y = frame.y(std::cos(angle), std::sin(angle));
-  light_x_ = static_cast<float>(x / std::hypot(x, y));
-  light_y_ = static_cast<float>(y / std::hypot(x, y));
-
-  if (color_.coloring != Coloring::binary && color_.coloring != Coloring::bands &&
-      color_.coloring != Coloring::log) {
-    for (const LinearRgb& c : gradient_table(color_.palette, kPaletteSize))
-      lights_.push_back(Light{c.r, c.g, c.b, 0});
-    lights_.push_back(lights_.front());  // the turn's end, for rounding and blending up to
-    for (const Light& light : lights_) bytes_.push_back(pack(to_rgb8(light)));
-  } else {
-    for (const Rgb8 color : classic_colors(color_)) {
-      lights_.push_back(esc::to_light(color));
-      bytes_.push_back(pack(color));
-    }
-  }
-  lights_.push_back(esc::to_light(color_.inside));
-  bytes_.push_back(pack(color_.inside));
+      image_width_(static_cast<double>(scene.image.width)),
+      image_height_(static_cast<double>(scene.image.height)),
+      lights_(lights_of(color_)),
+      shading_(scene, kernels_, lights_) {
+  ESCAPADE_CHECK(!color_.fit.is_automatic);
+  for (const Light& light : lights_) bytes_.push_back(pack(to_rgb8(light)));
   rises_.resize(lights_.size());
   for (std::size_t k = 1; k < lights_.size(); ++k) rises_[k - 1] = lights_[k] - lights_[k - 1];
 }
 
-bool Colorizer::is_plain() const {
-  return color_.lighting == 0 && color_.coloring != Coloring::distance && !attractors_.is_used();
-}
+bool Colorizer::is_plain() const { return !shading_.is_used() && !attractors_.is_used(); }
 
 float Colorizer::entry_for(double turns) const {
   const double position = turns * color_.density + color_.offset;
@@ -136,6 +157,11 @@ float Colorizer::entry_for(double turns) const {
 double Colorizer::transfer(double smooth_count) const {
   if (color_.transfer == Transfer::log) return std::log(std::max(smooth_count, 1.0)) / 1024;
   return law_.scale * (law_.exponent == 1 ? smooth_count : std::pow(smooth_count, law_.exponent));
+}
+
+double Colorizer::transfer_rate(double smooth_count) const {
+  const double n = std::max(smooth_count, 1.0);
+  return (color_.transfer == Transfer::log ? 1.0 / 1024 : law_.exponent * transfer(n)) / n;
 }
 
 double Colorizer::rank(double smooth_count) const {
@@ -167,7 +193,8 @@ void Colorizer::place_smooth(const EscapeBuffer& samples, int first, int count,
   }
 }
 
-void Colorizer::place(const EscapeBuffer& samples, int first, int count, float* entry) const {
+void Colorizer::place(const EscapeBuffer& samples, int first, int count, float* entry,
+                      float* rate) const {
   const auto colors = static_cast<std::int64_t>(lights_.size()) - 1;
   const auto each = [&](auto entry_of) {
     for (int k = 0; k < count; ++k) {
@@ -182,7 +209,26 @@ void Colorizer::place(const EscapeBuffer& samples, int first, int count, float* 
                             entry});
   };
   switch (color_.coloring) {
-    case Coloring::smooth: return place_smooth(samples, first, count, entry);
+    case Coloring::smooth:
+      if (!curve_.empty()) {
+        return kernels_.place_fitted({&samples.count[first], &samples.fraction[first], count,
+                                      color_.fit.stops[0].count, curve_.data(),
+                                      static_cast<int>(curve_.size()), color_.density,
+                                      kFitStart + color_.offset, entry, rate});
+      }
+      for (int k = 0; shading_.needs_rates() && k < count; ++k)
+        rate[k] = static_cast<float>(transfer_rate(smooth_count(samples, first + k)));
+      return place_smooth(samples, first, count, entry);
+    case Coloring::steepness:
+      return each([&](int k) {
+        // Kalles Fraktaler's scale: 2√2 times the counts that a 640th of the width spans.
+        constexpr double kScale = 2 * std::numbers::sqrt2 / std::numbers::ln2 / 640;
+        const double x = samples.slope_x[k];
+        const double y = samples.slope_y[k];
+        const double steepness = kScale * image_width_ * std::sqrt(x * x + y * y);
+        return entry_for(
+            std::min(transfer(color_.transfer == Transfer::log ? 1 + steepness : steepness), 1.0));
+      });
     case Coloring::histogram:
       return each(
           [&](int k) { return entry_for(kDarkest + 0.62 * rank(smooth_count(samples, k))); });
@@ -202,31 +248,15 @@ void Colorizer::place(const EscapeBuffer& samples, int first, int count, float* 
   }
 }
 
-void Colorizer::shade(const EscapeBuffer& samples, int first, int count, Light* out) const {
-  std::array<float, kRun> gain, gleam, clearness;
-  const bool filaments = color_.coloring == Coloring::distance;
-  kernels_.shade({run_of(samples, first, count, Statistic::none),
-                  static_cast<float>(color_.lighting), light_x_, light_y_, filaments, gain.data(),
-                  gleam.data(), clearness.data()});
-  const Light inside = lights_.back();
-  const Light white = white_;
-#pragma GCC unroll 4
-  for (int k = 0; k < count; ++k) {
-    Light light = out[k] * gain[k] + gleam[k];
-    if (filaments) light = inside + (light - inside) * clearness[k];
-    out[k] = light < white ? light : white;
-  }
-}
-
 void Colorizer::to_light(const EscapeBuffer& samples, int first, int count, Light* out) const {
-  std::array<float, kRun> entry;
-  std::array<int, kRun> below;
-  std::array<float, kRun> part;
+  std::array<float, kLongestColorRun> entry, rate;
+  std::array<int, kLongestColorRun> below;
+  std::array<float, kLongestColorRun> part;
   const Light* table = lights_.data();
   const Light* rise = rises_.data();
-  for (int done = 0; done < count; done += kRun) {
-    const int run = std::min(kRun, count - done);
-    place(samples, first + done, run, entry.data());
+  for (int done = 0; done < count; done += kLongestColorRun) {
+    const int run = std::min(kLongestColorRun, count - done);
+    place(samples, first + done, run, entry.data(), rate.data());
     if (attractors_.is_used()) attractors_.place(samples, first + done, run, entry.data());
     for (int k = 0; k < run; ++k) {
       below[k] = static_cast<int>(entry[k]);
@@ -235,19 +265,19 @@ void Colorizer::to_light(const EscapeBuffer& samples, int first, int count, Ligh
 #pragma GCC unroll 4
     for (int k = 0; k < run; ++k) out[done + k] = table[below[k]] + rise[below[k]] * part[k];
     if (attractors_.is_used()) attractors_.shade(samples, first + done, run, out + done);
-    if (color_.lighting > 0 || color_.coloring == Coloring::distance)
-      shade(samples, first + done, run, out + done);
+    if (shading_.is_used())
+      shading_.apply(run_of(samples, first + done, run, Statistic::none), rate.data(), out + done);
   }
 }
 
 void Colorizer::to_srgb8(const EscapeBuffer& samples, int first, int count,
                          std::uint8_t* out) const {
-  std::array<float, kRun> entry;
-  std::array<int, kRun> index;
+  std::array<float, kLongestColorRun> entry, rate;
+  std::array<int, kLongestColorRun> index;
   const std::uint32_t* table = bytes_.data();
-  for (int done = 0; done < count; done += kRun) {
-    const int run = std::min(kRun, count - done);
-    place(samples, first + done, run, entry.data());
+  for (int done = 0; done < count; done += kLongestColorRun) {
+    const int run = std::min(kLongestColorRun, count - done);
+    place(samples, first + done, run, entry.data(), rate.data());
     for (int k = 0; k < run; ++k)
       index[k] = static_cast<int>(entry[k] + 0.5F);  // NOLINT(bugprone-incorrect-roundings)
       // Each pixel overwrites the spare byte of the one before.

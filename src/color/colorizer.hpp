@@ -6,6 +6,7 @@
 
 #include "color/attractor_colors.hpp"
 #include "color/quantize.hpp"
+#include "color/shading.hpp"
 #include "kernel/isa.hpp"
 #include "sample/escape_buffer.hpp"
 #include "scene/scene.hpp"
@@ -30,6 +31,7 @@ struct PowerLaw {
 /// Thread-safe. A colour depends on its own sample alone.
 class Colorizer {
  public:
+  /// An automatic fit must have been resolved.
   Colorizer(const Scene& scene, std::int64_t max_iter, Isa isa, Histogram histogram = {});
 
   /// Colours `count` samples from `first` on.
@@ -40,12 +42,13 @@ class Colorizer {
   [[nodiscard]] bool is_plain() const;
 
  private:
-  /// Finds places in the table for up to kRun samples.
-  void place(const EscapeBuffer& samples, int first, int count, float* entry) const;
+  /// Finds places in the table for up to kLongestColorRun samples, and the rates that the shading
+  /// needs.
+  void place(const EscapeBuffer& samples, int first, int count, float* entry, float* rate) const;
   void place_smooth(const EscapeBuffer& samples, int first, int count, float* entry) const;
-  void shade(const EscapeBuffer& samples, int first, int count, Light* out) const;
   [[nodiscard]] float entry_for(double turns) const;
   [[nodiscard]] double transfer(double smooth_count) const;
+  [[nodiscard]] double transfer_rate(double smooth_count) const;
   [[nodiscard]] double rank(double smooth_count) const;
 
   Color color_;
@@ -53,14 +56,14 @@ class Colorizer {
   AttractorColors attractors_;
   const KernelTable& kernels_;
   Histogram histogram_;
+  std::vector<CurvePiece> curve_;  ///< of the fit, if there is one
   double log_limit_;
-  double image_height_;
-  float light_x_, light_y_;  ///< towards the light, in the complex plane
+  double image_width_, image_height_;
   /// The same colours in both forms, the inside last.
   std::vector<Light> lights_;
   std::vector<std::uint32_t> bytes_;
-  Light white_ = Light{} + 1;  ///< GCC finds the instruction for a minimum only with a variable
-  std::vector<Light> rises_;   ///< from each of the lights to the next
+  std::vector<Light> rises_;  ///< from each of the lights to the next
+  Shading shading_;
 };
 
 }  // namespace esc

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "color/monotone.hpp"
 #include "color/oklab.hpp"
 #include "color/srgb.hpp"
 #include "scene/palettes.hpp"
@@ -35,8 +36,6 @@ std::vector<Knot> knots_of(const Palette& palette) {
   return knots;
 }
 
-/// Harmonic means of the neighbouring slopes (Fritsch and Butland). The curve then has no corners,
-/// which the eye would see as bright rings, and never overshoots a stop.
 void set_monotone_slopes(std::vector<Knot>& knots) {
   for (std::size_t k = 1; k + 1 < knots.size(); ++k) {
     const double before = knots[k].position - knots[k - 1].position;
@@ -44,9 +43,7 @@ void set_monotone_slopes(std::vector<Knot>& knots) {
     for (std::size_t c = 0; c < 3; ++c) {
       const double rise = knots[k].value[c] - knots[k - 1].value[c];
       const double next = knots[k + 1].value[c] - knots[k].value[c];
-      if (rise * next > 0 && before > 0 && after > 0) {
-        knots[k].slope[c] = 2 * rise * next / (rise * after + next * before);
-      }
+      knots[k].slope[c] = monotone_slope(rise, before, next, after);
     }
   }
   knots.front().slope = knots[knots.size() - 2].slope;

@@ -1,6 +1,7 @@
 // Between linear light, where colours are averaged, and the sRGB numbers in a file.
 #pragma once
 
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 
@@ -14,6 +15,12 @@ using Light = float __attribute__((vector_size(16)));
 
 Light to_light(Rgb8 color);
 Rgb8 to_rgb8(Light light);
+
+/// Nearly the sRGB curve, so that equal differences look about equal.
+inline Light perceived(Light light) {
+  for (int c = 0; c < 4; ++c) light[c] = std::sqrt(light[c]);
+  return light;
+}
 
 struct Quantizing {
   PixelFormat format = PixelFormat::rgb8;  ///< or rgb16

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "render/renderer.hpp"
+#include "render/view_fit.hpp"
 #include "sample/prepare.hpp"
 
 namespace esc::explore {
@@ -150,7 +151,7 @@ DrawSummary Canvas::draw(const Scene& scene, const Control& control, const Patch
   }
   pass.run(1, true);
   if (scene.image.aa > 1) {
-    const ViewSource source(pass.frame, *evaluator_, control);
+    const ViewSource source(pass.frame, *evaluator_, control, scene.image.jitter);
     antialias({scene.image, source, colorizer}, sink);
   }
   return {evaluator_->plan().max_iter, pass.sampled};
@@ -167,8 +168,8 @@ void Canvas::sketch(const Scene& scene, const Control& control, const PatchSink&
   if (!origin || (frame.zoom() / evaluator_->plan().frame.zoom()).log2() > kSketchDoublings) return;
   PixelCache scrap;
   scrap.reset(static_cast<int>(frame.width), static_cast<int>(frame.height), tracking_for(scene));
-  const Colorizer colorizer(scene, evaluator_->plan().max_iter, isa_,
-                            histogram_.value_or(Histogram()));
+  if (scene.color.fit.is_automatic && !fit_) return;
+  const Colorizer colorizer = known_colors(scene);
   Pass{*evaluator_, colorizer, scrap, frame, control, sink, false, *origin}.run(kCoarsestStride,
                                                                                 true);
 }
@@ -196,14 +197,20 @@ void Canvas::adopt(const Scene& scene, const Control& control) {
   evaluator_ = std::move(evaluator);
   scene_ = scene;
   histogram_.reset();
+  fit_.reset();
 }
 
 Colorizer Canvas::colors(const Scene& scene, const Control& control) {
-  const SamplePlan& plan = evaluator_->plan();
   if (scene.color.coloring == Coloring::histogram && !histogram_) {
-    histogram_ = probe_histogram(plan.frame, *evaluator_, control);
+    histogram_ = probe_histogram(evaluator_->plan().frame, *evaluator_, control);
   }
-  return {scene, plan.max_iter, isa_, histogram_.value_or(Histogram())};
+  if (scene.color.fit.is_automatic && !fit_) fit_ = automatic_fit(scene, *evaluator_, control);
+  return known_colors(scene);
+}
+
+Colorizer Canvas::known_colors(Scene scene) const {
+  if (scene.color.fit.is_automatic && fit_) scene.color.fit = *fit_;
+  return {scene, evaluator_->plan().max_iter, isa_, histogram_.value_or(Histogram())};
 }
 
 }  // namespace esc::explore

@@ -54,6 +54,8 @@ class Canvas {
   /// Makes the evaluator and the cache fit the scene.
   void adopt(const Scene& scene, const Control& control);
   [[nodiscard]] Colorizer colors(const Scene& scene, const Control& control);
+  /// With the histogram and the fit that were last probed.
+  [[nodiscard]] Colorizer known_colors(Scene scene) const;
 
   Isa isa_;
   std::chrono::milliseconds quick_pass_;
@@ -61,6 +63,7 @@ class Canvas {
   ReferenceCache references_;
   std::shared_ptr<const Evaluator> evaluator_;
   std::optional<Histogram> histogram_;
+  std::optional<Fit> fit_;
   PixelCache cache_;
 };
 

@@ -6,6 +6,7 @@
 #include "base/big_float.hpp"
 #include "formula/parser.hpp"
 #include "scene/bounds.hpp"
+#include "scene/fit.hpp"
 
 namespace esc::explore {
 namespace {
@@ -48,6 +49,7 @@ void move_view(Scene& scene, Offset target, double magnification) {
   scene.view.center = point_at(frame, target, magnification);
   // A pan leaves the scale as it is written, so that the old pixels still fit.
   if (magnification != 1) set_zoom(scene, frame.zoom() * magnification);
+  renew_fit(scene);
 }
 
 void toggle_julia(Scene& scene, Offset pointer) {
@@ -65,6 +67,7 @@ void toggle_julia(Scene& scene, Offset pointer) {
     }
   }
   scene.view = view;
+  renew_fit(scene);
 }
 
 std::optional<Offset> difference(const DecimalComplex& from, const DecimalComplex& to,

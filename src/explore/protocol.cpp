@@ -7,6 +7,8 @@
 #include "base/text.hpp"
 #include "sample/plan.hpp"
 #include "scene/command_line.hpp"
+#include "scene/fit.hpp"
+#include "scene/looks.hpp"
 #include "scene/presets.hpp"
 #include "scene/setting_error.hpp"
 #include "scene/settings.hpp"
@@ -54,7 +56,12 @@ Scene scene_in(const Json& request) {
     if (preset == nullptr) refuse("there is no preset {}", excerpt(name));
     scene = scene_of(*preset);
   }
+  const Scene before = scene;
   apply_from(request, "set", scene);
+  if (scene.color.fit == before.color.fit &&
+      (scene.fractal != before.fractal || scene.view != before.view)) {
+    renew_fit(scene);
+  }
   const auto side = [&](const char* key, std::int64_t own) {
     if (!request.contains("size")) return own;
     return static_cast<std::int64_t>(number_in(request["size"], key, 1, kMaxViewSide));
@@ -110,8 +117,12 @@ std::string view_json(const ViewRequest& request) {
   // A window may have odd sides, which H.264 refuses, and paper is no size for a film.
   Scene film = poster;
   if (request.export_size.empty() || poster.image.dpi > 0) resize(film, 1920, 1080);
+  Settings values = all_settings_of(scene);
+  const Settings shortest = shortest_settings_of(scene);
+  if (!shortest.empty() && shortest[0].first == "look") values.push_back(shortest[0]);
+  if (scene.color == Color()) values.emplace_back("look", "none");
   return text_of({{"settings", settings_of(scene)},
-                  {"values", all_settings_of(scene)},
+                  {"values", values},
                   {"zoom", to_decimal(frame_of(scene).zoom(), 3)},
                   {"render", command_line("render", poster) + " -o view.png"},
                   {"film", command_line("zoom", film) + " -o dive.mp4"}});
@@ -123,7 +134,7 @@ std::string scene_json(const Scene& scene, const std::vector<std::string>& notes
 
 std::string choices_json(const Scene& start) {
   Json choices{{"start", settings_of(start)}, {"preset", preset_names()}};
-  for (const char* key : {"formula", "coloring", "palette", "aa"}) {
+  for (const char* key : {"formula", "look", "coloring", "palette", "interior", "aa"}) {
     choices[key] = setting_choices(key);
   }
   return text_of(choices);

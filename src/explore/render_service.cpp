@@ -10,6 +10,7 @@
 #include "find/minibrot.hpp"
 #include "image/png.hpp"
 #include "render/renderer.hpp"
+#include "render/view_fit.hpp"
 #include "sample/auto_stretch.hpp"
 #include "scene/scene_toml.hpp"
 
@@ -72,14 +73,16 @@ void RenderService::draw(const ViewRequest& request, Job& job) {
 
 void RenderService::render_png(const ViewRequest& request, Job& job) const {
   with_threads(threads_, [&] {
-    const Scene scene = resolve_stretch(request.scene, isa_, job.control());
+    const Renderer renderer(resolve_stretch(request.scene, isa_, job.control()), isa_,
+                            job.control());
+    const Scene& scene = renderer.scene();
     const Image& image = scene.image;
     const ImageSpec spec{image.width, image.height,
                          image.depth == 16 ? PixelFormat::rgb16 : PixelFormat::rgb8, image.dpi,
                          to_toml(scene)};
     std::vector<std::byte> pixels(spec.row_bytes() * image.height);
-    Renderer(scene, isa_, job.control())
-        .render({0, 0, image.width, image.height}, spec.format, pixels.data(), spec.row_bytes());
+    renderer.render({0, 0, image.width, image.height}, spec.format, pixels.data(),
+                    spec.row_bytes());
     job.send(file_json(), bytes_of(encode_png(spec, pixels.data())));
   });
 }
@@ -87,8 +90,12 @@ void RenderService::render_png(const ViewRequest& request, Job& job) const {
 void RenderService::save_scene(const ViewRequest& request, Job& job) const {
   with_threads(threads_, [&] {
     std::vector<std::string> notes;
-    const std::string text = scene_file_text(exported_scene(request), request.export_name, isa_,
-                                             collecting(job.control(), notes));
+    const Control control = collecting(job.control(), notes);
+    const Scene scene = exported_scene(request);
+    check_scene_fits(scene, request.export_name);
+    const std::string text =
+        scene_file_text(resolve_fit(resolve_stretch(scene, isa_, control), isa_, control),
+                        request.export_name, isa_, control);
     job.send(file_json(notes), bytes_of(text));
   });
 }

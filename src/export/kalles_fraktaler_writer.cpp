@@ -117,6 +117,19 @@ std::vector<Rgb8> colors_of(const Palette& palette) {
   return colors;
 }
 
+int color_method(Coloring coloring, Transfer transfer) {
+  if (coloring != Coloring::steepness)
+    return static_cast<int>(transfer) - static_cast<int>(Transfer::linear);
+  return transfer == Transfer::linear ? 5 : transfer == Transfer::log ? 7 : 8;
+}
+
+std::string slope_entries(const Color& color) {
+  if (color.relief == 0) return entry("Slopes", 0);
+  return entry("Slopes", 1) + entry("SlopePower", 50) +
+         entry("SlopeRatio", std::lround(color.relief * kSlopeRatioOfFullRelief)) +
+         entry("SlopeAngle", std::lround(std::remainder(180 - color.light_angle, 360)));
+}
+
 std::string color_entries(const Color& color) {
   std::string colors;
   for (const Rgb8 stop : colors_of(color.palette)) colors += bgr(stop);
@@ -126,10 +139,10 @@ std::string color_entries(const Color& color) {
   const Transfer transfer = standard ? Transfer::sqrt : color.transfer;
   const double offset = (color.offset - std::floor(color.offset)) * kPaletteEntries;
   return entry("Colors", colors) + entry("InteriorColor", bgr(color.inside)) +
-         entry("ColorMethod", static_cast<int>(transfer) - static_cast<int>(Transfer::linear)) +
+         entry("ColorMethod", color_method(color.coloring, transfer)) +
          entry("IterDiv", 1 / (color.density * (standard ? kStandardAsRoot : 1))) +
          entry("ColorOffset", std::lround(offset) % kPaletteEntries) + entry("Smooth", 1) +
-         entry("MultiColor", 0) + entry("Slopes", 0);
+         entry("MultiColor", 0) + slope_entries(color);
 }
 
 }  // namespace

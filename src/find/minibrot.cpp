@@ -4,6 +4,7 @@
 #include "find/framing.hpp"
 #include "find/search.hpp"
 #include "sample/auto_stretch.hpp"
+#include "scene/fit.hpp"
 
 namespace esc {
 
@@ -16,6 +17,7 @@ Minibrot find_minibrot(const Scene& scene, const Control& control, double toward
   Minibrot minibrot{search_for_nucleus(map, shown, control), scene};
   minibrot.scene.view = view_of_minibrot(map, minibrot.nucleus, shown, toward, control);
   minibrot.scene.fractal.max_iter.reset();
+  renew_fit(minibrot.scene);
   if (scene.precision != Precision::deep) minibrot.scene.precision = Precision::automatic;
   return minibrot;
 }

@@ -35,7 +35,6 @@ constexpr std::array kIgnoredEffects{
     UnsupportedKey{"InvTransition", 0, "inverted transitions"},
     UnsupportedKey{"UseSRGB", 0, "its blending in linear light"},
     UnsupportedKey{"MultiColor", 0, "colour waves"},
-    UnsupportedKey{"Slopes", 0, "its slopes; try --lighting 0.6"},
     UnsupportedKey{"Smooth", 1, "unsmoothed colours"},
     UnsupportedKey{"Flat", 0, "flat colours"},
     UnsupportedKey{"ColorPhaseStrength", 0, "colouring by phase"},
@@ -194,7 +193,7 @@ Palette kfr_palette(LocationFile& file) {
   return {"", evenly_spaced(file.get("Colors", std::vector<Rgb8>(), parse_bgr_list)), Blend::sine};
 }
 
-void read_kfr_colors(LocationFile& file, Color& color) {
+void read_kfr_colors(LocationFile& file, const SceneSource& source, Color& color) {
   // The method and the divisor are chosen for the file's colours, and mean nothing without them.
   const Palette palette = kfr_palette(file);
   if (palette.stops.empty()) return;
@@ -204,17 +203,35 @@ void read_kfr_colors(LocationFile& file, Color& color) {
   constexpr std::array kMethods{Transfer::linear, Transfer::sqrt, Transfer::cbrt, Transfer::log};
   const auto method = static_cast<std::size_t>(file.integer("ColorMethod", 0, 0, 1000));
   const double divisor = file.real("IterDiv", 1);
+  color.density = divisor == 0 ? 1 : 1 / divisor;
   if (method < kMethods.size()) {
     color.transfer = kMethods.at(method);
-    color.density = divisor == 0 ? 1 : 1 / divisor;
+    return;
+  }
+  // Method 6 turns to the count where the steepness passes its cap, which few pixels do.
+  constexpr std::size_t kFirstByDistance = 5;
+  constexpr std::array kByDistance{Transfer::linear, Transfer::sqrt, Transfer::log, Transfer::sqrt};
+  const bool by_distance =
+      method >= kFirstByDistance && method - kFirstByDistance < kByDistance.size();
+  // Whoever sets these means them for the count.
+  if (by_distance && !source.overrides_any("coloring palette transfer palette-density fit")) {
+    color.coloring = Coloring::steepness;
+    color.transfer = kByDistance.at(method - kFirstByDistance);
     return;
   }
   // Such palettes often have hundreds of unrelated colours, which must not flash by.
   color.density = std::min(1.0, 8 / static_cast<double>(palette.stops.size()));
+  if (by_distance || source.overrides_any("look")) return;
   file.warn(
       fmt::format("ColorMethod {} is not supported, so its palette follows the smooth count; "
-                  "--coloring distance or histogram may come closer",
+                  "--fit auto may come closer",
                   method));
+}
+
+void read_kfr_slopes(LocationFile& file, Color& color) {
+  if (file.real("Slopes", 0) == 0) return;
+  color.relief = std::clamp(file.real("SlopeRatio", 50) / kSlopeRatioOfFullRelief, 0.0, 1.0);
+  color.light_angle = 180 - file.real("SlopeAngle", 45);
 }
 
 }  // namespace
@@ -240,7 +257,9 @@ Scene read_kalles_fraktaler(std::string_view text, const SceneSource& source) {
     const auto inside = file.get("InteriorColor", std::vector<Rgb8>(), parse_bgr_list);
     if (!inside.empty()) scene.color.inside = inside.front();
   });
-  file.read_part("palette", [&](Scene& scene) { read_kfr_colors(file, scene.color); });
+  file.read_part("palette look", [&](Scene& scene) { read_kfr_colors(file, source, scene.color); });
+  if (!source.overrides_any("lighting"))
+    file.read_part("relief", [&](Scene& scene) { read_kfr_slopes(file, scene.color); });
   for (const UnsupportedKey& effect : kIgnoredEffects) file.warn_if_set(effect);
   return file.finish(kHarmlessKfrKeys);
 }

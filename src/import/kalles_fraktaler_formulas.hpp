@@ -11,6 +11,9 @@
 
 namespace esc {
 
+/// The SlopeRatio that shades as strongly as a relief of 1.
+inline constexpr double kSlopeRatioOfFullRelief = 60;
+
 /// The last number that fractal_type knows.
 inline constexpr std::int64_t kLastFractalType = 68;
 

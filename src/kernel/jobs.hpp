@@ -209,7 +209,9 @@ struct FarStepsJob {
 
 struct PlacingJob;
 struct TrackedPlacingJob;
+struct FittedPlacingJob;
 struct ShadingJob;
+struct DetailJob;
 struct GeneralJob;
 
 struct KernelTable {
@@ -230,7 +232,9 @@ struct KernelTable {
   /// Returns whether any count is kLargeCount or more.
   bool (*place)(const PlacingJob&);
   void (*place_tracked)(const TrackedPlacingJob&);
+  void (*place_fitted)(const FittedPlacingJob&);
   void (*shade)(const ShadingJob&);
+  void (*find_detail)(const DetailJob&);
   /// Runs nothing but independent FMAs for `rounds`, and returns how many lane-FMAs that was.
   double (*fma_peak_f32)(std::int64_t rounds);
   double (*fma_peak_f64)(std::int64_t rounds);

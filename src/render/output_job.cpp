@@ -7,6 +7,8 @@
 #include "render/output_plan.hpp"
 #include "render/pixel_progress.hpp"
 #include "render/renderer.hpp"
+#include "scene/fit.hpp"
+#include "scene/scene_toml.hpp"
 #include "store/band_writer.hpp"
 #include "store/still_shard.hpp"
 
@@ -24,12 +26,18 @@ OutputSummary render_to_file(const Scene& scene, const std::string& path,
   }
   BandWriter writer(path, plan.format, manifest, options.resume, control);
   ReferenceCache references({.file = reference_file_for(path, options.reference)});
-  const Renderer renderer(scene, options.isa, control, &references);
+  // Another CPU might fit the colours a shade differently.
+  adopt_fit(manifest.scene, writer.scene());
+  const Renderer renderer(manifest.scene, options.isa, control, &references);
   manifest.max_iter = renderer.max_iter();
+  manifest.scene = renderer.scene();
+  manifest.toml = to_toml(manifest.scene);
+  if (options.on_scene) options.on_scene(manifest.scene);
 
   const ImageSpec spec = manifest.spec();
   BandCodec codec(manifest.codec(), spec);
   PixelProgress progress(control);
+  AppearanceMeter appearance(spec);
   const auto produce = [&](std::int64_t position, EncodedBand& out) {
     control.check();
     const std::int64_t band = manifest.band_at(position);
@@ -38,6 +46,7 @@ OutputSummary render_to_file(const Scene& scene, const std::string& path,
         band,
         [&](std::byte* rows) {
           renderer.render(rect, spec.format, rows, spec.row_bytes(), &progress);
+          appearance.add(rect, rows);
         },
         out);
   };
@@ -59,6 +68,7 @@ OutputSummary render_to_file(const Scene& scene, const std::string& path,
     throw;
   }
   references.remove_checkpoint();
+  if (summary.resumed_pixels == 0 && !options.shard) summary.appearance = appearance.result();
   return summary;
 }
 

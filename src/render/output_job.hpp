@@ -2,12 +2,14 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <string>
 
 #include "base/control.hpp"
 #include "image/image_spec.hpp"
 #include "kernel/isa.hpp"
+#include "render/appearance.hpp"
 #include "scene/scene.hpp"
 #include "store/shard.hpp"
 
@@ -20,6 +22,8 @@ struct OutputOptions {
   std::optional<Shard> shard{};  ///< write a shard for `merge` instead of an image
   /// Keeps a deep view's reference orbit. Otherwise a long one has a checkpoint beside the output.
   std::optional<std::string> reference{};
+  /// Is given the scene with its fit in numbers, before the first pixel.
+  std::function<void(const Scene&)> on_scene{};
 };
 
 struct OutputSummary {
@@ -28,6 +32,7 @@ struct OutputSummary {
   std::uint64_t bytes = 0;                     ///< of the output
   std::int64_t max_iter = 0;                   ///< with `auto` resolved
   Precision precision = Precision::automatic;  ///< stays so if nothing was left to render
+  Appearance appearance = Appearance::fine;    ///< judged only if this run drew the whole picture
 };
 
 /// The extension of `path` picks the format; "-" is PPM on standard output. Works in the calling

@@ -5,6 +5,7 @@
 
 #include "base/parallel.hpp"
 #include "render/pixel_progress.hpp"
+#include "render/view_fit.hpp"
 #include "sample/prepare.hpp"
 #include "sample/probe.hpp"
 
@@ -53,19 +54,15 @@ void paint_tiles(const Picture& picture, const Rect& rect, PixelFormat format, s
 }
 
 Histogram probe_histogram(const Frame& frame, const Evaluator& evaluator, const Control& control) {
-  Points probe;
-  probe.scatter(frame, evaluator.plan().aa, kMaxPoints);
-  EscapeBuffer samples;
-  evaluate_probe(evaluator, probe, samples, control);
-  return make_histogram(samples);
+  return make_histogram(probe_view(frame, evaluator, control));
 }
 
 Renderer::Renderer(const Scene& scene, Isa isa, Control control, ReferenceCache* references)
-    : image_(scene.image),
-      control_(std::move(control)),
+    : control_(std::move(control)),
       evaluator_(prepare_evaluator(scene, isa, control_, references)),
-      source_(evaluator_->plan().frame, *evaluator_, control_, image_.jitter),
-      colorizer_(scene, max_iter(), evaluator_->isa(),
+      scene_(resolve_fit(scene, *evaluator_, control_)),
+      source_(evaluator_->plan().frame, *evaluator_, control_, scene.image.jitter),
+      colorizer_(scene_, max_iter(), evaluator_->isa(),
                  histogram_for(scene, *evaluator_, control_)) {}
 
 }  // namespace esc

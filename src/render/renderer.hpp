@@ -32,17 +32,18 @@ class Renderer {
   /// As paint_tiles. Throws Cancelled.
   void render(const Rect& rect, PixelFormat format, std::byte* out, std::size_t stride,
               PixelProgress* progress = nullptr) const {
-    paint_tiles({image_, source_, colorizer_}, rect, format, out, stride, progress);
+    paint_tiles({scene_.image, source_, colorizer_}, rect, format, out, stride, progress);
   }
 
-  /// With `auto` resolved.
+  // With `auto` resolved.
+  [[nodiscard]] const Scene& scene() const { return scene_; }
   [[nodiscard]] std::int64_t max_iter() const { return evaluator_->plan().max_iter; }
   [[nodiscard]] Precision precision() const { return evaluator_->plan().numbers.precision; }
 
  private:
-  Image image_;
   Control control_;
   std::shared_ptr<const Evaluator> evaluator_;
+  Scene scene_;
   ViewSource source_;
   Colorizer colorizer_;
 };

@@ -24,12 +24,6 @@ bool is_color(PixelFormat format) {
 /// Where a tile's pixel lies when the tile has a border of one pixel.
 int bordered_index(int pixel, int width) { return pixel + 2 * (pixel / width) + width + 3; }
 
-/// Nearly the sRGB curve, so that equal differences look about equal.
-Light perceived(Light light) {
-  for (int c = 0; c < 4; ++c) light[c] = std::sqrt(light[c]);
-  return light;
-}
-
 Light larger(Light a, Light b) { return a > b ? a : b; }
 bool is_busy(Light low, Light high) {
   const Light difference = perceived(high) - perceived(low);

@@ -4,13 +4,16 @@
 #include <cmath>
 
 #include "kernel/jobs.hpp"
+#include "scene/fit.hpp"
 
 namespace esc {
 
 Tracking tracking_for(const Scene& scene) {
   Tracking tracking;
-  tracking.derivative = scene.color.coloring == Coloring::distance || scene.color.lighting > 0 ||
-                        scene.image.field == Field::distance;
+  const Color& color = scene.color;
+  tracking.derivative = color.coloring == Coloring::distance ||
+                        color.coloring == Coloring::steepness || color.lighting > 0 ||
+                        has_detail(color) || scene.image.field == Field::distance;
   if (scene.color.coloring == Coloring::stripe) tracking.statistic = Statistic::stripe;
   if (scene.color.coloring == Coloring::trap) tracking.statistic = Statistic::trap;
   return tracking;

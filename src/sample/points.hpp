@@ -24,4 +24,8 @@ struct Points {
   void scatter(const Frame& frame, int aa, int count, int first = 0);
 };
 
+/// In a scatter over a picture of this shape, most points lie close to the one this many places
+/// further on.
+int scatter_neighbour(std::int64_t width, std::int64_t height);
+
 }  // namespace esc

@@ -42,4 +42,12 @@ void evaluate_probe(const Evaluator& evaluator, Points& probe, EscapeBuffer& out
   });
 }
 
+EscapeBuffer probe_view(const Frame& frame, const Evaluator& evaluator, const Control& control) {
+  Points probe;
+  probe.scatter(frame, evaluator.plan().aa, kMaxPoints);
+  EscapeBuffer samples;
+  evaluate_probe(evaluator, probe, samples, control);
+  return samples;
+}
+
 }  // namespace esc

@@ -9,4 +9,7 @@ namespace esc {
 void evaluate_probe(const Evaluator& evaluator, Points& probe, EscapeBuffer& out,
                     const Control& control);
 
+/// A whole scatter over a view with the evaluator's centre.
+EscapeBuffer probe_view(const Frame& frame, const Evaluator& evaluator, const Control& control);
+
 }  // namespace esc

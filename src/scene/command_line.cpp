@@ -3,13 +3,14 @@
 #include <algorithm>
 
 #include "base/text.hpp"
+#include "scene/looks.hpp"
 #include "scene/settings.hpp"
 
 namespace esc {
 
 std::string command_line(std::string_view subcommand, const Scene& scene) {
   std::string line = fmt::format("escapade {}", subcommand);
-  for (const auto& [key, value] : settings_of(scene)) {
+  for (const auto& [key, value] : shortest_settings_of(scene)) {
     if (std::ranges::find(setting_list(), key, &SettingInfo::key)->value.empty()) {
       line += fmt::format(" --{}{}", value == "true" ? "" : "no-", key);
     } else {

@@ -2,7 +2,6 @@
 
 #include <array>
 
-#include "base/text.hpp"
 #include "base/typography.hpp"
 #include "scene/settings.hpp"
 
@@ -74,13 +73,8 @@ const Preset* find_preset(std::string_view name) {
 }
 
 Scene scene_of(const Preset& preset) {
-  Settings settings;
-  for (const std::string_view word : words_of(preset.settings)) {
-    const auto parts = split(word, '=');
-    settings.emplace_back(parts.at(0), parts.at(1));
-  }
   Scene scene;
-  apply_settings(scene, settings);
+  apply_settings(scene, settings_in(preset.settings));
   return scene;
 }
 

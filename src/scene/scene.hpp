@@ -81,11 +81,30 @@ struct Palette {
   bool operator==(const Palette&) const = default;
 };
 
-enum class Coloring { smooth, histogram, distance, stripe, trap, binary, bands, log };
+enum class Coloring { smooth, histogram, distance, stripe, trap, binary, bands, log, steepness };
 
 /// How the smooth count n becomes turns of the palette. `standard` grows as n^0.6, which stays
 /// readable at any depth; the others are f(n) / 1024, as Kalles Fraktaler has them.
 enum class Transfer { standard, linear, sqrt, cbrt, log };
+
+struct FitStop {
+  double count = 0;  ///< smooth
+  double turns = 0;  ///< of the palette
+  bool operator==(const FitStop&) const = default;
+};
+
+/// The numbers that suit a colouring to one view.
+struct Fit {
+  static constexpr double kWidestLine = 0.25;
+
+  /// A curve through these takes the place of the transfer. Their counts and turns rise.
+  std::vector<FitStop> stops;
+  /// How far from the set outlines reach, in thousandths of the picture's height.
+  double distance = kWidestLine;
+  /// It stands for no fit until render/view_fit.hpp puts numbers in its place.
+  bool is_automatic = false;
+  bool operator==(const Fit&) const = default;
+};
 
 /// What the colour of a point that never escapes follows.
 enum class Interior { flat, period, multiplier };
@@ -94,6 +113,7 @@ struct Color {
   Coloring coloring = Coloring::smooth;
   Palette palette;
   Transfer transfer = Transfer::standard;
+  Fit fit;
   double density = 1;  ///< multiplies the turns of the palette
   double offset = 0;   ///< in turns of the palette
   Rgb8 inside;
@@ -101,6 +121,13 @@ struct Color {
   int steps = 0;             ///< for `bands`: colours from one stop to the next; 0: the stops alone
   double lighting = 0;       ///< strength of slope lighting, from 0 (none) to 1
   double light_angle = 135;  ///< where the light comes from, anticlockwise from the image's right
+  // These four are strengths from 0 to 1.
+  double relief = 0;   ///< shading that fades far from the set, and where it is finer than a pixel
+  double glow = 0;     ///< darkening of all that is far from the set
+  double outline = 0;  ///< lines along the set
+  double calm = 0;     ///< blurring of colours that change faster than the pixels
+  double outline_width = 1;  ///< multiplies the fit's distance
+  Rgb8 outline_color;
   bool operator==(const Color&) const = default;
 };
 

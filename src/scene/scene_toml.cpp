@@ -20,7 +20,7 @@ constexpr std::string_view kParamTable = "fractal.param.";
 /// The oldest that can say the scene, so that earlier releases open it, and stored work keeps its
 /// text. A setting that version 1 lacks prints nothing while it has its default.
 std::int64_t version_for(const Scene& scene) {
-  int version = 1;
+  int version = scene.color.coloring == Coloring::steepness ? 4 : 1;
   for (const Setting& setting : setting_table()) {
     if (!setting.print(scene).empty()) version = std::max(version, setting.info.since);
   }
@@ -162,7 +162,7 @@ Scene read_scene_toml(const std::vector<TomlEntry>& entries, const SceneSource& 
         warn_of_decimal_comma(key, value, source.control);
         value = replace_all(value, ",", ", ");
       }
-      const bool numbers = is_one_of(key, "center julia span zoom bounds palette");
+      const bool numbers = is_one_of(key, "center julia span zoom bounds palette fit");
       settings.emplace_back(key, numbers ? value : replace_all(value, "\n", ""));
     }
     lines[key] = entry.line;

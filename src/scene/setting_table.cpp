@@ -10,9 +10,10 @@
 #include "formula/notation.hpp"
 #include "formula/parser.hpp"
 #include "scene/bounds.hpp"
-#include "scene/palettes.hpp"
+#include "scene/color_settings.hpp"
 #include "scene/param_setting.hpp"
 #include "scene/setting_error.hpp"
+#include "scene/setting_forms.hpp"
 #include "scene/size.hpp"
 #include "scene/stretch.hpp"
 #include "scene/values.hpp"
@@ -20,17 +21,9 @@
 namespace esc {
 namespace {
 
-using Value = std::string_view;
-using Context = const SettingContext&;
-using Names = std::vector<std::string>;
+using namespace setting_forms;
 
 // Each list is in the order of its enumeration.
-Names coloring_names() {
-  return {"smooth", "histogram", "distance", "stripe", "trap", "binary", "bands", "log"};
-}
-Names blend_names() { return {"oklab", "srgb", "sine"}; }
-Names transfer_names() { return {"standard", "linear", "sqrt", "cbrt", "log"}; }
-Names interior_names() { return {"flat", "period", "multiplier"}; }
 Names field_names() { return {"count", "smooth", "distance"}; }
 Names precision_names() { return {"auto", "f32", "f64", "deep"}; }
 
@@ -40,29 +33,11 @@ Names formula_names() {
   return names;
 }
 
-bool is_word(Value value, std::string_view word) { return plain_word(value) == word; }
-
-template <class Enum>
-void read_name(Enum& target, Value value, const Names& names) {
-  const auto found = std::find(names.begin(), names.end(), plain_word(value));
-  if (found == names.end()) {
-    refuse("{} is not one of {}{}", excerpt(value), join(names, ", "), suggestion(value, names));
-  }
-  target = static_cast<Enum>(found - names.begin());
-}
-
-template <class Enum>
-Names print_name(Enum value, const Names& names) {
-  return {names.at(static_cast<std::size_t>(value))};
-}
-
-Names print_real(double value) { return {format_real(value)}; }
-Names print_switch(bool value) { return {value ? "true" : "false"}; }
 Names print_optional(const std::optional<std::string>& value) {
   return value ? Names{*value} : Names{};
 }
 
-void read_formulas(Scene& scene, Value /*last*/, Context context) {
+void read_formulas(Scene& scene, Text /*last*/, Context context) {
   Names& formulas = scene.fractal.formulas;
   formulas.clear();
   for (const auto& [key, value] : context.settings) {
@@ -74,7 +49,7 @@ void read_formulas(Scene& scene, Value /*last*/, Context context) {
   if (!has_built_in_formula(scene.fractal)) scene.fractal.power = Fractal().power;
 }
 
-void read_params(Scene& scene, Value /*last*/, Context context) {
+void read_params(Scene& scene, Text /*last*/, Context context) {
   for (const auto& [key, value] : context.settings) {
     if (key == "param") read_param(scene.fractal, value);
   }
@@ -93,13 +68,13 @@ void leave_bounds(Scene& scene) {
   if (scene.view.bounds) replace_bounds_by_span(scene);
 }
 
-void read_scale(Scene& scene, std::optional<std::string> View::*member, Value value) {
+void read_scale(Scene& scene, std::optional<std::string> View::*member, Text value) {
   leave_bounds(scene);
   scene.view.span = scene.view.zoom = std::nullopt;
   if (!is_word(value, "auto")) scene.view.*member = parse_decimal(value);
 }
 
-void read_bounds(Scene& scene, Value value, Context /*context*/) {
+void read_bounds(Scene& scene, Text value, Context /*context*/) {
   std::string plain = plain_math(value);
   // Brackets may hold all four edges, or each axis's two, as in "[-2, 1] x [-1, 1]".
   if (plain.starts_with('[') || plain.starts_with('(')) {
@@ -122,12 +97,12 @@ void read_bounds(Scene& scene, Value value, Context /*context*/) {
   extent_of(*view.bounds);
 }
 
-double parse_dpi(Value value) {
+double parse_dpi(Text value) {
   return is_word(value, "none") ? 0 : parse_real(without_unit(value, "dpi", "N"));
 }
 
 /// "2" or "2x2".
-int parse_aa(Value value) {
+int parse_aa(Text value) {
   const std::string plain = replace_all(lower(plain_math(value)), "*", "x");
   const auto sides = split(plain, 'x');
   if (sides.size() > 2 || sides.front() != sides.back()) {
@@ -136,7 +111,7 @@ int parse_aa(Value value) {
   return static_cast<int>(parse_integer(sides[0], 1, kMaxAa));
 }
 
-void read_size(Scene& scene, Value value, Context context) {
+void read_size(Scene& scene, Text value, Context context) {
   const std::string* dpi = context.find("dpi");
   const double given = dpi == nullptr ? 0 : for_setting("dpi", [&] { return parse_dpi(*dpi); });
   Size size = parse_size(value, given > 0 ? given : 300);
@@ -154,18 +129,12 @@ void read_size(Scene& scene, Value value, Context context) {
   scene.image.dpi = size.dpi;
 }
 
-void read_density(Scene& scene, Value value, Context /*context*/) {
+void read_density(Scene& scene, Text value, Context /*context*/) {
   if (!scene.view.bounds) refuse("it needs --bounds; for the colours, use --palette-density");
   const FloatExp density = parse_real(value);
   const Extent extent = extent_of(*scene.view.bounds);
   scene.image.width = side_in_pixels((extent.width * density).to_double());
   scene.image.height = side_in_pixels((extent.height * density).to_double());
-}
-
-void read_palette(Scene& scene, Value value, Context context) {
-  const std::uint64_t seed = scene.color.palette.seed;
-  scene.color.palette = parse_palette(value, context.load_palette, context.control);
-  scene.color.palette.seed = seed;
 }
 
 void add_fractal_settings(std::vector<Setting>& table) {
@@ -179,7 +148,7 @@ void add_fractal_settings(std::vector<Setting>& table) {
         [](const Scene& s) { return s.fractal.formulas; },
         formula_names},
        {{"power", "fractal", "P", "exponent of the named formulas, any real number (default 2)"},
-        [](Scene& s, Value v, Context) { s.fractal.power = parse_real(v); },
+        [](Scene& s, Text v, Context) { s.fractal.power = parse_real(v); },
         [](const Scene& s) { return print_real(s.fractal.power); }},
        {{"param", "fractal", "NAME=VALUE",
          "a constant for expressions, such as k=-0.25, w=0.4+0.6i or t=pi/3; give it once for "
@@ -188,7 +157,7 @@ void add_fractal_settings(std::vector<Setting>& table) {
         read_params,
         print_params},
        {{"julia", "fractal", "RE,IM", "draw the Julia set of this constant; 'none' undoes it"},
-        [](Scene& s, Value v, Context) {
+        [](Scene& s, Text v, Context) {
           s.fractal.julia = is_word(v, "none") ? std::nullopt : std::optional(parse_complex(v));
         },
         [](const Scene& s) {
@@ -197,12 +166,12 @@ void add_fractal_settings(std::vector<Setting>& table) {
        {{"start", "fractal", "EXPR",
          "first value of z; 'auto' is 0 for the named formulas, and the pixel for Julia sets and "
          "expressions"},
-        [](Scene& s, Value v, Context) {
+        [](Scene& s, Text v, Context) {
           s.fractal.start = is_word(v, "auto") ? "" : plain_formula(v);
         },
         [](const Scene& s) { return Names{s.fractal.start.empty() ? "auto" : s.fractal.start}; }},
        {{"max-iter", "fractal", "N|auto", "iteration limit; auto, the default, probes the view"},
-        [](Scene& s, Value v, Context) {
+        [](Scene& s, Text v, Context) {
           s.fractal.max_iter.reset();
           if (!is_word(v, "auto")) s.fractal.max_iter = parse_integer(v, 0, kMaxIterations);
         },
@@ -210,7 +179,7 @@ void add_fractal_settings(std::vector<Setting>& table) {
           return Names{s.fractal.max_iter ? std::to_string(*s.fractal.max_iter) : "auto"};
         }},
        {{"bailout", "fractal", "R|inf|auto", "escape radius; auto, the default, suits the formula"},
-        [](Scene& s, Value v, Context) {
+        [](Scene& s, Text v, Context) {
           if (is_word(v, "inf") || is_word(v, "infinity") || is_word(v, "\u221E")) {
             s.fractal.bailout = std::numeric_limits<double>::infinity();
           } else {
@@ -224,7 +193,7 @@ void add_fractal_settings(std::vector<Setting>& table) {
          "stop an orbit once a step moves it by less than EPS, as in Newton's method; auto, the "
          "default, does so for newton, nova and magnet",
          4},
-        [](Scene& s, Value v, Context) {
+        [](Scene& s, Text v, Context) {
           s.fractal.converge.reset();
           if (!is_word(v, "auto")) s.fractal.converge = is_word(v, "none") ? 0 : parse_real(v);
         },
@@ -238,7 +207,7 @@ void add_view_settings(std::vector<Setting>& table) {
   table.insert(
       table.end(),
       {{{"center", "view", "RE,IM", "middle of the view, to any number of digits, or 'auto'"},
-        [](Scene& s, Value v, Context) {
+        [](Scene& s, Text v, Context) {
           leave_bounds(s);
           s.view.center = is_word(v, "auto") ? std::nullopt : std::optional(parse_complex(v));
         },
@@ -246,10 +215,10 @@ void add_view_settings(std::vector<Setting>& table) {
           return s.view.center ? Names{format_complex(*s.view.center)} : Names{};
         }},
        {{"span", "view", "W", "width of the view; 'auto', the default, fits the whole set"},
-        [](Scene& s, Value v, Context) { read_scale(s, &View::span, v); },
+        [](Scene& s, Text v, Context) { read_scale(s, &View::span, v); },
         [](const Scene& s) { return print_optional(s.view.span); }},
        {{"zoom", "view", "Z", "make the view's height 4/Z, as deep-zoom programs do"},
-        [](Scene& s, Value v, Context) { read_scale(s, &View::zoom, v); },
+        [](Scene& s, Text v, Context) { read_scale(s, &View::zoom, v); },
         [](const Scene& s) { return print_optional(s.view.zoom); }},
        {{"bounds", "view", "XMIN,XMAX,YMIN,YMAX", "the image's outer edges, exactly"},
         read_bounds,
@@ -258,13 +227,13 @@ void add_view_settings(std::vector<Setting>& table) {
           return b ? Names{join({b->x_min, b->x_max, b->y_min, b->y_max}, ",")} : Names{};
         }},
        {{"rotate", "view", "DEG", "turn the view anticlockwise over the plane"},
-        [](Scene& s, Value v, Context) { s.view.rotate = parse_real(v); },
+        [](Scene& s, Text v, Context) { s.view.rotate = parse_real(v); },
         [](const Scene& s) { return print_real(s.view.rotate); }},
        {{"stretch", "view", "F[,DEG]|auto",
          "cover F times as much of the plane along the direction DEG, and F times less across it; "
          "'auto' undoes the fractal's own skew, and 'none' is the default",
          3},
-        [](Scene& s, Value v, Context) { s.view.stretch = parse_stretch(v); },
+        [](Scene& s, Text v, Context) { s.view.stretch = parse_stretch(v); },
         [](const Scene& s) {
           return s.view.stretch == Stretch() ? Names{} : Names{format_stretch(s.view.stretch)};
         },
@@ -272,7 +241,7 @@ void add_view_settings(std::vector<Setting>& table) {
           return Names{"auto", "none"};
         }},
        {{"flip", "view", "", "make the imaginary axis point down"},
-        [](Scene& s, Value v, Context) { s.view.flip = parse_switch(v); },
+        [](Scene& s, Text v, Context) { s.view.flip = parse_switch(v); },
         [](const Scene& s) { return print_switch(s.view.flip); }}});
 }
 
@@ -289,11 +258,11 @@ void add_image_settings(std::vector<Setting>& table) {
         read_density,
         [](const Scene&) { return Names{}; }},
        {{"dpi", "image", "N", "print resolution to record in the file, or 'none'"},
-        [](Scene& s, Value v, Context) { s.image.dpi = parse_dpi(v); },
+        [](Scene& s, Text v, Context) { s.image.dpi = parse_dpi(v); },
         [](const Scene& s) { return s.image.dpi > 0 ? print_real(s.image.dpi) : Names{}; }},
        {{"aa", "image", "N|adaptive",
          "take NxN samples a pixel (default 1), or 4x4 only where it shows"},
-        [](Scene& s, Value v, Context) {
+        [](Scene& s, Text v, Context) {
           s.image.adaptive = is_word(v, "adaptive");
           s.image.aa = s.image.adaptive ? 4 : parse_aa(v);
         },
@@ -304,10 +273,10 @@ void add_image_settings(std::vector<Setting>& table) {
           return Names{"1", "2", "3", "4", "adaptive"};
         }},
        {{"jitter", "image", "", "move the samples off their regular grid, against moire", 4},
-        [](Scene& s, Value v, Context) { s.image.jitter = parse_switch(v); },
+        [](Scene& s, Text v, Context) { s.image.jitter = parse_switch(v); },
         [](const Scene& s) { return s.image.jitter ? print_switch(true) : Names{}; }},
        {{"depth", "image", "8|16", "bits a channel (default 8)"},
-        [](Scene& s, Value v, Context) {
+        [](Scene& s, Text v, Context) {
           if (!is_word(v, "8") && !is_word(v, "16")) refuse("{} is not 8 or 16", excerpt(v));
           s.image.depth = is_word(v, "8") ? 8 : 16;
         },
@@ -316,71 +285,12 @@ void add_image_settings(std::vector<Setting>& table) {
           return Names{"8", "16"};
         }},
        {{"dither", "image", "", "break up the steps in slow gradients"},
-        [](Scene& s, Value v, Context) { s.image.dither = parse_switch(v); },
+        [](Scene& s, Text v, Context) { s.image.dither = parse_switch(v); },
         [](const Scene& s) { return print_switch(s.image.dither); }},
        {{"field", "image", "NAME", "what .npy holds: count (the default), smooth or distance"},
-        [](Scene& s, Value v, Context) { read_name(s.image.field, v, field_names()); },
+        [](Scene& s, Text v, Context) { read_name(s.image.field, v, field_names()); },
         [](const Scene& s) { return print_name(s.image.field, field_names()); },
         field_names}});
-}
-
-void add_color_settings(std::vector<Setting>& table) {
-  table.insert(
-      table.end(),
-      {{{"coloring", "color", "NAME",
-         "smooth (the default), histogram, distance, stripe, trap, binary, bands or log"},
-        [](Scene& s, Value v, Context) { read_name(s.color.coloring, v, coloring_names()); },
-        [](const Scene& s) { return print_name(s.color.coloring, coloring_names()); },
-        coloring_names},
-       {{"palette", "color", "NAME|FILE|#HEX,...",
-         "a name from 'escapade info', a .map, .gpl, .ggr, .kfp or .ugr[:NAME] file, or colours"},
-        read_palette,
-        [](const Scene& s) { return Names{format_palette(s.color.palette)}; },
-        palette_names},
-       {{"blend", "color", "NAME", "how the palette's colours are mixed: oklab, srgb or sine"},
-        [](Scene& s, Value v, Context) { read_name(s.color.palette.blend, v, blend_names()); },
-        [](const Scene& s) { return print_name(s.color.palette.blend, blend_names()); },
-        blend_names},
-       {{"seed", "color", "N", "picks the colours of --palette random"},
-        [](Scene& s, Value v, Context) {
-          s.color.palette.seed = static_cast<std::uint64_t>(
-              parse_integer(v, 0, std::numeric_limits<std::int64_t>::max()));
-        },
-        [](const Scene& s) { return Names{std::to_string(s.color.palette.seed)}; }},
-       {{"transfer", "color", "NAME",
-         "how counts become turns of the palette: standard, linear, sqrt, cbrt or log"},
-        [](Scene& s, Value v, Context) { read_name(s.color.transfer, v, transfer_names()); },
-        [](const Scene& s) { return print_name(s.color.transfer, transfer_names()); },
-        transfer_names},
-       {{"palette-density", "color", "X", "run through the palette X times as fast"},
-        [](Scene& s, Value v, Context) { s.color.density = parse_real(v); },
-        [](const Scene& s) { return print_real(s.color.density); }},
-       {{"palette-offset", "color", "TURNS", "shift the palette; 1 is a whole turn"},
-        [](Scene& s, Value v, Context) { s.color.offset = parse_real(v); },
-        [](const Scene& s) { return print_real(s.color.offset); }},
-       {{"inside", "color", "#HEX", "colour of the points that never escape (default black)"},
-        [](Scene& s, Value v, Context) { s.color.inside = parse_color(v); },
-        [](const Scene& s) { return Names{format_color(s.color.inside)}; }},
-       {{"interior", "color", "NAME",
-         "colour those points flat (the default), or by their cycle's period or multiplier", 4},
-        [](Scene& s, Value v, Context) { read_name(s.color.interior, v, interior_names()); },
-        [](const Scene& s) {
-          if (s.color.interior == Interior::flat) return Names{};
-          return print_name(s.color.interior, interior_names());
-        },
-        interior_names},
-       {{"steps", "color", "N", "for bands: colours from one palette entry to the next"},
-        [](Scene& s, Value v, Context) {
-          s.color.steps = static_cast<int>(parse_integer(v, 0, kMaxBandColors));
-        },
-        [](const Scene& s) { return Names{std::to_string(s.color.steps)}; }},
-       {{"lighting", "color", "X", "strength of slope lighting, from 0 (the default) to 1"},
-        [](Scene& s, Value v, Context) { s.color.lighting = parse_real(v); },
-        [](const Scene& s) { return print_real(s.color.lighting); }},
-       {{"light-angle", "color", "DEG",
-         "where the light comes from, anticlockwise from the right (default 135)"},
-        [](Scene& s, Value v, Context) { s.color.light_angle = parse_real(v); },
-        [](const Scene& s) { return print_real(s.color.light_angle); }}});
 }
 
 void add_engine_settings(std::vector<Setting>& table) {
@@ -388,12 +298,12 @@ void add_engine_settings(std::vector<Setting>& table) {
       table.end(),
       {{{"precision", "engine", "NAME",
          "f32, f64, deep, or auto (the default): the fastest that is right for the view"},
-        [](Scene& s, Value v, Context) { read_name(s.precision, v, precision_names()); },
+        [](Scene& s, Text v, Context) { read_name(s.precision, v, precision_names()); },
         [](const Scene& s) { return print_name(s.precision, precision_names()); },
         precision_names},
        {{"shortcuts", "engine", "",
          "interior tests and iteration skipping (the default); without them, every iteration runs"},
-        [](Scene& s, Value v, Context) { s.shortcuts = parse_switch(v); },
+        [](Scene& s, Text v, Context) { s.shortcuts = parse_switch(v); },
         [](const Scene& s) { return print_switch(s.shortcuts); }}});
 }
 
@@ -416,6 +326,16 @@ const std::vector<Setting>& setting_table() {
     return settings;
   }();
   return table;
+}
+
+void read_settings(Scene& scene, const SettingContext& context) {
+  for (const Setting& setting : setting_table()) {
+    if (const std::string* value = context.find(setting.info.key)) {
+      for_setting(setting.info.key, [&] {
+        setting.read(scene, without_unit(*value, setting.info.key, setting.info.value), context);
+      });
+    }
+  }
 }
 
 bool has_built_in_formula(const Fractal& fractal) {

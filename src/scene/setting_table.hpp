@@ -30,6 +30,9 @@ struct Setting {
 /// In the order in which they are applied.
 const std::vector<Setting>& setting_table();
 
+/// Applies the context's settings, whose keys are known, without validating the result.
+void read_settings(Scene& scene, const SettingContext& context);
+
 bool has_built_in_formula(const Fractal& fractal);
 
 }  // namespace esc

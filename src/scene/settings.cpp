@@ -49,6 +49,9 @@ void warn_of_surprises(const Scene& scene, const SettingContext& context, const 
   if (given("seed") && color.palette.seed != 0 && color.palette.name != "random") {
     control.warn("--seed has no effect without --palette random");
   }
+  if (given("jitter") && scene.image.jitter && scene.image.aa == 1) {
+    control.warn("--jitter has no effect with one sample a pixel; add --aa adaptive");
+  }
   if (given("palette") && color.palette != Palette() &&
       (color.coloring == Coloring::binary || color.coloring == Coloring::log)) {
     control.warn("the binary and log colourings use no palette; add --coloring smooth");
@@ -56,6 +59,15 @@ void warn_of_surprises(const Scene& scene, const SettingContext& context, const 
 }
 
 }  // namespace
+
+Settings settings_in(std::string_view words) {
+  Settings settings;
+  for (const std::string_view word : words_of(words)) {
+    const auto parts = split(word, '=');
+    settings.emplace_back(parts.at(0), parts.at(1));
+  }
+  return settings;
+}
 
 const std::vector<SettingInfo>& setting_list() {
   static const std::vector<SettingInfo> list = [] {
@@ -95,13 +107,7 @@ void apply_settings(Scene& scene, const Settings& settings, const Control& contr
     }
   }
   Scene result = scene;
-  for (const Setting& setting : setting_table()) {
-    if (const std::string* value = context.find(setting.info.key)) {
-      for_setting(setting.info.key, [&] {
-        setting.read(result, without_unit(*value, setting.info.key, setting.info.value), context);
-      });
-    }
-  }
+  read_settings(result, context);
   validate(result);
   warn_of_surprises(result, context, control);
   scene = std::move(result);

@@ -18,6 +18,9 @@ inline constexpr int kMaxAa = 16;
 /// last value counts.
 using Settings = std::vector<std::pair<std::string, std::string>>;
 
+/// From "KEY=VALUE KEY=VALUE", as the presets and the looks are written.
+Settings settings_in(std::string_view words);
+
 struct SettingInfo {
   std::string_view key;
   std::string_view section;  ///< "fractal", "view", "color", "image" or "engine"

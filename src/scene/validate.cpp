@@ -7,6 +7,7 @@
 #include "formula/named_formulas.hpp"
 #include "formula/parser.hpp"
 #include "scene/bounds.hpp"
+#include "scene/fit.hpp"
 #include "scene/palettes.hpp"
 #include "scene/setting_error.hpp"
 #include "scene/setting_table.hpp"
@@ -118,6 +119,13 @@ void check_color(const Color& color) {
           "the palette must come to at most 16777216 colours");
   require_range("lighting", color.lighting, 0, 1);
   require_range("light-angle", color.light_angle, -1e9, 1e9);
+  for_setting("fit", [&] { check_fit(color.fit.stops); });
+  require_range("fit-distance", color.fit.distance, 1e-15, 1000);
+  require_range("relief", color.relief, 0, 1);
+  require_range("glow", color.glow, 0, 1);
+  require_range("outline", color.outline, 0, 1);
+  require_range("outline-width", color.outline_width, 1e-6, 1e6);
+  require_range("calm", color.calm, 0, 1);
 }
 
 void check_image(const Image& image) {

@@ -18,6 +18,9 @@ class BandWriter {
   BandWriter(const std::string& path, std::optional<Format> format, const StillManifest& manifest,
              bool resume, const Control& control);
 
+  /// That of the saved work, if there is any.
+  [[nodiscard]] const Scene& scene() const { return work_.manifest.scene; }
+
   /// Keeps a journal from here on, and returns how many bands are there already. Damaged ones among
   /// them are made anew with `redo`. `manifest` now has its iteration limit.
   std::int64_t begin_resumable(const StillManifest& manifest, const MakeBand& redo);

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "import/location.hpp"
+#include "scene/fit.hpp"
 #include "scene/settings.hpp"
 
 namespace esc {
@@ -50,7 +51,9 @@ Fields Identity::all_options() const {
 
 std::string differences(const Identity& found, const Identity& expected) {
   Fields have = comparable_fields(found);
-  Fields want = comparable_fields(expected);
+  Identity fitted = expected;
+  adopt_fit(fitted.scene, found.scene);
+  Fields want = comparable_fields(fitted);
   for (const auto& field : want) have.try_emplace(field.first);
   std::string text;
   for (const auto& [key, value] : have) {

@@ -45,9 +45,7 @@ class Animator::State {
         control_(control),
         doublings_(film.doublings()),
         evaluator_(prepare_film(film, isa, control, references)) {
-    if (film.scene.color.coloring == Coloring::histogram) {
-      histogram_.emplace(film_, *evaluator_, control_);
-    }
+    if (film.colors_follow_view()) moving_colors_.emplace(film_, *evaluator_, control_);
     // Colours that stay put are the scene's own, whichever frame is drawn first.
     if (!film.colors_move()) fixed_colors_.emplace(film.scene, max_iter(), evaluator_->isa());
     if (film.method == Method::exact) return;
@@ -64,10 +62,10 @@ class Animator::State {
     std::vector<ExponentialMap::Course> courses;
     for (const auto& [frame, heading_for] : frames) {
       Shot& shot = shots.emplace_back(Shot{film_.position_of(frame)});
-      if (histogram_) shot.histograms = histogram_->plan(shot.position);
+      if (moving_colors_) shot.color_keys = moving_colors_->plan(shot.position);
       if (map_) courses.push_back({rows_of(frame), rows_of(heading_for)});
     }
-    if (histogram_) histogram_->forget_unused();
+    if (moving_colors_) moving_colors_->forget_unused();
     if (!map_) return shots;
     map_->keep_only(courses);
     for (std::size_t k = 0; k < shots.size(); ++k) shots[k].window = map_->plan(courses[k]);
@@ -75,7 +73,7 @@ class Animator::State {
   }
 
   void sample(const Shot& shot) const {
-    if (histogram_) histogram_->sample(shot.histograms);
+    if (moving_colors_) moving_colors_->sample(shot.color_keys);
     if (map_) map_->sample(shot.window);
   }
 
@@ -84,10 +82,10 @@ class Animator::State {
     const Scene scene = film_.scene_at(shot.position);
     const Frame view = frame_of(scene);
     std::optional<Colorizer> own_colors;
-    if (!fixed_colors_) {
-      own_colors.emplace(
-          scene, max_iter(), evaluator_->isa(),
-          histogram_ ? histogram_->blend(shot.histograms, shot.position) : Histogram());
+    if (moving_colors_) {
+      own_colors.emplace(moving_colors_->colors_at(shot.color_keys, shot.position));
+    } else if (!fixed_colors_) {
+      own_colors.emplace(scene, max_iter(), evaluator_->isa());
     }
     if (film_.method == Method::exact) {
       const Image& image = scene.image;
@@ -125,7 +123,7 @@ class Animator::State {
   Control control_;
   double doublings_;
   std::shared_ptr<const Evaluator> evaluator_;
-  std::optional<MovingHistogram> histogram_;
+  std::optional<MovingColors> moving_colors_;
   std::optional<Colorizer> fixed_colors_;
   std::optional<ExponentialMap> map_;
   std::optional<Resampler> resampler_;

@@ -11,7 +11,7 @@
 #include "kernel/isa.hpp"
 #include "zoom/exponential_map.hpp"
 #include "zoom/frame_schedule.hpp"
-#include "zoom/moving_histogram.hpp"
+#include "zoom/moving_colors.hpp"
 
 namespace esc {
 
@@ -23,7 +23,7 @@ std::shared_ptr<const Evaluator> prepare_film(const Film& film, Isa isa, const C
 /// What one frame is made from.
 struct Shot {
   double position = 0;
-  MovingHistogram::Keys histograms{};
+  MovingColors::Keys color_keys{};
   ExponentialMap::Window window{};
 };
 

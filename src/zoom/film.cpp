@@ -5,6 +5,7 @@
 
 #include "base/big_float.hpp"
 #include "scene/bounds.hpp"
+#include "scene/fit.hpp"
 #include "scene/frame.hpp"
 #include "scene/setting_error.hpp"
 #include "scene/stretch.hpp"
@@ -120,10 +121,15 @@ Scene Film::scene_at(double position) const {
   return shot;
 }
 
+bool Film::colors_follow_view() const {
+  return scene.color.coloring == Coloring::histogram || follows_view(scene.color.fit);
+}
+
 bool Film::colors_move() const {
   const Color& color = scene.color;
-  return cycle != 0 || color.coloring == Coloring::histogram ||
-         color.coloring == Coloring::distance || (color.lighting > 0 && spin != 0);
+  return cycle != 0 || colors_follow_view() || color.coloring == Coloring::distance ||
+         color.coloring == Coloring::steepness || has_detail(color) ||
+         (color.lighting > 0 && spin != 0);
 }
 
 Film plan_film(const Scene& scene, const FilmRequest& request, const Control& control) {

@@ -47,6 +47,8 @@ struct Film {
   /// How far along a frame is: 0 at `from_zoom`, and 1 at the scene.
   [[nodiscard]] double position_of(std::int64_t frame) const;
   [[nodiscard]] Scene scene_at(double position) const;
+  /// Whether the colours come from probes of the views on the way.
+  [[nodiscard]] bool colors_follow_view() const;
   /// Whether a point's colour changes from frame to frame.
   [[nodiscard]] bool colors_move() const;
 };

@@ -23,7 +23,7 @@
  * @property {string} render
  * @property {string} film
  */
-/** @typedef {Record<"preset" | "formula" | "coloring" | "palette" | "aa", string[]> & {start: Settings}} Choices */
+/** @typedef {Record<"preset" | "formula" | "look" | "coloring" | "palette" | "interior" | "aa", string[]> & {start: Settings}} Choices */
 
 /** @typedef {{type: "patch", stride: number, columns: number, rows: number, firstRow: number}} Patch */
 /** @typedef {{type: "scene", settings: Settings, notes: string[]}} FoundScene */

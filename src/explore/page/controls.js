@@ -9,12 +9,14 @@ import { element, notify } from "./dom.js";
 export const WHOLE_SET = [["center", "auto"], ["zoom", "auto"], ["stretch", "none"]];
 
 const TEXTS = ["formula", "param", "power", "max-iter", "stretch"];
-const MENUS = /** @type {const} */ (["coloring", "palette", "aa"]);
+const MENUS = /** @type {const} */ (["look", "coloring", "palette", "interior", "aa"]);
 /** @type {Record<string, {toValue: (at: number) => number, toPosition: (value: number) => number}>} */
 const SLIDERS = {
   "palette-density": { toValue: (at) => Number((2 ** at).toPrecision(3)), toPosition: Math.log2 },
   "palette-offset": { toValue: Number, toPosition: (value) => (value === 1 ? 1 : value - Math.floor(value)) },
   lighting: { toValue: Number, toPosition: Number },
+  relief: { toValue: Number, toPosition: Number },
+  outline: { toValue: Number, toPosition: Number },
 };
 
 /**
@@ -107,11 +109,11 @@ export function showControls({ values }) {
   }
   for (const id of MENUS) {
     const menu = element(id, HTMLSelectElement);
-    menu.value = valueOf(values, id) ?? "";
+    menu.value = valueOf(values, id) ?? (id === "interior" ? "flat" : "");
     if (menu.selectedIndex < 0) menu.value = "";
   }
   for (const [id, { toPosition }] of Object.entries(SLIDERS)) {
     const slider = element(id, HTMLInputElement);
-    if (!slider.matches(":active")) slider.value = String(toPosition(Number(valueOf(values, id))));
+    if (!slider.matches(":active")) slider.value = String(toPosition(Number(valueOf(values, id) ?? 0)));
   }
 }

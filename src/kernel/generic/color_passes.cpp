@@ -20,6 +20,23 @@ void blend_statistics(const TrackedSamples& samples, float* __restrict blend) {
   }
 }
 
+/// From 0 at x = 0 to 1 at x = 1, and level at both ends.
+[[gnu::always_inline]] inline float smoothstep(float x) {
+  const float t = clamp(x, 0, 1);
+  return t * t * (3 - 2 * t);
+}
+
+/// From turns of the palette, before the density and the offset, to places in its table.
+void wrap_turns(const double* count, int size, double density, double offset,
+                float* __restrict entry) {
+  for (int k = 0; k < size; ++k) {
+    const double position = entry[k] * density + offset;
+    const auto part = static_cast<float>(position - __builtin_floor(position));
+    entry[k] =
+        pick(static_cast<float>(count[k]) < 0, kInsideEntry, clamp(part, 0, 1) * kPaletteSize);
+  }
+}
+
 }  // namespace
 
 bool place(const PlacingJob& job) {
@@ -67,12 +84,33 @@ void place_tracked(const TrackedPlacingJob& job) {
     for (int k = 0; !is_stripe && k < samples.size; ++k)
       entry[k] = 0.7F - 0.62F * __builtin_sqrtf(__builtin_sqrtf(__builtin_fabsf(entry[k])));
   }
-  for (int k = 0; k < samples.size; ++k) {
-    const double position = entry[k] * settings.density + settings.offset;
-    const auto part = static_cast<float>(position - __builtin_floor(position));
-    entry[k] = pick(static_cast<float>(samples.count[k]) < 0, kInsideEntry,
-                    clamp(part, 0, 1) * kPaletteSize);
+  wrap_turns(samples.count, samples.size, settings.density, settings.offset, entry);
+}
+
+void place_fitted(const FittedPlacingJob& job) {
+  const FittedPlacingJob settings = job;
+  float* __restrict entry = job.entry;
+  float* __restrict rate = job.rate;
+  float above[kLongestColorRun];
+  int piece[kLongestColorRun];
+  for (int k = 0; k < settings.size; ++k) {
+    above[k] =
+        clamp(static_cast<float>(settings.count[k] - settings.first_count + settings.fraction[k]),
+              0, 1e18F);
+    piece[k] = 0;
   }
+  // A curve has few pieces, and comparing with each is faster than a search with branches.
+  for (int next = 1; next < settings.piece_count; ++next) {
+    const float begin = settings.pieces[next].begin;
+    for (int k = 0; k < settings.size; ++k) piece[k] += above[k] >= begin ? 1 : 0;
+  }
+  for (int k = 0; k < settings.size; ++k) {
+    const CurvePiece& in = settings.pieces[piece[k]];
+    const float u = clamp((above[k] - in.begin) * in.per_count, 0, 1);
+    entry[k] = fused(fused(fused(in.terms[3], u, in.terms[2]), u, in.terms[1]), u, in.terms[0]);
+    rate[k] = fused(fused(3 * in.terms[3], u, 2 * in.terms[2]), u, in.terms[1]) * in.per_count;
+  }
+  wrap_turns(settings.count, settings.size, settings.density, settings.offset, entry);
 }
 
 void shade(const ShadingJob& job) {
@@ -101,6 +139,46 @@ void shade(const ShadingJob& job) {
   for (int k = 0; settings.has_filaments && k < samples.size; ++k) {
     const float clear = clamp(2.5F / clearness[k], 0, 1);
     clearness[k] = clear * clear;
+  }
+}
+
+void find_detail(const DetailJob& job) {
+  const DetailJob settings = job;
+  const TrackedSamples& samples = settings.samples;
+  float* __restrict gain = job.gain;
+  float* __restrict ink = job.ink;
+  float* __restrict blur = job.blur;
+  float slope[kLongestColorRun];
+  for (int k = 0; k < samples.size; ++k) slope[k] = length(samples.slope_x[k], samples.slope_y[k]);
+  for (int k = 0; k < samples.size; ++k) {
+    // Within an eighth of a pixel from the set, which way a slope faces is noise.
+    const float facing =
+        samples.slope_x[k] * settings.light_x + samples.slope_y[k] * settings.light_y;
+    const float steep = clamp(slope[k], 0, 1e10F);
+    const float tilt = facing / ((slope[k] + settings.level_slope) * fused(steep, steep / 64, 1));
+    const float lit = fused(0.6F * settings.relief, tilt, 1);
+    gain[k] = lit * lit;
+  }
+  const float per_doubling = 0.5F / settings.line_softness;
+  for (int k = 0; k < samples.size; ++k)
+    ink[k] = fused(log2(slope[k]) - settings.line_middle, per_doubling, 0.5F);
+  for (int k = 0; settings.glow > 0 && k < samples.size; ++k) {
+    const float kept = 1 - settings.glow * (1 - smoothstep(0.5F * ink[k] + 0.52F));
+    gain[k] *= kept * kept * kept * kept;
+  }
+  for (int k = 0; k < samples.size; ++k) {
+    const bool outside = static_cast<float>(samples.count[k]) >= 0;
+    gain[k] = pick(outside, gain[k], 1);
+    ink[k] = pick(outside, settings.outline * smoothstep(ink[k]), 0);
+  }
+  for (int k = 0; settings.calm > 0 && k < samples.size; ++k) {
+    // A slope holds only as far as the set is away. Beyond that, the count changes by a few steps
+    // for each doubling of the distance.
+    constexpr float kStepsPerDoubling = 6;
+    const float steps = kStepsPerDoubling * log2(1 + slope[k] / kStepsPerDoubling);
+    const float turns = steps * settings.rate[k] * settings.rate_scale;
+    blur[k] = pick(static_cast<float>(samples.count[k]) >= 0,
+                   settings.calm * smoothstep(1.6F * turns - 0.2F), 0);
   }
 }
 

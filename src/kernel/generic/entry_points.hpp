@@ -22,7 +22,9 @@ void smooth(const SmoothingJob& job);
 void far_steps(const FarStepsJob& job);
 bool place(const PlacingJob& job);
 void place_tracked(const TrackedPlacingJob& job);
+void place_fitted(const FittedPlacingJob& job);
 void shade(const ShadingJob& job);
+void find_detail(const DetailJob& job);
 double fma_peak_f32(std::int64_t rounds);
 double fma_peak_f64(std::int64_t rounds);
 

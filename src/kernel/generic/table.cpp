@@ -6,14 +6,14 @@ extern const KernelTable kTable;
 #ifdef ESCAPADE_ISA_SCALAR
 // The gaps are for the scalar reference.
 constinit const KernelTable kTable{
-    nullptr,     nullptr, program, last_steps, interpret, perturbation,  general_perturbation,
-    find_slopes, lay_row, smooth,  far_steps,  place,     place_tracked, shade,
-    nullptr,     nullptr};
+    nullptr,     nullptr,     program, last_steps, interpret, perturbation,  general_perturbation,
+    find_slopes, lay_row,     smooth,  far_steps,  place,     place_tracked, place_fitted,
+    shade,       find_detail, nullptr, nullptr};
 #else
 constinit const KernelTable kTable{
-    polynomial_f32,       polynomial_f64, program,      last_steps,  interpret, perturbation,
-    general_perturbation, find_slopes,    lay_row,      smooth,      far_steps, place,
-    place_tracked,        shade,          fma_peak_f32, fma_peak_f64};
+    polynomial_f32,       polynomial_f64, program, last_steps,  interpret,    perturbation,
+    general_perturbation, find_slopes,    lay_row, smooth,      far_steps,    place,
+    place_tracked,        place_fitted,   shade,   find_detail, fma_peak_f32, fma_peak_f64};
 #endif
 
 }  // namespace esc::ESCAPADE_ISA

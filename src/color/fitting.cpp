@@ -1,0 +1,185 @@
+// A view's counts may span ten steps or ten million, and crowd anywhere in that range. So the fit
+// goes by rank, as histogram equalisation does, with three changes:
+//
+// 1. Samples far from the set weigh little. An empty ground then stays near one colour, and most
+//    of the palette goes to the subject.
+// 2. The highest few ranks get a third of the palette. They are the hearts of spirals and the rims
+//    of minibrots, which equal shares would leave as one blank colour.
+// 3. Ranks where neighbouring samples differ much get less of the palette. There the counts change
+//    faster than the picture can show, and more colours would only be noise.
+//
+// The result is a short list of counts, each with its turns of the palette.
+#include "color/fitting.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <vector>
+
+#include "sample/points.hpp"
+#include "scene/fit.hpp"
+
+namespace esc {
+namespace {
+
+constexpr int kPieces = kFittedStops - 1;
+/// The turns of a view that is calm throughout: from dark, twice to light.
+constexpr double kMostTurns = 1.5;
+/// In thousandths of the height. Further from the set, a sample's weight falls.
+constexpr double kSubjectDistance = 6;
+constexpr double kLeastWeight = 0.06;
+/// A piece is half calmed where neighbouring samples are this many pieces apart.
+constexpr double kRoughness = 2.2;
+constexpr double kLeastShare = 0.15;
+/// Of the samples that escape, at most this share lies within the fit's distance of the set.
+constexpr double kOutlinedShare = 0.2;
+
+struct Sample {
+  double count;
+  double distance;  ///< in thousandths of the height
+};
+
+using Counts = std::array<double, kPieces + 1>;
+
+/// The ranks at which the pieces meet, from 0 to 1.
+double rank_of_stop(int stop) {
+  const auto palette_share = [](double rank) {
+    return 0.92 * rank - 0.12 * std::log(1 - 0.988 * rank);
+  };
+  const double wanted = palette_share(1) * stop / kPieces;
+  double rank = 0;
+  for (int bit = 1; bit <= 20; ++bit) {
+    if (const double trial = rank + std::ldexp(1, -bit); palette_share(trial) <= wanted)
+      rank = trial;
+  }
+  // The very highest counts are strays.
+  return 0.998 * rank;
+}
+
+/// The samples are in order of their counts.
+Counts counts_at_stops(const std::vector<Sample>& samples) {
+  std::vector<double> weights;
+  weights.reserve(samples.size());
+  double total = 0;
+  for (const Sample& sample : samples) {
+    total += weights.emplace_back(std::min(std::pow(kSubjectDistance / sample.distance, 0.8), 1.0));
+  }
+  std::vector<double> ranks;
+  ranks.reserve(samples.size());
+  double rank = 0;
+  for (const double weight : weights) {
+    ranks.push_back(rank += (1 - kLeastWeight) * weight / total +
+                            kLeastWeight / static_cast<double>(samples.size()));
+  }
+  Counts counts{};
+  for (int stop = 0; stop <= kPieces; ++stop) {
+    const auto index = std::ranges::lower_bound(ranks, rank_of_stop(stop)) - ranks.begin();
+    counts[stop] = samples[std::min(index, std::ssize(samples) - 1)].count;
+  }
+  return counts;
+}
+
+double rounded(double value, int decimals) {
+  const double scale = std::pow(10, std::abs(decimals));
+  return decimals < 0 ? std::round(value / scale) * scale : std::round(value * scale) / scale;
+}
+
+/// Makes the counts rise, and keeps only the digits that show.
+void tidy(Counts& counts) {
+  // Below this, the fraction of a count has too few digits for a smooth gradient.
+  const double least_gap = std::max(1e-4, counts[kPieces] * 1e-12);
+  for (int stop = 1; stop <= kPieces; ++stop)
+    counts[stop] = std::max(counts[stop], counts[stop - 1] + least_gap);
+  const Counts exact = counts;
+  for (int stop = 0; stop <= kPieces; ++stop) {
+    const auto gap = [&](int piece) {
+      piece = std::clamp(piece, 0, kPieces - 1);
+      return exact[piece + 1] - exact[piece];
+    };
+    const double finest = std::min(gap(stop - 1), gap(stop));
+    counts[stop] = rounded(exact[stop], 1 - static_cast<int>(std::floor(std::log10(finest))));
+  }
+}
+
+/// From 0 to kPieces. The inside counts as the highest.
+double piece_of(const Counts& counts, const EscapeBuffer& probe, int k) {
+  const double count = probe.count[k] + probe.fraction[k];
+  if (probe.count[k] < 0 || count >= counts.back()) return kPieces;
+  if (count <= counts.front()) return 0;
+  const auto* above = std::ranges::upper_bound(counts, count);
+  return static_cast<double>(above - counts.begin()) - (above[0] - count) / (above[0] - above[-1]);
+}
+
+/// For each piece, how many pieces away its samples' neighbours are, on average.
+std::array<double, kPieces> roughness_of(const Counts& counts, const EscapeBuffer& probe,
+                                         int neighbour) {
+  std::array<double, kPieces> sums{}, weights{};
+  const auto add = [&](double place, double difference) {
+    for (int piece = 0; piece < kPieces; ++piece) {
+      const double weight = std::max(1.5 - std::abs(place - piece - 0.5), 0.0);
+      sums[piece] += weight * difference;
+      weights[piece] += weight;
+    }
+  };
+  for (int k = neighbour; k < probe.size; ++k) {
+    const double here = piece_of(counts, probe, k);
+    const double there = piece_of(counts, probe, k - neighbour);
+    if (probe.count[k] >= 0) add(here, std::abs(here - there));
+    if (probe.count[k - neighbour] >= 0) add(there, std::abs(here - there));
+  }
+  for (int piece = 0; piece < kPieces; ++piece) sums[piece] /= std::max(weights[piece], 1.0);
+  return sums;
+}
+
+double outline_distance(std::vector<Sample>& samples) {
+  const auto chosen =
+      samples.begin() + std::lround(kOutlinedShare * static_cast<double>(samples.size() - 1));
+  std::ranges::nth_element(samples, chosen, {}, &Sample::distance);
+  const double distance = std::clamp(chosen->distance, 1e-12, Fit::kWidestLine);
+  return rounded(distance, 1 - static_cast<int>(std::floor(std::log10(distance))));
+}
+
+}  // namespace
+
+Fit fit_to_probe(const EscapeBuffer& probe, std::int64_t width, std::int64_t height) {
+  std::vector<Sample> samples;
+  for (int k = 0; k < probe.size; ++k) {
+    if (probe.count[k] < 0) continue;
+    const double slope =
+        std::hypot<double>(probe.slope_x[k], probe.slope_y[k]) * static_cast<double>(height) / 1000;
+    samples.push_back(
+        {std::max(probe.count[k] + probe.fraction[k], 0.0), 1 / (slope > 1e-30 ? slope : 1e-30)});
+  }
+  // A few pixels may still escape where no sample did.
+  if (samples.empty()) samples = {{0, 1}};
+  std::ranges::stable_sort(samples, {}, &Sample::count);
+  Counts counts = counts_at_stops(samples);
+  tidy(counts);
+
+  const auto roughness = roughness_of(counts, probe, scatter_neighbour(width, height));
+  Fit fit{{{counts[0], 0}}, outline_distance(samples)};
+  double turns = 0;
+  for (int piece = 0; piece < kPieces; ++piece) {
+    const double calm = 1 / std::sqrt(1 + std::pow(roughness[piece] / kRoughness, 4));
+    turns += std::lerp(kLeastShare, 1.0, calm) * kMostTurns / kPieces;
+    fit.stops.push_back({counts[piece + 1], rounded(turns, 3)});
+  }
+  return fit;
+}
+
+Fit fit_between(const Fit& from, const Fit& to, double share) {
+  if (share == 0 || share == 1) return share == 0 ? from : to;
+  // From one view to the next, these may grow a hundredfold. In even steps, the colours would make
+  // nearly all of that change in the first few frames.
+  const auto by_ratio = [share](double a, double b) { return a * std::pow(b / a, share); };
+  Fit fit{from.stops, by_ratio(from.distance, to.distance)};
+  const double lowest = std::lerp(from.stops[0].count, to.stops[0].count, share);
+  for (std::size_t k = 0; k < fit.stops.size(); ++k) {
+    const auto above = [k](const Fit& of) { return of.stops[k].count - of.stops[0].count; };
+    fit.stops[k] = {k == 0 ? lowest : lowest + by_ratio(above(from), above(to)),
+                    std::lerp(from.stops[k].turns, to.stops[k].turns, share)};
+  }
+  return fit;
+}
+
+}  // namespace esc

@@ -1,0 +1,95 @@
+#include "scene/looks.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "base/error.hpp"
+#include "base/text.hpp"
+#include "base/typography.hpp"
+
+namespace esc {
+namespace {
+
+// Scripts refer to these by name, so a released look's settings must never change.
+constexpr std::string_view kEveryLook = "fit=auto aa=adaptive jitter=true";
+constexpr std::array kLooks{
+    Look{"auto", "the palette fitted to the view, with outlines and relief",
+         "relief=0.5 outline=0.55 calm=1"},
+    Look{"relief", "embossed in bronze",
+         "palette=#8a5a2b@0.2,#c9974e@0.6,#f0d9a6@0.95 relief=1 outline=0.7 outline-color=#1c0f06 "
+         "inside=#1c0f06"},
+    Look{"ink", "black ink on white",
+         "palette=#ffffff@0.17,#ffffff@0.62,#c4c4c4@0.95 outline=1 outline-width=1.5"},
+    Look{"glow", "filaments that glow in the dark",
+         "palette=neon palette-offset=0.25 glow=1 outline=0.3 outline-color=#ffffff"},
+    Look{"blueprint", "white lines on blue",
+         "palette=#0b2a5e@0.2,#1c58a8@0.7 outline=0.95 outline-color=#f2f8ff inside=#071b40"},
+    Look{"glass", "stained glass in lead",
+         "palette=prism palette-density=1.6 outline=0.95 outline-width=2 relief=0.35 calm=1"},
+    Look{"silk", "folds of shining silk", "coloring=stripe palette=orchid relief=0.5 outline=0.35"},
+    Look{"watercolor", "washes on paper, drawn over in sepia",
+         "palette=#fbf6ea@0.17,#f6e3b4@0.36,#f2a68c@0.55,#b98fc4@0.72,#7db7d6@0.88,#b5dcc4@0.99 "
+         "outline=0.75 outline-color=#3d2a20 inside=#3d2a20 relief=0.12"},
+};
+
+/// Distances and smooth counts show seams below about this radius.
+constexpr double kLeastBailout = 16;
+
+}  // namespace
+
+std::span<const Look> looks() { return kLooks; }
+
+std::vector<std::string> look_names() {
+  std::vector<std::string> names;
+  names.reserve(kLooks.size() + 1);
+  for (const Look& look : kLooks) names.emplace_back(look.name);
+  names.emplace_back("none");
+  return names;
+}
+
+Settings look_settings(std::string_view name, const Scene& scene) {
+  const std::string plain = replace_all(plain_word(name), "colour", "color");
+  if (plain == "none") return {{"aa", "1"}, {"jitter", "false"}};
+  const auto* look = std::ranges::find(kLooks, plain, &Look::name);
+  if (look == kLooks.end()) {
+    refuse("{} is not one of {}{}", excerpt(name), join(look_names(), ", "),
+           suggestion(name, look_names()));
+  }
+  Settings settings = settings_in(fmt::format("{} {}", kEveryLook, look->settings));
+  // The built-in gradients all suit a fit, so a scene that chose one keeps it.
+  const Palette& palette = scene.color.palette;
+  if (look->name == "auto" && !palette.name.empty() && palette.name != "vga") {
+    settings.emplace_back("palette", palette.name);
+    settings.emplace_back("seed", std::to_string(palette.seed));
+  }
+  // From 2 up, the radius does not change which points escape.
+  const Fractal& fractal = scene.fractal;
+  if (fractal.bailout && *fractal.bailout >= 2 && *fractal.bailout < kLeastBailout)
+    settings.emplace_back("bailout", "auto");
+  return settings;
+}
+
+Settings shortest_settings_of(const Scene& scene) {
+  const Settings plain = settings_of(scene);
+  Settings shortest = plain;
+  if (!scene.color.fit.is_automatic) return shortest;
+  const Settings wanted = all_settings_of(scene);
+  for (const Look& look : kLooks) {
+    Settings settings{{"look", std::string(look.name)}};
+    Scene trial;
+    apply_settings(trial, settings);
+    const Settings given = all_settings_of(trial);
+    for (const auto& setting : wanted) {
+      // A hybrid's formulas come together, the default one too.
+      const bool is_needed = setting.first == "formula" ? std::ranges::count(plain, setting) > 0
+                                                        : std::ranges::count(given, setting) == 0;
+      if (is_needed) settings.push_back(setting);
+    }
+    // A setting prints nothing at its default, and so may be left as the look has it.
+    apply_settings(trial = Scene(), settings);
+    if (trial == scene && settings.size() < shortest.size()) shortest = std::move(settings);
+  }
+  return shortest;
+}
+
+}  // namespace esc
