@@ -87,7 +87,7 @@ void recolor(const std::string& exr_path, const esc::Settings& settings, const s
              const Options& options) {
   with_threads(options, [&] {
     const esc::Control control = control_of(options);
-    const esc::SavedSamples samples(exr_path, control);
+    const esc::SavedSamples samples(exr_path, control, settings);
     esc::render_to_file(esc::recolored_scene(samples, settings, control), path,
                         {.resume = options.resume, .samples = &samples}, control);
   });

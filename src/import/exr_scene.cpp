@@ -5,7 +5,10 @@
 #include "base/checksum.hpp"
 #include "base/text.hpp"
 #include "import/load_scene.hpp"
+#include "scene/fit.hpp"
+#include "scene/settings.hpp"
 #include "scene/size.hpp"
+#include "scene/values.hpp"
 
 namespace esc {
 namespace {
@@ -13,13 +16,14 @@ namespace {
 constexpr std::int32_t kVersion = 1;
 constexpr const char* kVersionAttribute = "escapade-format";
 constexpr const char* kSceneAttribute = "escapade-scene";
+constexpr const char* kFitAttribute = "escapade-fit";
 constexpr const char* kChecksumAttribute = "escapade-checksum";
 constexpr const char* kKallesFraktalerAttribute = "KallesFraktaler2+";
 
 /// OpenEXR has none for its header, where one changed digit would change the whole picture.
-std::string checksum_of(const std::string& toml, const std::string& limit, const std::string& bias,
+std::string checksum_of(const std::vector<std::string>& attributes,
                         const std::vector<ExrChannel>& channels) {
-  std::string text = fmt::format("{}\n{}\n{}", toml, limit, bias);
+  std::string text = join(attributes, "\n");
   for (const auto& [name, type] : channels)
     text += fmt::format("\n{} {}", name, static_cast<int>(type));
   return fmt::format("{:08x}", crc32_of(bytes_of(text)));
@@ -35,7 +39,8 @@ Scene read_our_scene(const ExrFile& file) {
   const std::string toml = text(kSceneAttribute);
   if (version < 1 ||
       text(kChecksumAttribute) !=
-          checksum_of(toml, text(kLimitAttribute), text(kBiasAttribute), file.channels())) {
+          checksum_of({toml, text(kFitAttribute), text(kLimitAttribute), text(kBiasAttribute)},
+                      file.channels())) {
     file.refuse_as_damaged("its scene or its list of channels has changed since it was saved");
   }
   const Scene scene = scene_from_toml(toml, file.name());
@@ -60,19 +65,21 @@ ExrMaker maker_of(const ExrFile& file) {
   return file.text(kKallesFraktalerAttribute) ? ExrMaker::kalles_fraktaler : ExrMaker::unknown;
 }
 
-void describe_scene(ExrHeader& header, const Scene& scene, std::int64_t max_iter) {
+void describe_scene(ExrHeader& header, const Scene& scene, std::int64_t max_iter, const Fit& fit) {
   const std::string toml = to_toml(scene);
   const std::string limit = std::to_string(max_iter);
+  const std::string fitted = format_real(fit.distance) + " " + format_fit(fit);
   auto& attributes = header.attributes;
   attributes[kVersionAttribute] = kVersion;
   attributes[kSceneAttribute] = toml;
+  attributes[kFitAttribute] = fitted;
   attributes[kLimitAttribute] = limit;
   if (max_iter + kIterationsBias < std::numeric_limits<std::int32_t>::max()) {
     attributes[kLimitAttribute] = static_cast<std::int32_t>(max_iter);
   }
   attributes[kBiasAttribute] = static_cast<std::int32_t>(kIterationsBias);
   attributes[kChecksumAttribute] =
-      checksum_of(toml, limit, std::to_string(kIterationsBias), header.channels);
+      checksum_of({toml, fitted, limit, std::to_string(kIterationsBias)}, header.channels);
   if (scene.image.dpi > 0) {
     attributes["xDensity"] = static_cast<float>(scene.image.dpi * scene.image.aa);
   }
@@ -92,7 +99,20 @@ Scene read_exr_scene(const ExrFile& file, const SceneSource& source) {
   scene.image.width = side_in_pixels(static_cast<double>(file.width()));
   scene.image.height = side_in_pixels(static_cast<double>(file.height()));
   scene.image.aa = 1;
+  scene.image.adaptive = scene.image.jitter = false;
   return scene;
+}
+
+Fit read_exr_fit(const ExrFile& file) {
+  const std::string text = file.text(kFitAttribute).value_or("");
+  const auto words = words_of(text);
+  Scene scene;
+  if (words.size() == 2) {
+    apply_settings(scene,
+                   {{"fit-distance", std::string(words[0])}, {"fit", std::string(words[1])}});
+  }
+  if (scene.color.fit.stops.empty()) file.refuse_as_damaged("its fit is missing");
+  return scene.color.fit;
 }
 
 }  // namespace esc

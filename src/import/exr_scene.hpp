@@ -25,10 +25,14 @@ enum class ExrMaker { escapade, fraktaler3, kalles_fraktaler, unknown };
 
 ExrMaker maker_of(const ExrFile& file);
 
-/// Gives a header that has its channels the scene, the limit, and a checksum of all three.
-void describe_scene(ExrHeader& header, const Scene& scene, std::int64_t max_iter);
+/// Gives a header that has its channels the scene, its view's limit and automatic fit, and a
+/// checksum of them all.
+void describe_scene(ExrHeader& header, const Scene& scene, std::int64_t max_iter, const Fit& fit);
 
 /// Its size and antialiasing are those of the file's samples. Throws InputError.
 Scene read_exr_scene(const ExrFile& file, const SceneSource& source);
+
+/// The automatic fit in one of our own files, which read_exr_scene has accepted.
+Fit read_exr_fit(const ExrFile& file);
 
 }  // namespace esc

@@ -21,12 +21,18 @@ class IteratedPicture final : public BandSource {
     renderer_.render(rect, spec_.format, out.rows + out.column * pixel, out.width * pixel,
                      progress);
   }
+  [[nodiscard]] const Scene& scene() const override { return renderer_.scene(); }
   [[nodiscard]] std::int64_t max_iter() const override { return renderer_.max_iter(); }
   [[nodiscard]] Precision precision() const override { return renderer_.precision(); }
 
  private:
   Renderer renderer_;
 };
+
+Scene resolve_fit(Scene scene, const SavedSamples& samples, const Control& control) {
+  if (scene.color.fit.is_automatic) scene.color.fit = samples.automatic_fit(control);
+  return scene;
+}
 
 Colorizer colorizer_for(const Scene& scene, const SavedSamples& samples, Isa isa,
                         const Control& control) {
@@ -40,11 +46,11 @@ class RecoloredPicture final : public BandSource {
   RecoloredPicture(const StillManifest& manifest, const SavedSamples& samples, Isa isa,
                    const Control& control)
       : BandSource(manifest.spec()),
-        image_(manifest.scene.image),
-        tracking_(tracking_to_paint(manifest.scene, manifest.codec())),
+        scene_(resolve_fit(manifest.scene, samples, control)),
+        tracking_(tracking_to_paint(scene_, manifest.codec())),
         samples_(samples),
         control_(control),
-        colorizer_(colorizer_for(manifest.scene, samples, resolve_isa(isa), control)) {}
+        colorizer_(colorizer_for(scene_, samples, resolve_isa(isa), control)) {}
 
   void draw(const Rect& rect, const BandMemory& out, PixelProgress* progress) const override {
     const std::size_t pixel = bytes_per_pixel(spec_.format);
@@ -53,15 +59,16 @@ class RecoloredPicture final : public BandSource {
       const Rect part{rect.x, rect.y + done, rect.width,
                       std::min(samples_.rows_at_once(), rect.height - done)};
       const auto source = samples_.load_rows(part.y, part.height, tracking_, control_);
-      paint_tiles({image_, *source, colorizer_}, part, spec_.format,
+      paint_tiles({scene_.image, *source, colorizer_}, part, spec_.format,
                   out.rows + done * stride + out.column * pixel, stride, progress);
     }
   }
+  [[nodiscard]] const Scene& scene() const override { return scene_; }
   [[nodiscard]] std::int64_t max_iter() const override { return samples_.max_iter().value_or(0); }
   [[nodiscard]] Precision precision() const override { return Precision::automatic; }
 
  private:
-  Image image_;
+  Scene scene_;
   Tracking tracking_;
   const SavedSamples& samples_;
   const Control& control_;

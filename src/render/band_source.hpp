@@ -37,7 +37,8 @@ class BandSource {
   [[nodiscard]] virtual std::string header() const { return {}; }
 
   [[nodiscard]] const ImageSpec& spec() const { return spec_; }
-  /// With `auto` resolved.
+  // With `auto` resolved.
+  [[nodiscard]] virtual const Scene& scene() const = 0;
   [[nodiscard]] virtual std::int64_t max_iter() const = 0;
   /// `automatic` if nothing is iterated.
   [[nodiscard]] virtual Precision precision() const = 0;

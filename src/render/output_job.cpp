@@ -7,6 +7,8 @@
 #include "render/band_source.hpp"
 #include "render/output_plan.hpp"
 #include "render/pixel_progress.hpp"
+#include "scene/fit.hpp"
+#include "scene/scene_toml.hpp"
 #include "store/band_writer.hpp"
 #include "store/still_shard.hpp"
 
@@ -24,12 +26,18 @@ OutputSummary render_to_file(const Scene& scene, const std::string& path,
   }
   BandWriter writer(path, plan.format, manifest, options.resume, control);
   ReferenceCache references({.file = reference_file_for(path, options.reference)});
+  // Another CPU might fit the colours a shade differently.
+  adopt_fit(manifest.scene, writer.scene());
   const auto source = make_band_source(manifest, options, control, references);
   manifest.max_iter = source->max_iter();
+  manifest.scene = source->scene();
+  manifest.toml = to_toml(manifest.scene);
+  if (options.on_scene) options.on_scene(manifest.scene);
 
   const ImageSpec& spec = source->spec();
   BandCodec codec(manifest.codec(), spec);
   PixelProgress progress(control);
+  AppearanceMeter appearance(spec);
   const auto produce = [&](std::int64_t position, EncodedBand& out) {
     control.check();
     const std::int64_t band = manifest.band_at(position);
@@ -38,6 +46,7 @@ OutputSummary render_to_file(const Scene& scene, const std::string& path,
         band,
         [&](std::byte* rows) {
           source->draw(rect, {rows, spec.width}, &progress);
+          if (manifest.codec() != Codec::exr) appearance.add(rect, rows);
         },
         out);
     if (band == 0 && manifest.codec() == Codec::exr) out.prepend(bytes_of(source->header()));
@@ -60,6 +69,7 @@ OutputSummary render_to_file(const Scene& scene, const std::string& path,
     throw;
   }
   references.remove_checkpoint();
+  if (summary.resumed_pixels == 0 && !options.shard) summary.appearance = appearance.result();
   return summary;
 }
 

@@ -2,12 +2,14 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <string>
 
 #include "base/control.hpp"
 #include "image/image_spec.hpp"
 #include "kernel/isa.hpp"
+#include "render/appearance.hpp"
 #include "scene/scene.hpp"
 #include "store/shard.hpp"
 
@@ -24,6 +26,8 @@ struct OutputOptions {
   std::optional<std::string> reference{};
   /// Colour these instead of iterating. The scene must come from recolored_scene.
   const SavedSamples* samples = nullptr;
+  /// Is given the scene with its fit in numbers, before the first pixel.
+  std::function<void(const Scene&)> on_scene{};
 };
 
 struct OutputSummary {
@@ -32,6 +36,7 @@ struct OutputSummary {
   std::uint64_t bytes = 0;                     ///< of the output
   std::int64_t max_iter = 0;                   ///< with `auto` resolved
   Precision precision = Precision::automatic;  ///< stays so if nothing was iterated
+  Appearance appearance = Appearance::fine;    ///< judged only if this run drew the whole picture
 };
 
 /// The extension of `path` picks the format; "-" is PPM on standard output. Works in the calling

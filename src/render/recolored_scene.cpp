@@ -74,9 +74,9 @@ Scene recolored_scene(const SavedSamples& samples, const Settings& settings,
   if (!samples.tracking().derivative && tracking_for(scene).derivative) {
     control.warn(fmt::format(
         "{} has no distance estimates, so the shading in its scene is left out", samples.name()));
-    scene.color.lighting = 0;
-    if (tracking_for(scene).derivative)
-      scene.color = {.palette = scene.color.palette, .inside = scene.color.inside};
+    Color& color = scene.color;
+    color.lighting = color.relief = color.glow = color.outline = color.calm = 0;
+    if (tracking_for(scene).derivative) color.coloring = Coloring::smooth;
   }
   apply_settings(scene, settings, control, load_palette);
   return with_samples_of(samples.scene(), std::move(scene));
@@ -108,8 +108,8 @@ void check_recolorable(const SavedSamples& samples, const Scene& scene, Codec co
   const Tracking held = samples.tracking();
   if (wanted.derivative && !held.derivative) {
     refuse(
-        "{} lacks the channels DEX and DEY, which lighting, outlines and distances need; do "
-        "without those, or {}",
+        "{} lacks the channels DEX and DEY, which lighting, outlines, distances and looks need; do "
+        "without those, as with --fit auto alone, or {}",
         name, again);
   }
   if (wanted.statistic != Statistic::none && wanted.statistic != held.statistic) {

@@ -7,6 +7,7 @@
 #include "base/parallel.hpp"
 #include "import/exr_scene.hpp"
 #include "render/pixel_progress.hpp"
+#include "render/view_fit.hpp"
 #include "sample/kernel_scratch.hpp"
 #include "sample/prepare.hpp"
 #include "sample/probe.hpp"
@@ -46,12 +47,18 @@ SampleSaver::SampleSaver(const StillManifest& manifest, Isa isa, const Control& 
                          ReferenceCache& references)
     : BandSource(manifest.spec()),
       scene_(manifest.scene),
-      control_(control),
       evaluator_(prepare_evaluator(with_derivative(scene_), isa, control, &references)),
       source_(evaluator_->plan().frame, *evaluator_, control, scene_.image.jitter),
-      codec_(exr_channels_for(evaluator_->plan().tracking, max_iter()), scene_,
+      codec_(exr_channels_for(evaluator_->plan().tracking, evaluator_->plan().max_iter), scene_,
              {.bias = kIterationsBias}) {
   spec_.channels = static_cast<int>(codec_.channels().size());
+  // Whatever this scene's colours are, a later one may want the fit or the probe.
+  const Fit fit = automatic_fit(scene_, *evaluator_, control);
+  if (scene_.color.fit.is_automatic) scene_.color.fit = fit;
+  ExrHeader header{spec_.width * spec_.aa, spec_.height * spec_.aa, codec_.channels()};
+  describe_scene(header, scene_, evaluator_->plan().max_iter, fit);
+  header.attributes[kProbeAttribute] = packed_probe(control);
+  header_ = serialize(header);
 }
 
 void SampleSaver::draw(const Rect& rect, const BandMemory& out, PixelProgress* progress) const {
@@ -80,11 +87,8 @@ void SampleSaver::draw(const Rect& rect, const BandMemory& out, PixelProgress* p
   });
 }
 
-std::vector<std::byte> SampleSaver::packed_probe() const {
-  Points points;
-  points.scatter(evaluator_->plan().frame, spec_.aa, kMaxPoints);
-  EscapeBuffer samples;
-  evaluate_probe(*evaluator_, points, samples, control_);
+std::vector<std::byte> SampleSaver::packed_probe(const Control& control) const {
+  const EscapeBuffer samples = probe_view(evaluator_->plan().frame, *evaluator_, control);
   const std::vector<float> no_turns(kMaxPoints);
   const ImageSpec row{.width = kMaxPoints, .height = 1, .aa = 1, .channels = spec_.channels};
   EncodedBand chunk;
@@ -96,13 +100,6 @@ std::vector<std::byte> SampleSaver::packed_probe() const {
           },
           chunk);
   return {chunk.bytes().begin(), chunk.bytes().end()};
-}
-
-std::string SampleSaver::header() const {
-  ExrHeader header{spec_.width * spec_.aa, spec_.height * spec_.aa, codec_.channels()};
-  describe_scene(header, scene_, max_iter());
-  header.attributes[kProbeAttribute] = packed_probe();
-  return serialize(header);
 }
 
 }  // namespace esc

@@ -15,7 +15,8 @@ class SampleSaver final : public BandSource {
               ReferenceCache& references);
 
   void draw(const Rect& rect, const BandMemory& out, PixelProgress* progress) const override;
-  [[nodiscard]] std::string header() const override;
+  [[nodiscard]] std::string header() const override { return header_; }
+  [[nodiscard]] const Scene& scene() const override { return scene_; }
   [[nodiscard]] std::int64_t max_iter() const override { return evaluator_->plan().max_iter; }
   [[nodiscard]] Precision precision() const override {
     return evaluator_->plan().numbers.precision;
@@ -23,13 +24,13 @@ class SampleSaver final : public BandSource {
 
  private:
   /// The view's probe, compressed as one more row of the file would be.
-  [[nodiscard]] std::vector<std::byte> packed_probe() const;
+  [[nodiscard]] std::vector<std::byte> packed_probe(const Control& control) const;
 
   Scene scene_;
-  const Control& control_;
   std::shared_ptr<const Evaluator> evaluator_;
   ViewSource source_;
   ExrRowCodec codec_;
+  std::string header_;
 };
 
 }  // namespace esc

@@ -7,6 +7,7 @@
 #include "base/check.hpp"
 #include "base/parallel.hpp"
 #include "base/text.hpp"
+#include "color/fitting.hpp"
 #include "exr/exr_zip.hpp"
 #include "import/exr_scene.hpp"
 #include "sample/points.hpp"
@@ -37,6 +38,11 @@ void check_contents(const ExrFile& file) {
     refuse("{} is {}x{}, and a side may have at most {} pixels", file.name(), file.width(),
            file.height(), kMaxSide);
   }
+}
+
+bool is_color_setting(std::string_view key) {
+  const auto info = std::ranges::find(setting_list(), key, &SettingInfo::key);
+  return info != setting_list().end() && info->section == "color";
 }
 
 std::optional<std::int64_t> number_in(const ExrFile& file, const char* attribute) {
@@ -114,16 +120,17 @@ class SavedSamples::Rows final : public SampleSource {
   std::vector<std::shared_ptr<const ExrStrip>> strips_;
 };
 
-SavedSamples::SavedSamples(const std::string& path, const Control& control)
+SavedSamples::SavedSamples(const std::string& path, const Control& control,
+                           const Settings& overrides)
     : file_(path, kCountChannels),
-      scene_(read_scene(control)),
+      scene_(read_scene(control, overrides)),
       codec_(file_.channels(), scene_, conventions_of(file_)),
       max_iter_(number_in(file_, kLimitAttribute)),
       checksum_(file_.check_chunks(control)) {
   if (!max_iter_) max_iter_ = scene_.fractal.max_iter;
 }
 
-Scene SavedSamples::read_scene(const Control& control) {
+Scene SavedSamples::read_scene(const Control& control, Settings overrides) {
   const ExrMaker maker = maker_of(file_);
   if (maker == ExrMaker::escapade) {
     const Scene scene = read_exr_scene(file_, {name(), control, {}});
@@ -136,9 +143,10 @@ Scene SavedSamples::read_scene(const Control& control) {
   scene.image.height = file_.height();
   has_own_scene_ = false;
   if (maker == ExrMaker::unknown) return scene;
+  std::erase_if(overrides, [](const auto& setting) { return !is_color_setting(setting.first); });
   // Colouring needs no formula and no view, so a location that we could not draw is no obstacle.
   try {
-    scene = read_exr_scene(file_, {name(), control, {}});
+    scene = read_exr_scene(file_, {name(), control, overrides});
     has_own_scene_ = true;
   } catch (const InputError& error) {
     control.warn(fmt::format("the samples are coloured without their scene, because of this: {}",
@@ -148,14 +156,21 @@ Scene SavedSamples::read_scene(const Control& control) {
 }
 
 EscapeBuffer SavedSamples::probe(const Control& control) const {
-  EscapeBuffer samples(kMaxPoints, tracking());
+  EscapeBuffer samples;
   samples.size = kMaxPoints;
+  std::fill_n(samples.slope_x.data(), kMaxPoints, 0.0F);
+  std::fill_n(samples.slope_y.data(), kMaxPoints, 0.0F);
   if (maker_of(file_) == ExrMaker::escapade) {
     read_stored_probe(samples);
   } else {
     gather_probe(samples, control);
   }
   return samples;
+}
+
+Fit SavedSamples::automatic_fit(const Control& control) const {
+  if (maker_of(file_) == ExrMaker::escapade) return read_exr_fit(file_);
+  return fit_to_probe(probe(control), file_.width(), file_.height());
 }
 
 void SavedSamples::read_stored_probe(EscapeBuffer& samples) const {

@@ -10,14 +10,16 @@
 #include "exr/strip_cache.hpp"
 #include "render/exr_channels.hpp"
 #include "sample/sample_source.hpp"
+#include "scene/settings.hpp"
 
 namespace esc {
 
 /// Several threads may use it at once. Whatever is wrong with the file is an InputError.
 class SavedSamples {
  public:
-  /// Checks that the file is whole. Altered samples are found only as they are read.
-  SavedSamples(const std::string& path, const Control& control);
+  /// Checks that the file is whole. Altered samples are found only as they are read. The
+  /// colour settings among `overrides` replace parts of a location, as they do for load_scene.
+  SavedSamples(const std::string& path, const Control& control, const Settings& overrides = {});
 
   [[nodiscard]] const std::string& name() const { return file_.name(); }
   /// It has the size and the antialiasing of the samples.
@@ -31,9 +33,12 @@ class SavedSamples {
   /// Tells these samples from others.
   [[nodiscard]] std::uint32_t checksum() const { return checksum_; }
 
-  /// The samples of Points::scatter, with the channels of tracking(). Our files have those of a
-  /// direct render. In another program's, the nearest samples stand in, and all of it is read.
+  /// The samples of Points::scatter, with slopes, which are 0 if the file has none. Our files have
+  /// those of a direct render. In another program's, the nearest samples stand in, and all of it is
+  /// read.
   [[nodiscard]] EscapeBuffer probe(const Control& control) const;
+  /// Our files have that of a direct render. Another program's is fitted to its probe.
+  [[nodiscard]] Fit automatic_fit(const Control& control) const;
 
   /// How many rows of pixels take a few megabytes.
   [[nodiscard]] std::int64_t rows_at_once() const;
@@ -46,7 +51,7 @@ class SavedSamples {
  private:
   class Rows;
 
-  Scene read_scene(const Control& control);
+  Scene read_scene(const Control& control, Settings overrides);
   void read_stored_probe(EscapeBuffer& samples) const;
   void gather_probe(EscapeBuffer& samples, const Control& control) const;
 
