@@ -1,5 +1,5 @@
 // A view's counts may span ten steps or ten million, and crowd anywhere in that range. So the fit
-// goes by rank, as histogram equalisation does, with three changes:
+// goes by rank, as histogram equalisation does, with four changes:
 //
 // 1. Samples far from the set weigh little. An empty ground then stays near one colour, and most
 //    of the palette goes to the subject.
@@ -7,6 +7,8 @@
 //    of minibrots, which equal shares would leave as one blank colour.
 // 3. Ranks where neighbouring samples differ much get less of the palette. There the counts change
 //    faster than the picture can show, and more colours would only be noise.
+// 4. Where the inside of the set is in view, the curve stops before the palette turns dark again,
+//    so that the set's rim stands out.
 //
 // The result is a short list of counts, each with its turns of the palette.
 #include "color/fitting.hpp"
@@ -25,6 +27,9 @@ namespace {
 constexpr int kPieces = kFittedStops - 1;
 /// The turns of a view that is calm throughout: from dark, twice to light.
 constexpr double kMostTurns = 1.5;
+/// The most where this share of the view is inside.
+constexpr double kTurnsToRim = 0.76;
+constexpr double kVisibleInside = 0.02;
 /// In thousandths of the height. Further from the set, a sample's weight falls.
 constexpr double kSubjectDistance = 6;
 constexpr double kLeastWeight = 0.06;
@@ -162,8 +167,12 @@ Fit fit_to_probe(const EscapeBuffer& probe, std::int64_t width, std::int64_t hei
   for (int piece = 0; piece < kPieces; ++piece) {
     const double calm = 1 / std::sqrt(1 + std::pow(roughness[piece] / kRoughness, 4));
     turns += std::lerp(kLeastShare, 1.0, calm) * kMostTurns / kPieces;
-    fit.stops.push_back({counts[piece + 1], rounded(turns, 3)});
+    fit.stops.push_back({counts[piece + 1], turns});
   }
+  const double inside = 1 - static_cast<double>(samples.size()) / std::max(probe.size, 1);
+  const double scale =
+      std::lerp(1.0, std::min(kTurnsToRim / turns, 1.0), std::min(inside / kVisibleInside, 1.0));
+  for (FitStop& stop : fit.stops) stop.turns = rounded(stop.turns * scale, 3);
   return fit;
 }
 

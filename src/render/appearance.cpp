@@ -1,6 +1,7 @@
 #include "render/appearance.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <cstdlib>
 #include <cstring>
 
@@ -12,11 +13,13 @@ namespace {
 constexpr std::int64_t kRows = 48, kColumns = 128;
 constexpr int kLeastPixels = 2000;
 /// A picture is flat if no channel spans this many levels, but for its highest and lowest few.
-constexpr int kFlatLevels = 40;
-constexpr double kOutlierShare = 0.04;
-/// It is noisy if this share of its pixels differ by so many levels from the next.
+constexpr int kFlatLevels = 110;
+constexpr double kOutlierShare = 0.02;
+/// It is noisy if this share of its pixels differ by so many levels from the next. Any
+/// picture is rougher when it is small, so the share grows below the usual width.
 constexpr int kRoughLevels = 48;
-constexpr double kNoisyShare = 0.15;
+constexpr double kNoisyShare = 0.065;
+constexpr double kUsualWidth = 1280;
 
 int level_at(const std::byte* row, PixelFormat format, std::int64_t channel) {
   if (format == PixelFormat::rgb8) return static_cast<int>(row[channel]);
@@ -58,7 +61,8 @@ void AppearanceMeter::add(const Rect& rect, const std::byte* rows) {
 
 Appearance AppearanceMeter::result() const {
   if (pixels_ < kLeastPixels || colored_ < pixels_ / 10) return Appearance::fine;
-  if (rough_ >= kNoisyShare * colored_) return Appearance::noisy;
+  const double smallness = std::max(kUsualWidth / static_cast<double>(spec_.width), 1.0);
+  if (rough_ >= kNoisyShare * std::sqrt(smallness) * colored_) return Appearance::noisy;
   const auto is_flat = [&](const std::array<int, 256>& levels) {
     return span_of(levels, static_cast<int>(kOutlierShare * colored_)) < kFlatLevels;
   };

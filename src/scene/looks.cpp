@@ -19,17 +19,17 @@ constexpr std::array kLooks{
          "palette=#8a5a2b@0.2,#c9974e@0.6,#f0d9a6@0.95 relief=1 outline=0.7 outline-color=#1c0f06 "
          "inside=#1c0f06"},
     Look{"ink", "black ink on white",
-         "palette=#ffffff@0.17,#ffffff@0.62,#c4c4c4@0.95 outline=1 outline-width=1.5"},
+         "palette=#ffffff@0.17,#ffffff@0.62,#c4c4c4@0.95 outline=1 outline-width=2"},
     Look{"glow", "filaments that glow in the dark",
-         "palette=neon palette-offset=0.25 glow=1 outline=0.3 outline-color=#ffffff"},
+         "palette=neon palette-offset=0.25 glow=1 outline=0.4 outline-color=#ffffff"},
     Look{"blueprint", "white lines on blue",
          "palette=#0b2a5e@0.2,#1c58a8@0.7 outline=0.95 outline-color=#f2f8ff inside=#071b40"},
     Look{"glass", "stained glass in lead",
-         "palette=prism palette-density=1.6 outline=0.95 outline-width=2 relief=0.35 calm=1"},
-    Look{"silk", "folds of shining silk", "coloring=stripe palette=orchid relief=0.5 outline=0.35"},
+         "palette=prism palette-density=1.6 outline=0.95 relief=0.35 calm=1"},
+    Look{"silk", "folds of shining silk", "coloring=stripe palette=orchid relief=0.5 outline=0.75"},
     Look{"watercolor", "washes on paper, drawn over in sepia",
-         "palette=#fbf6ea@0.17,#f6e3b4@0.36,#f2a68c@0.55,#b98fc4@0.72,#7db7d6@0.88,#b5dcc4@0.99 "
-         "outline=0.75 outline-color=#3d2a20 inside=#3d2a20 relief=0.12"},
+         "palette=#fbf6ea@0.17,#f7dc9a@0.38,#ef8a6e@0.55,#a56fbd@0.72,#4f9fd0@0.88,#8fd3b0@0.99 "
+         "outline=0.85 outline-color=#2e1d16 inside=#2e1d16 relief=0.12"},
 };
 
 /// Distances and smooth counts show seams below about this radius.
