@@ -338,8 +338,9 @@ TEST_CASE("other programs' EXRs open, however they are stored") {
   }
   SECTION("Kalles Fraktaler, with long counts") {
     Exr exr = iterate_place(1023, 1);
+    exr.header = Imf::Header(70, 45);
     exr.header.insert("KallesFraktaler2+", Imf::StringAttribute(kPlaceInKallesFraktaler));
-    exr.header.erase("IterationsBias");
+    exr.header.insert("Iterations", Imf::StringAttribute("30"));
     exr.header.insert("IterationsBias", Imf::StringAttribute("4294968320"));
     exr.channels["N0"] = exr.channels["N"];
     for (const std::uint32_t n : exr.channels["N"])
