@@ -44,6 +44,8 @@ Shading::Shading(const Scene& scene, const KernelTable& kernels, std::span<const
   detail_.outline = static_cast<float>(color.outline);
   detail_.calm = color.coloring == Coloring::smooth ? static_cast<float>(color.calm) : 0;
   detail_.rate_scale = static_cast<float>(std::abs(color.density));
+  // A fit has already slowed the palette where spirals make the steps many.
+  detail_.steps_per_doubling = color.fit.stops.empty() ? 96 : 8;
 }
 
 void Shading::apply(const TrackedSamples& samples, const float* rates, Light* lights) const {

@@ -42,6 +42,12 @@ void apply_from(const Json& request, const char* key, Scene& scene) {
   apply_settings(scene, request[key].get<Settings>());
 }
 
+/// The look that the scene's colours come from, or empty.
+std::string look_of(const Scene& scene) {
+  const Settings settings = shortest_settings_of(scene);
+  return !settings.empty() && settings[0].first == "look" ? settings[0].second : "";
+}
+
 /// In the order: scene, move, julia, preset, set, size.
 Scene scene_in(const Json& request) {
   Scene scene;
@@ -54,7 +60,9 @@ Scene scene_in(const Json& request) {
     const auto name = request["preset"].get<std::string>();
     const Preset* preset = find_preset(name);
     if (preset == nullptr) refuse("there is no preset {}", excerpt(name));
+    const std::string look = look_of(scene);
     scene = scene_of(*preset);
+    if (!look.empty()) apply_settings(scene, {{"look", look}});
   }
   const Scene before = scene;
   apply_from(request, "set", scene);
@@ -118,9 +126,7 @@ std::string view_json(const ViewRequest& request) {
   Scene film = poster;
   if (request.export_size.empty() || poster.image.dpi > 0) resize(film, 1920, 1080);
   Settings values = all_settings_of(scene);
-  const Settings shortest = shortest_settings_of(scene);
-  if (!shortest.empty() && shortest[0].first == "look") values.push_back(shortest[0]);
-  if (scene.color == Color()) values.emplace_back("look", "none");
+  values.emplace_back("look", scene.color == Color() ? "none" : look_of(scene));
   return text_of({{"settings", settings_of(scene)},
                   {"values", values},
                   {"zoom", to_decimal(frame_of(scene).zoom(), 3)},

@@ -77,11 +77,12 @@ struct DetailJob {
   /// to either side.
   float line_middle, line_softness;
   float calm;
-  const float* rate;  ///< with calm, the turns of the palette for each count
-  float rate_scale;   ///< multiplies them
-  float* gain;        ///< of the light
-  float* ink;         ///< the share of the outline's colour
-  float* blur;        ///< with calm, the share of the palette's mean
+  const float* rate;         ///< with calm, the turns of the palette for each count
+  float rate_scale;          ///< multiplies them
+  float steps_per_doubling;  ///< of the distance to the set, as far as calming is concerned
+  float* gain;               ///< of the light
+  float* ink;                ///< the share of the outline's colour
+  float* blur;               ///< with calm, the share of the palette's mean
 };
 
 }  // namespace esc

@@ -90,7 +90,8 @@ Method cheaper_method(const Film& film) {
   const double sample_cost = aa * aa * (2 + std::clamp(frame.zoom().log2(), 0.0, 100.0));
   const double mapped =
       std::min(live + grid.texels_per_doubling() * std::abs(film.doublings()), live * frames);
-  const double recoloring = film.colors_move() ? live * aa * aa * frames : 0;
+  const double color_cost = has_detail(film.scene.color) ? 3 : 1;
+  const double recoloring = film.colors_move() ? live * aa * aa * frames * color_cost : 0;
   const bool fast = mapped * sample_cost + recoloring + pixels < pixels * sample_cost;
   return fast ? Method::fast : Method::exact;
 }
@@ -112,6 +113,7 @@ double Film::position_of(std::int64_t frame) const {
 Scene Film::scene_at(double position) const {
   Scene shot = scene;
   if (position == 1) return shot;
+  renew_fit(shot);
   shot.view.span.reset();
   shot.view.zoom = to_decimal(parse_float_exp(from_zoom) * FloatExp::exp2(position * doublings()));
   shot.view.rotate -= spin * (1 - position);

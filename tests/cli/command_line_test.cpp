@@ -45,6 +45,17 @@ bool found(const std::string& program) {
 
 }  // namespace
 
+TEST_CASE_METHOD(Session, "a flat picture gets a hint, unless its colours were chosen") {
+  const std::string deep = "render --center 0,1 --span 1e-300 --size 96x54 -o a.png";
+  CHECK_THAT(attempt(deep).err, ContainsSubstring("looks flat; --look auto"));
+  for (const char* flags : {" --quiet", " --palette ember", " --look auto --save-scene a.toml"})
+    CHECK_THAT(attempt(deep + flags).err, !ContainsSubstring("looks"));
+  CHECK(file("a.toml") == read_png(*this / "a.png").text.at("escapade-scene"));
+  CHECK_THAT(attempt("render a.toml --span 1e-200 -o b.png").err, ContainsSubstring("--fit auto"));
+  escapade("render a.toml --fit auto --save-scene b.toml");
+  CHECK(file("b.toml") == file("a.toml"));
+}
+
 TEST_CASE_METHOD(Session, "bad input is refused with its cause, and nothing is written") {
   write_file(*this / "a.png", "old");
   for (const auto& [line, cause] : std::vector<std::pair<std::string, std::string>>{

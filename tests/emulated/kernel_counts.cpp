@@ -11,6 +11,7 @@
 #include <string>
 #include <vector>
 
+#include "kernel/color_jobs.hpp"
 #include "kernel/dispatch.hpp"
 #include "sample/kernel_scratch.hpp"
 #include "sample/points.hpp"

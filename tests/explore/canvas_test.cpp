@@ -62,6 +62,7 @@ TEST_CASE("a canvas starts coarsely, samples each pixel once, and ends as render
                              {{"coloring", "distance"}, {"rotate", "90"}, {"stretch", "3,20"}},
                              {{"coloring", "histogram"}, {"dither", "true"}},
                              {{"formula", "sin(z)*c"}, {"zoom", "1"}, {"aa", "adaptive"}},
+                             {{"look", "auto"}, {"rotate", "10"}},
                              {{"center", "0,1"}, {"zoom", "1e500"}, {"aa", "2"}}}) {
     const Drawing drawing = draw(canvas, small(settings));
     CHECK(std::vector(drawing.strides.begin(), drawing.strides.begin() + 5) ==

@@ -152,7 +152,8 @@ Target scene_target() {
             "scene-v1.toml lines.config inputs/decimal-comma.config inputs/cubic-mandelbar.kfr "
             "inputs/hybrid.kfr inputs/wrapped.kfr inputs/old-rotate.kfr inputs/palette.kfp "
             "inputs/hybrid.f3.toml inputs/no-store.f3.toml inputs/deepdrill.ini "
-            "inputs/rust-fractal.toml scene-v3.toml inputs/stretched.kfr inputs/stretched.f3.toml");
+            "inputs/rust-fractal.toml scene-v3.toml inputs/stretched.kfr inputs/stretched.f3.toml "
+            "scene-v4.toml");
       }};
 }
 

@@ -6,6 +6,7 @@
 #include "base/byte_order.hpp"
 #include "base/text.hpp"
 #include "color/palette.hpp"
+#include "export/scene_file.hpp"
 #include "image/png.hpp"
 #include "import/load_scene.hpp"
 #include "import/palette_file.hpp"
@@ -65,10 +66,29 @@ TEST_CASE("a .kfr is framed, oriented and coloured as its program has it") {
         scene_with("center=0,0 zoom=1E1086 bailout=1e4"));
 }
 
+TEST_CASE("a .kfr's distance colouring and slopes become steepness and relief") {
+  const std::string text =
+      "Re: 0\nColors: 1,2,3,\nColorMethod: 7\nIterDiv: 0.5\nSlopes: 1\nSlopeRatio: 30\n"
+      "SlopeAngle: 60\n";
+  Listener listener;
+  const Scene scene = scene_from_bytes(text, "a", listener.control);
+  CHECK(listener.warnings.empty());
+  CHECK(scene == scene_with("coloring=steepness transfer=log palette-density=2 relief=0.5 "
+                            "light-angle=120",
+                            scene));
+  CHECK(scene_from_bytes(
+            scene_file_text(scene_with("max-iter=9", scene), "a.kfr", Isa::automatic, {}), "a", {})
+            .color == scene.color);
+  // These flags give the colours of release 1.0.0.
+  const Color old =
+      scene_from_bytes(text, "a", {}, settings_in("coloring=smooth lighting=0")).color;
+  CHECK(old == Color{.palette = scene.color.palette, .fit = {}, .inside = {}, .outline_color = {}});
+}
+
 TEST_CASE("what a .kfr asks in vain is named: a warning for colour, a refusal for geometry") {
   Listener listener;
-  scene_from_bytes("Re: 0\nSlopes: 1\nColors: 1,2,3,\nColorMethod: 7\n", "a", listener.control);
-  CHECK_THAT(listener.warnings, ContainsSubstring("Slopes") && ContainsSubstring("ColorMethod 7"));
+  scene_from_bytes("Re: 0\nFlat: 1\nColors: 1,2,3,\nColorMethod: 9\n", "a", listener.control);
+  CHECK_THAT(listener.warnings, ContainsSubstring("Flat") && ContainsSubstring("ColorMethod 9"));
   check_refusals({{"Re: 0\nStretchAmount: 17", "line 2: StretchAmount: the factor 131072"},
                   {"Re: 0\nExponentialMap: 1", "line 2: ExponentialMap"},
                   {"Re: 0\nFractalType: 14", "FractalType 14"},

@@ -75,6 +75,27 @@ TEST_CASE("a render resumed twice ends with the bytes of an unbroken one") {
   }
 }
 
+TEST_CASE("an automatic fit is stored in numbers, and resumes and merges") {
+  const Scene scene = scene_with("look=auto size=90x330", poster());
+  const std::string whole = unbroken(scene, "a.png");
+  const TempDir dir;
+  interrupt(scene, dir / "a.png", 0.5);
+  CHECK(render_to_file(scene, dir / "a.png", {.resume = true}, {}).resumed_pixels > 0);
+  CHECK((read_file(dir / "a.png") == whole));
+  merge_shards(render_shards(scene, dir, 2), dir / "b.png", {});
+  CHECK((read_file(dir / "b.png") == whole));
+  const Scene stored = load_scene(dir / "a.png");
+  CHECK_FALSE(stored.color.fit.stops.empty());
+  CHECK((unbroken(stored, "a.png") == whole));
+
+  // Work that another CPU fitted a little differently goes on in its own colours.
+  Scene other = stored;
+  other.color.fit.stops.back().turns += 0.1;
+  interrupt(other, dir / "c.png", 0.5);
+  render_to_file(scene, dir / "c.png", {.resume = true}, {});
+  CHECK((read_file(dir / "c.png") == unbroken(other, "c.png")));
+}
+
 TEST_CASE("torn, altered or missing resume data is redone") {
   const std::string expected = unbroken(poster(), "a.png");
   std::mt19937 random(4);

@@ -149,7 +149,7 @@ TEST_CASE("a mistake in a scene file is named with its line") {
              {"[image]\nspan = 2", "belongs under [view]"},
              {"[view]\nspan = -1", "line 2: span"},
              {"[view]\nspan = 1,5", "line 2"},
-             {"version = 4\n[new]\nkey = 1", "upgrade"},
+             {"version = 5\n[new]\nkey = 1", "upgrade"},
              {"[color]\npalette = 'other.map'", "only be given with --palette"},
              {"a" + replace_all(std::string(5000, '.'), ".", ".a") + " = 1", "nested"},
              {"# nothing", "holds no scene"}}) {

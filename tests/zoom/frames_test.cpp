@@ -198,9 +198,10 @@ TEST_CASE("fast frames are as near to an antialiased render as a plain render is
 }
 
 TEST_CASE("a fast frame does not depend on the frames before it") {
-  for (const char* coloring : {"smooth", "histogram"}) {
+  for (const Settings& colors :
+       std::vector<Settings>{{}, {{"coloring", "histogram"}}, {{"fit", "auto"}}}) {
     const Film film =
-        plan_film(seahorse({{"coloring", coloring}}),
+        plan_film(seahorse(colors),
                   {.from_zoom = "1e3", .frames = 24, .spin = 30, .method = Method::fast}, {});
     const auto all = frames_of(film);
     const auto late = frames_of(film, 17);
@@ -231,6 +232,22 @@ TEST_CASE("histogram colours move evenly, and end as the scene's own") {
                          mean_square_error(frames[k - 1], frames[k - 2]);
     CHECK((ratio > 0.6 && ratio < 1.6));
   }
+}
+
+TEST_CASE("a fit follows the view evenly, and ends as the scene's own") {
+  const Scene scene = seahorse({{"look", "auto"}, {"aa", "1"}, {"size", "48x27"}});
+  const FilmRequest request{.from_zoom = "1e3", .frames = 40, .method = Method::exact};
+  const auto frames = frames_of(plan_film(scene, request, {}));
+  CHECK((frames.back() == rendered(scene)));
+  CHECK(mean_square_error(frames[0], rendered(plan_film(scene, request, {}).scene_at(0))) < 4);
+  for (int k = 2; k < 40; ++k) {
+    const double ratio = mean_square_error(frames[k], frames[k - 1]) /
+                         mean_square_error(frames[k - 1], frames[k - 2]);
+    CHECK((ratio > 0.6 && ratio < 1.6));
+  }
+  // So does that of a saved picture, which is in numbers.
+  const Scene saved = Renderer(scene, Isa::automatic, {}).scene();
+  CHECK((frames_of(plan_film(saved, request, {})) == frames));
 }
 
 }  // namespace

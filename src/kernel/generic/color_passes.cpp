@@ -172,10 +172,10 @@ void find_detail(const DetailJob& job) {
     ink[k] = pick(outside, settings.outline * smoothstep(ink[k]), 0);
   }
   for (int k = 0; settings.calm > 0 && k < samples.size; ++k) {
-    // A slope holds only as far as the set is away. Beyond that, the count changes by a few steps
-    // for each doubling of the distance.
-    constexpr float kStepsPerDoubling = 6;
-    const float steps = kStepsPerDoubling * log2(1 + slope[k] / kStepsPerDoubling);
+    // A slope holds only as far as the set is away. Beyond that, the count changes by some steps
+    // for each doubling of the distance. Few samples lie more than eight doublings nearer.
+    const float steps = settings.steps_per_doubling *
+                        log2(clamp(1 + slope[k] / settings.steps_per_doubling, 1, 256));
     const float turns = steps * settings.rate[k] * settings.rate_scale;
     blur[k] = pick(static_cast<float>(samples.count[k]) >= 0,
                    settings.calm * smoothstep(1.6F * turns - 0.2F), 0);
