@@ -1,13 +1,123 @@
+// Attractors are told apart by *tints*: the palette's vivid colours, set out evenly on a ring. The
+// palette itself would not do, since much of it is nearly black or white.
+//
+// An orbit that converged keeps the brightness that the colouring gave it, and takes the tint of
+// the point that it reached. So each basin has a hue of its own, under any colouring and at any
+// depth.
 #include "color/attractor_colors.hpp"
 
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "color/oklab.hpp"
+#include "color/palette.hpp"
 #include "sample/plan.hpp"
 
 namespace esc {
+namespace {
 
-AttractorColors::AttractorColors(const Scene& scene) : is_used_(tracking_for(scene).attractor) {}
+constexpr int kTints = 256;
+constexpr Light kWhite{1, 1, 1, 0};
+
+float luminance(Light light) {
+  return 0.2126F * light[0] + 0.7152F * light[1] + 0.0722F * light[2];
+}
+
+std::vector<Light> tints_of(const Palette& palette) {
+  const std::vector<LinearRgb> colors = gradient_table(palette, kTints);
+  std::vector<double> sums{0};
+  for (const LinearRgb& color : colors) {
+    const auto [lightness, a, b] = linear_to_oklab({color.r, color.g, color.b});
+    const double off_middle = (lightness - 0.65) / 0.2;
+    // The small terms give a grey or a black palette tints too.
+    sums.push_back(sums.back() + (std::hypot(a, b) + 0.002) * std::exp(-off_middle * off_middle));
+  }
+  std::vector<Light> picked;
+  for (int k = 0; k < kTints; ++k) {
+    const auto above = std::ranges::upper_bound(sums, sums.back() * (k + 0.5) / kTints);
+    const LinearRgb& color = colors[above - sums.begin() - 1];
+    picked.push_back(Light{color.r, color.g, color.b, 0});
+  }
+  // Blurred, since the ring jumps over the colours that were left out.
+  constexpr int kBlur = 14;
+  std::vector<Light> tints(kTints + 1);
+  for (int k = 0; k <= kTints; ++k) {
+    for (int d = 1 - kBlur; d < kBlur; ++d) {
+      const float weight = static_cast<float>(kBlur - std::abs(d)) / (kBlur * kBlur);
+      tints[k] += picked[(k + d + kTints) % kTints] * weight;
+    }
+  }
+  return tints;
+}
+
+/// The tint, made as bright as that with black or with white. The ramp is a parabola, so that no
+/// edge shows where the one takes over from the other.
+Light with_luminance(Light tint, float wanted) {
+  const float own = std::clamp(luminance(tint), 0.01F, 0.99F);
+  const Light odds = tint * (wanted * (1 - own));
+  return odds / (odds + (kWhite - tint) * (own * (1 - wanted)) + 1e-9F);
+}
+
+bool is_classic(Coloring coloring) {
+  return coloring == Coloring::binary || coloring == Coloring::bands || coloring == Coloring::log;
+}
+
+}  // namespace
+
+AttractorColors::AttractorColors(const Scene& scene)
+    : is_used_(tracking_for(scene).attractor),
+      tints_basins_(!is_classic(scene.color.coloring)),
+      interior_(scene.color.interior),
+      inside_(to_light(scene.color.inside)) {
+  if (is_used_) tints_ = tints_of(scene.color.palette);
+}
+
+Light AttractorColors::tint_at(float turns) const {
+  // Beyond this, floats have no fraction left. It also stops what is not a number.
+  constexpr float kMostTurns = 0x1p20F;
+  const float place = std::abs(turns) < kMostTurns ? (turns - std::floor(turns)) * kTints : 0;
+  const int below = std::min(static_cast<int>(place), kTints - 1);
+  return tints_[below] + (tints_[below + 1] - tints_[below]) * (place - static_cast<float>(below));
+}
+
+Light AttractorColors::of_basin(float x, float y, Light by_speed) const {
+  // This is continuous, also at 0, where an angle would be noise. Its factors keep the roots of
+  // unity apart, up to the eighth.
+  const Light tint = tint_at(0.42F * x + 0.13F * y);
+  return with_luminance(tint, std::clamp(luminance(by_speed), 0.0F, 1.0F));
+}
+
+Light AttractorColors::of_multiplier(float x, float y) const {
+  const float norm = std::min(x * x + y * y, 1.0F);
+  const Light tint = tint_at(std::atan2(y, x) / (2 * std::numbers::pi_v<float>));
+  // White at the centre, where the angle means nothing. At the rim it fades to the colour of the
+  // points whose cycle was not found, so that they don't show.
+  const float paleness = (1 - norm) * (1 - norm);
+  const Light color = tint + (kWhite - tint) * (0.9F * paleness * paleness * paleness);
+  const Light centre = kWhite * 0.9F + tint * 0.1F;
+  (void)centre;
+  return inside_ + (color - inside_) * ((1 - norm) * (1 - norm * norm));
+}
 
 void AttractorColors::place(const EscapeBuffer&, int, int, float*) const {}
 
-void AttractorColors::shade(const EscapeBuffer&, int, int, Light*) const {}
+void AttractorColors::shade(const EscapeBuffer& samples, int first, int count,
+                            Light* lights) const {
+  for (int k = 0; k < count; ++k) {
+    const float period = samples.period[first + k];
+    if (!(period > 0)) continue;
+    const float x = samples.attractor_x[first + k];
+    const float y = samples.attractor_y[first + k];
+    if (samples.count[first + k] >= 0) {
+      if (tints_basins_) lights[k] = of_basin(x, y, lights[k]);
+    } else if (interior_ == Interior::multiplier) {
+      lights[k] = of_multiplier(x, y);
+    } else if (interior_ == Interior::period) {
+      // By its logarithm, so that a minibrot's bulbs differ from it as the whole set's do.
+      lights[k] = tint_at(0.3F * std::log2(period));
+    }
+  }
+}
 
 }  // namespace esc

@@ -1,6 +1,8 @@
 // The colours of orbits that settle on a point or a cycle: those that converge, and the inside.
 #pragma once
 
+#include <vector>
+
 #include "color/quantize.hpp"
 #include "sample/escape_buffer.hpp"
 #include "scene/scene.hpp"
@@ -20,7 +22,16 @@ class AttractorColors {
   void shade(const EscapeBuffer& samples, int first, int count, Light* lights) const;
 
  private:
+  /// A place on the ring of tints, in turns.
+  [[nodiscard]] Light tint_at(float turns) const;
+  [[nodiscard]] Light of_basin(float x, float y, Light by_speed) const;
+  [[nodiscard]] Light of_multiplier(float x, float y) const;
+
   bool is_used_;
+  bool tints_basins_;
+  Interior interior_;
+  Light inside_;
+  std::vector<Light> tints_;  ///< the first is also the last
 };
 
 }  // namespace esc

@@ -48,7 +48,14 @@ std::shared_ptr<const References> ReferenceCache::obtain(const DeepView& view,
   return latest_;
 }
 
+ReferenceCache& ReferenceCache::companion() {
+  if (!companion_)
+    companion_ = std::make_unique<ReferenceCache>(Options{.memory = memory_, .layout = layout_});
+  return *companion_;
+}
+
 void ReferenceCache::forget_quick_orbits() {
+  if (companion_) companion_->forget_quick_orbits();
   if (shallower_) shallower_->forget_quick_orbits();
   if (!orbits_ || seconds_of_work(orbits_->view(), orbits_->steps()) > 0.05) return;
   latest_.reset();

@@ -32,6 +32,9 @@ class ReferenceCache {
   std::shared_ptr<const References> obtain(const DeepView& view, std::int64_t max_iter,
                                            const Control& control);
 
+  /// For a second kind of orbits of the same view. It has no file.
+  ReferenceCache& companion();
+
   /// Drops orbits that take only a moment, so that the next view is rounded as if drawn alone.
   void forget_quick_orbits();
   /// Whether it holds orbits that the file lacks.
@@ -51,6 +54,7 @@ class ReferenceCache {
   std::unique_ptr<TracedOrbits> orbits_;
   /// For views that need more steps than those have, and far fewer digits.
   std::unique_ptr<ReferenceCache> shallower_;
+  std::unique_ptr<ReferenceCache> companion_;
 
   std::shared_ptr<const References> latest_;
   std::int64_t latest_limit_ = 0;

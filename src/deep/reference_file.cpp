@@ -6,6 +6,7 @@
 #include "base/output_file.hpp"
 #include "deep/general/general_references.hpp"
 #include "deep/tuned/tuned_orbits.hpp"
+#include "scene/fractal.hpp"
 #include "scene/scene_toml.hpp"
 
 namespace esc {
@@ -44,8 +45,7 @@ void transfer(Archive& archive, SavedOrbits& saved) {
   view.fractal = scene_from_toml(formula, "a saved reference orbit").fractal;
   const Fractal& fractal = view.fractal;
   view.julia = fractal.julia;
-  view.dynamics = analyse(fractal.formulas, fractal.power, fractal.start, view.julia.has_value(),
-                          fractal.params);
+  view.dynamics = dynamics_of(fractal);
 }
 
 }  // namespace

@@ -9,10 +9,10 @@
 #include "base/error.hpp"
 #include "base/text.hpp"
 #include "export/hybrid_reader.hpp"
-#include "formula/dynamics.hpp"
 #include "formula/named_formulas.hpp"
 #include "formula/parser.hpp"
 #include "scene/bounds.hpp"
+#include "scene/fractal.hpp"
 #include "scene/frame.hpp"
 #include "scene/values.hpp"
 
@@ -100,6 +100,7 @@ bool Place::tolerates(double error) const { return error == 0 || FloatExp(error 
 Place place_of(const Scene& scene) {
   const Fractal& fractal = scene.fractal;
   if (fractal.julia) refuse("--julia, as it draws no Julia sets");
+  if (tolerance_of(fractal) > 0) refuse("orbits that converge, as it stops only those that escape");
   if (!has_square_pixels(scene)) refuse("--bounds whose pixels are not square");
   const Frame frame = frame_of(scene);
   Place place;
@@ -111,9 +112,7 @@ Place place_of(const Scene& scene) {
   }
   read_start(fractal, place);
   place.max_iter = std::min(fractal.max_iter.value_or(0) + place.lead, kMaxIterations);
-  place.bailout = fractal.bailout.value_or(
-      analyse(fractal.formulas, fractal.power, fractal.start, false, fractal.params)
-          .default_bailout);
+  place.bailout = fractal.bailout.value_or(dynamics_of(fractal).default_bailout);
   if (std::isinf(place.bailout)) refuse("--bailout inf");
   return place;
 }

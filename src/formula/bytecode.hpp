@@ -64,6 +64,7 @@ struct RegisterMap {
   int variable[kPointVariables]{};  ///< its real part, which the imaginary follows; 0 if unused
   int index = 0;                    ///< the point's place in the job
   int checkpoint = 0;               ///< z at an earlier step, and then zprev if that is in use
+  int spare = 0;                    ///< the first of those that are the kernel's to fill
   int first_invariant = 0, first_constant = 0, first_temporary = 0;
 };
 

@@ -65,7 +65,8 @@ class Compiler {
     if (options_.tracking.statistic != Statistic::none) place(kStatistic);
     map_.index = next++;
     map_.checkpoint = next;
-    map_.first_invariant = next + (keeps_previous_ ? 4 : 2);
+    map_.spare = next + (keeps_previous_ ? 4 : 2);
+    map_.first_invariant = map_.spare + options_.spare_registers;
     variables_[kN] = {reals_.input(kNRegister, false), reals_.constant(0)};
     variables_[kPixel] = {reals_.input(kPixelRegister, true), reals_.constant(0)};
   }

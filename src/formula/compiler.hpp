@@ -17,6 +17,8 @@ struct CompilerOptions {
   double test_scale = 1;
   /// The counts are known already, so that no routine has to test.
   bool knows_counts = false;
+  /// Registers that move with each point, for the kernel's own use.
+  int spare_registers = 0;
 };
 
 /// Throws InputError if the formulas need more than kMaxRegisters.

@@ -2,6 +2,8 @@
 // data and no functions.
 #pragma once
 
+#include "formula/tracking.hpp"
+
 namespace esc {
 
 /// Each formula has these routines, and then the start does.
@@ -45,7 +47,9 @@ enum DeepScalar : int {
   kBasicScalars = 5,
   kStatisticNow = 5,  ///< and a step ago
   kWindowStart = 7,   ///< the count from which on it must take every step
-  kAllScalars = 8,
+  kStatisticScalars = 8,
+  kFirstMemory = 8,  ///< a StepMemory, where orbits may converge
+  kAllScalars = kFirstMemory + kWholeMemory,
 };
 
 /// A point's state begins with its *vectors*: dz, its tangents, and in a checked formula its error.

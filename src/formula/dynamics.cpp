@@ -62,7 +62,7 @@ std::optional<int> Dynamics::count_at_zero() const {
 }
 
 Dynamics analyse(const std::vector<std::string>& formulas, double power, const std::string& start,
-                 bool julia, const Params& params) {
+                 bool julia, const Params& params, bool converges) {
   Dynamics dynamics;
   dynamics.julia = julia;
   double log_degree = 0;
@@ -78,13 +78,21 @@ Dynamics analyse(const std::vector<std::string>& formulas, double power, const s
   // A large radius makes smooth colouring exact. But exp and sin overflow within a step of it, and
   // orbits that merely drift would take long to reach it.
   dynamics.default_bailout = dynamics.degree > 0 ? 256 : 50;
+  // Newton's method throws an orbit far out from beside a pole, and it comes back.
+  if (converges && dynamics.degree == 0) dynamics.default_bailout = 1e100;
 
   dynamics.start = parse_expression(start.empty() ? "z" : start, params);
-  const bool from_zero = start.empty() && !julia && is_built_in(formulas.front());
-  if (from_zero) dynamics.first_count = 1;
+  if (const NamedStep* named = named_formula(formulas.front());
+      named != nullptr && start.empty() && !julia) {
+    if (named->start.empty()) {
+      dynamics.first_count = 1;
+    } else {
+      dynamics.start = parse_expression(std::string(named->start));
+    }
+  }
 
   const auto polynomial = formulas.size() == 1 ? as_polynomial(dynamics.steps[0]) : std::nullopt;
-  if (!polynomial) return dynamics;
+  if (!polynomial || converges) return dynamics;
   if (const Node& first = dynamics.start.root();
       !julia && first.op == Opcode::constant && first.number == 0.0) {
     dynamics.start = parse_expression("z");

@@ -47,8 +47,8 @@ struct Dynamics {
   }
 };
 
-/// Throws InputError for a mistake in a formula.
+/// Throws InputError for a mistake in a formula. If it `converges`, orbits are to stop when they do.
 Dynamics analyse(const std::vector<std::string>& formulas, double power, const std::string& start,
-                 bool julia, const Params& params = {});
+                 bool julia, const Params& params = {}, bool converges = false);
 
 }  // namespace esc

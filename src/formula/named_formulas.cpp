@@ -8,10 +8,17 @@ namespace esc {
 namespace {
 
 constexpr NamedStep kNamedFormulas[]{
-    {"mandelbrot", "z^{0}+c"},        {"burning-ship", "fold(z)^{0}+c"},
-    {"tricorn", "conj(z)^{0}+c"},     {"celtic", "abs(re(z^{0}))+i*im(z^{0})+c"},
-    {"buffalo", "fold(z^{0})+c"},     {"perpendicular", "(abs(re(z))-i*im(z))^{0}+c"},
+    {"mandelbrot", "z^{0}+c"},
+    {"burning-ship", "fold(z)^{0}+c"},
+    {"tricorn", "conj(z)^{0}+c"},
+    {"celtic", "abs(re(z^{0}))+i*im(z^{0})+c"},
+    {"buffalo", "fold(z^{0})+c"},
+    {"perpendicular", "(abs(re(z))-i*im(z))^{0}+c"},
     {"phoenix", "z^{0}+c-0.5*zprev"},
+    // This is z - (z^p - 1) / (p·z^(p-1)), in a form that does not overflow far out.
+    {"newton", "(({0}-1)*z+(1/z)^({0}-1))*(1/{0})", "z", 3, true},
+    {"nova", "(({0}-1)*z+(1/z)^({0}-1))*(1/{0})+c", "1", 3, true},
+    {"magnet", "((z^2+(c-1))/(2*z+(c-2)))^{0}", "0", 2, true},
 };
 
 }  // namespace

@@ -252,8 +252,10 @@ void check_param_name(const std::string& name) {
   if (name[0] == 'e' && name.size() > 1 && is_digit(name[1])) {
     refuse("'{0}' would be an exponent in 2{0}; choose another name, such as k1", name);
   }
-  // --formula and --start take these words for themselves.
-  const bool is_keyword = is_built_in(name) || is_one_of(name, "julia auto");
+  // --formula and --start take these words for themselves. The formulas that converge got their
+  // names later, when saved scenes might have such constants already.
+  const NamedStep* named = named_formula(name);
+  const bool is_keyword = (named != nullptr && !named->converges) || is_one_of(name, "julia auto");
   const Reading reading = built_in_reading(name);
   if (is_keyword || reading.size() == 1) {
     refuse("'{}' is a built-in name; choose another, such as k{}", name,

@@ -28,6 +28,22 @@ constexpr double kRootCorrection[]{2.1890767787313328, -2.1909517983474753, 1.31
 /// Added to |z|², so that the sine is 0 at z = 0.
 constexpr double kLeastNorm = 1e-300;
 
+/// What a point remembers of its last steps, where orbits may converge. See
+/// kernel/generic/convergence.hpp.
+enum StepMemory : int {
+  kLastStep = 0,  ///< its length squared
+  kStepBefore = 1,
+  kPlainMemory = 2,   ///< the rest is for slopes
+  kLastGradient = 2,  ///< of the logarithm of that length, along both axes
+  kGradientBefore = 4,
+  kSteepness = 6,
+  kWholeMemory = 7,
+};
+/// The square of a step, over that of z, which rounding alone may cause.
+constexpr double kStepNoise = 0x1p-96;
+/// A step whose square is below this share of that of z has no direction to speak of.
+constexpr double kLeastDirectedStep = 0x1p-80;
+
 struct Tracking {
   bool derivative = false;  ///< for distance estimates and lighting
   Statistic statistic = Statistic::none;

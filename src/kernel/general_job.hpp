@@ -67,6 +67,9 @@ struct GeneralOrbitView {
   const void* owner = nullptr;
   std::int64_t first_step = 0;
   bool goes_on = false;
+
+  /// For legs: log2 of how near each node comes to a critical point between its ends; or null.
+  const double* nearest_approach = nullptr;
 };
 
 /// The half of the plane where x·re(z) + y·im(z) + offset is positive, and which a step sends to
@@ -76,6 +79,15 @@ struct Asymptote {
   double start_x = 0, start_y = 0;  ///< of its reference, far out in that half
   int orbit = -1;
 };
+
+/// Where points that follow a reference may converge, in steps along it.
+struct Convergence {
+  double skips_until;  ///< no point converges before this step
+  /// Before this one, a reference that hardly moves is at a fixed point that repels.
+  double repels_until;
+};
+/// A step whose square is below this share of that of z hardly moves.
+constexpr double kLargestStillStep = 0x1p-72;
 
 struct GeneralJob : Job {
   const Instruction* code;
@@ -110,6 +122,7 @@ struct GeneralJob : Job {
   /// Three sets of the program's registers: plain doubles, mantissas and exponents.
   double* registers;
   int register_count;
+  const Convergence* convergence = nullptr;  ///< for each orbit, if `converge` is set
 };
 
 }  // namespace esc

@@ -44,7 +44,11 @@ struct KernelOutput {
   /// For the slopes: z at escape, and its derivatives along the real and the imaginary axis. These
   /// are six arrays, kScratchStride apart. A holomorphic formula leaves out the last two.
   double* derivatives;
+  /// As in an EscapeBuffer. The kernels write them only for orbits that converge.
+  float *period = nullptr, *attractor_x = nullptr, *attractor_y = nullptr;
 };
+
+struct Legs;
 
 /// What all iteration kernels share. Point k is the centre plus (x[k] + y[k]·i) · 2^exponent.
 struct Job {
@@ -61,6 +65,11 @@ struct Job {
   KernelOutput out;
   double* scratch;
   const std::atomic<bool>* cancel;  ///< when it is set, the kernel returns with `out` undefined
+  /// An orbit has converged once a step moves it by less than this; 0 for never. The tuned kernels
+  /// ignore it.
+  double converge = 0;
+  /// If there are any, the kernel runs these in place of the points' whole orbits.
+  const Legs* legs = nullptr;
 };
 
 /// A job that is iterated directly, in f32 or f64.
@@ -194,6 +203,17 @@ struct SlopeJob {
   double stretch[4];  ///< as in a Frame; the slopes are those of the picture, which undoes it
 };
 
+/// Replaces the fractions, and the slopes if there are any, of the orbits that converged.
+struct ConvergedJob {
+  KernelOutput data;
+  float* fraction;
+  int size;
+  double converge;
+  bool has_slopes;
+  double unit;        ///< as in a SlopeJob
+  double stretch[4];  ///< likewise
+};
+
 /// Takes a named formula's orbits from a smaller radius on to the bailout, and smooths their
 /// counts.
 struct FarStepsJob {
@@ -218,6 +238,9 @@ struct KernelTable {
   void (*program)(const ProgramJob&);
   /// Finds the statistics alone, given `out.count`.
   void (*last_steps)(const ProgramJob&);
+  /// Runs the job's legs.
+  void (*direct_legs)(const ProgramJob&);
+  void (*finish_converged)(const ConvergedJob&);
   /// Runs a stage as its StageFunction would.
   unsigned (*interpret)(const Instruction* begin, const Instruction* end, double* registers,
                         int size, std::uint8_t* marks);

@@ -19,6 +19,7 @@
 #include "base/big_float.hpp"
 #include "sample/prepare.hpp"
 #include "scene/bounds.hpp"
+#include "scene/fractal.hpp"
 #include "scene/stretch.hpp"
 
 namespace esc {
@@ -145,8 +146,7 @@ Stretch rounded(double factor, double angle) {
 }
 
 bool is_conformal(const Fractal& fractal) {
-  const Dynamics dynamics = analyse(fractal.formulas, fractal.power, fractal.start,
-                                    fractal.julia.has_value(), fractal.params);
+  const Dynamics dynamics = dynamics_of(fractal);
   const auto is_holomorphic = [](const Expression& step) { return step.root().is_holomorphic; };
   return is_holomorphic(dynamics.start) && std::ranges::all_of(dynamics.steps, is_holomorphic);
 }

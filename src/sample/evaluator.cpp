@@ -9,6 +9,7 @@
 #include "deep/reference_reuse.hpp"
 #include "deep/references.hpp"
 #include "kernel/dispatch.hpp"
+#include "sample/cycle_pass.hpp"
 #include "sample/kernel_scratch.hpp"
 
 namespace esc {
@@ -34,15 +35,20 @@ bool is_sound(const EscapeBuffer& samples, const Job& job) {
 
 }  // namespace
 
-Evaluator::Evaluator(SamplePlan plan, Isa isa, std::shared_ptr<const References> references)
+Evaluator::Evaluator(SamplePlan plan, Isa isa, std::shared_ptr<const References> references,
+                     std::shared_ptr<const References> for_cycles)
     : plan_(std::move(plan)),
       isa_(resolve_isa(isa)),
       kernels_(kernels_for(isa)),
       references_(std::move(references)) {
-  if (!plan_.has_tuned_kernel()) first_pass_.emplace(plan_, false, isa_);
-  if (plan_.has_second_pass()) second_pass_.emplace(plan_, true, isa_);
+  if (!plan_.has_tuned_kernel()) first_pass_.emplace(plan_, plan_.compiler_options(false), isa_);
+  if (plan_.has_second_pass()) second_pass_.emplace(plan_, plan_.compiler_options(true), isa_);
   ESCAPADE_CHECK(plan_.numbers.precision != Precision::deep ||
                  (references_ && references_->serve(plan_.max_iter)));
+  if (plan_.finds_cycles && plan_.tracking.attractor) {
+    if (references_ && references_->general() != nullptr) for_cycles = references_;
+    cycle_pass_ = std::make_shared<CyclePass>(plan_, isa_, std::move(for_cycles));
+  }
   if (plan_.numbers.precision != Precision::deep) return;
   origin_ = offset_from(references_->view(), plan_.frame.center);
   if (references_->general() != nullptr) general_pass_.emplace(plan_, *references_, isa_);
@@ -84,9 +90,14 @@ void Evaluator::evaluate(Points& points, EscapeBuffer& out, const Control& contr
                 .shortcuts = plan_.shortcuts,
                 .out = scratch.output_to(out),
                 .scratch = scratch.columns.data(),
-                .cancel = control.cancel != nullptr ? control.cancel : &kNeverCancelled};
+                .cancel = control.cancel != nullptr ? control.cancel : &kNeverCancelled,
+                .converge = plan_.converge};
   const auto [family, power] = plan_.dynamics.polynomial.value_or(Polynomial{});
   const FlushSubnormals flush;
+  if (plan_.tracking.attractor || plan_.converge > 0) {
+    for (float* channel : {job.out.period, job.out.attractor_x, job.out.attractor_y})
+      std::fill_n(channel, job.size, 0.0F);
+  }
   if (job.max_iter < job.first_count) {
     std::fill_n(out.count.data(), out.size, kUnresolved);
   } else if (precision == Precision::deep && general_pass_) {
@@ -97,8 +108,8 @@ void Evaluator::evaluate(Points& points, EscapeBuffer& out, const Control& contr
     run_direct(job, precision, spacing);
   }
   control.check();
+  const auto [xx, xy, yx, yy] = plan_.frame.stretch;
   if (plan_.tracking.derivative) {
-    const auto [xx, xy, yx, yy] = plan_.frame.stretch;
     kernels_.find_slopes({job.out,
                           job.size,
                           derivative_axes(plan_.dynamics),
@@ -112,6 +123,21 @@ void Evaluator::evaluate(Points& points, EscapeBuffer& out, const Control& contr
   } else {
     smooth(job, out.fraction.data());
   }
+  if (plan_.converge > 0) {
+    kernels_.finish_converged({job.out,
+                               out.fraction.data(),
+                               job.size,
+                               plan_.converge,
+                               plan_.tracking.derivative,
+                               plan_.tangent_unit(precision),
+                               {xx, xy, yx, yy}});
+  }
+  if (cycle_pass_) {
+    DirectJob whole = direct_job(job, spacing);
+    whole.x = points.x.data();
+    whole.y = points.y.data();
+    cycle_pass_->run(whole, precision == Precision::deep, spacing, control);
+  }
   ESCAPADE_CHECK(is_sound(out, job));
 }
 
@@ -121,10 +147,11 @@ std::vector<std::array<double, 4>> Evaluator::jacobians(Points& points,
   EscapeBuffer samples(points.size, plan_.tracking);
   evaluate(points, samples, control);
   const double* derivatives = KernelScratch::of_this_thread().derivatives.data();
+  const float* period = KernelScratch::of_this_thread().output_to(samples).period;
   const bool has_both = derivative_axes(plan_.dynamics) == 2;
   std::vector<std::array<double, 4>> result;
   for (int k = 0; k < points.size; ++k) {
-    if (samples.count[k] < 0) continue;
+    if (samples.count[k] < 0 || (plan_.converge > 0 && period[k] > 0)) continue;
     const auto at = [&](int column) { return derivatives[column * kScratchStride + k]; };
     result.push_back({at(2), has_both ? at(4) : -at(3), at(3), has_both ? at(5) : at(2)});
   }
@@ -145,14 +172,18 @@ void Evaluator::run_deep(const Job& job) const {
   if (statistic != Statistic::none && !*job.cancel) run(false, statistic, true);
 }
 
-void Evaluator::run_direct(const Job& job, Precision precision, double spacing) const {
+DirectJob Evaluator::direct_job(const Job& job, double spacing) const {
   const double scale = pow2(job.exponent);
   // Far enough below the samples' spacing that hardly one is this near to a cycle and not drawn in.
   const double tolerance =
       std::min(spacing * scale * plan_.numbers.worst_contraction * 0x1p-10, 0x1p-20);
-  const DirectJob direct{job,      plan_.center.real(), plan_.center.imag(),
-                         scale,    plan_.julia.real(),  plan_.julia.imag(),
-                         tolerance};
+  return {job,      plan_.center.real(), plan_.center.imag(),
+          scale,    plan_.julia.real(),  plan_.julia.imag(),
+          tolerance};
+}
+
+void Evaluator::run_direct(const Job& job, Precision precision, double spacing) const {
+  const DirectJob direct = direct_job(job, spacing);
   if (first_pass_) {
     first_pass_->run(plan_, kernels_, direct);
   } else {

@@ -16,12 +16,15 @@
 
 namespace esc {
 
+class CyclePass;
+
 /// It decides nothing and never changes. prepare.hpp makes one for a scene.
 class Evaluator {
  public:
   /// A deep plan needs references that serve its limit. Throws InputError for formulas that are too
   /// large to compile.
-  Evaluator(SamplePlan plan, Isa isa, std::shared_ptr<const References> references);
+  Evaluator(SamplePlan plan, Isa isa, std::shared_ptr<const References> references,
+ std::shared_ptr<const References> for_cycles = nullptr);
 
   /// Thread-safe. A point's result depends on the point and on the spacing, not on the other
   /// points. `out` must have room for them, and the plan's channels. Throws Cancelled.
@@ -45,6 +48,7 @@ class Evaluator {
   [[nodiscard]] const Points& from_reference(const Points& points) const;
   void run_deep(const Job& job) const;
   void run_direct(const Job& job, Precision precision, double spacing) const;
+  [[nodiscard]] DirectJob direct_job(const Job& job, double spacing) const;
   void smooth(const Job& job, float* fraction) const;
 
   SamplePlan plan_;
@@ -55,6 +59,7 @@ class Evaluator {
   std::optional<ProgramPass> first_pass_;  ///< unless a tuned kernel serves
   std::optional<ProgramPass> second_pass_;
   std::optional<GeneralPass> general_pass_;  ///< for deep points, unless a tuned kernel serves
+  std::shared_ptr<const CyclePass> cycle_pass_;  ///< if inside points are to get their cycles
 };
 
 }  // namespace esc

@@ -2,9 +2,12 @@
 
 #include <algorithm>
 
+#include "deep/general/approaches.hpp"
+#include "deep/general/convergence.hpp"
 #include "deep/general/general_references.hpp"
 #include "deep/general/precise_point.hpp"
 #include "formula/escape_proof.hpp"
+#include "kernel/legs.hpp"
 #include "sample/aligned_array.hpp"
 
 namespace esc {
@@ -42,7 +45,10 @@ GeneralPass::GeneralPass(const SamplePlan& plan, const References& references, I
       references_(*references.general()),
       full_(references_.formula, plan.tracking.derivative, isa),
       isa_(isa) {
-  for (const GeneralOrbit& orbit : references_.orbits) orbits_.push_back(orbit.view());
+  for (const GeneralOrbit& orbit : references_.orbits) {
+    orbits_.push_back(orbit.view());
+    if (plan.converge > 0) convergence_.push_back(convergence_along(orbit, plan.converge));
+  }
   for (const DeepStep& step : references_.formula.steps) {
     plain_numbers_.push_back(step.plain_numbers);
     all_numbers_.push_back(step.all_numbers);
@@ -74,21 +80,38 @@ GeneralJob GeneralPass::job_for(const SamplePlan& plan, const Compiled& compiled
           references_.tolerance,
           spacing,
           tolerated_shift(plan) * spacing / job.pixel,
-          !references_.formula.is_checked &&
+          !references_.formula.is_checked && job.converge == 0 && job.legs == nullptr &&
               escape_is_final(plan.dynamics, job.bailout, 0, std::abs(c_) + largest_dc(job)),
           &compiled == &full_ && plan.tracking.derivative,
           plan.may_overflow(),
           Statistic::none,
           nullptr,
           registers_of_this_thread(program.registers),
-          program.registers};
+          program.registers,
+          convergence_.data()};
 }
 
-const GeneralPass::Compiled& GeneralPass::counting(const SamplePlan& plan) const {
-  if (!plan.tracking.derivative) return full_;
-  std::call_once(counting_is_compiled_,
-                 [&] { counting_.emplace(references_.formula, false, isa_); });
-  return counting_.value();
+const GeneralPass::Compiled& GeneralPass::program(const SamplePlan& plan, bool derivative) const {
+  if (derivative == plan.tracking.derivative) return full_;
+  std::call_once(other_is_compiled_,
+                 [&] { other_.emplace(references_.formula, derivative, isa_); });
+  return other_.value();
+}
+
+void GeneralPass::run_legs(const SamplePlan& plan, const KernelTable& kernels, const Job& job,
+                           double spacing) const {
+  std::call_once(approaches_are_found_, [&] {
+    for (const GeneralOrbit& orbit : references_.orbits)
+      approaches_.push_back(nearest_approaches(orbit, references_.formula.is_checked));
+  });
+  std::vector<GeneralOrbitView> orbits = orbits_;
+  for (std::size_t k = 0; k < orbits.size(); ++k)
+    orbits[k].nearest_approach = approaches_[k].data();
+  GeneralJob whole = job_for(plan, program(plan, job.legs->settling_window == 0), job, spacing);
+  whole.orbits = orbits.data();
+  // A leg's errors fade, as its cycle attracts.
+  whole.loss_ratio = 0x1p300;
+  kernels.general_perturbation(whole);
 }
 
 bool GeneralPass::counts_first(const SamplePlan& plan) const {
@@ -113,7 +136,7 @@ void GeneralPass::run(const SamplePlan& plan, const KernelTable& kernels, const 
   const double* count = job.out.count;
   const bool has_two_passes = counts_first(plan);
   kernels.general_perturbation(
-      job_for(plan, has_two_passes ? counting(plan) : full_, job, spacing));
+      job_for(plan, has_two_passes ? program(plan, false) : full_, job, spacing));
   control.check();
   GeneralJob whole = job_for(plan, full_, job, spacing);
   if (has_two_passes) {

@@ -17,6 +17,9 @@ struct KernelScratch {
 
   /// Where a kernel writes: into `buffer`, or here for what is needed only to smooth the counts.
   [[nodiscard]] KernelOutput output_to(EscapeBuffer& buffer) {
+    const auto or_spare = [](AlignedArray<float>& channel, AlignedArray<float>& spare) {
+      return channel.data() != nullptr ? channel.data() : spare.data();
+    };
     return {buffer.count.data(),
             norm.data(),
             norm_before.data(),
@@ -26,10 +29,11 @@ struct KernelScratch {
             buffer.statistic_before.data(),
             z_x.data(),
             z_y.data(),
-            derivatives.data()};
+            derivatives.data(), or_spare(buffer.period, period), or_spare(buffer.attractor_x, attractor), or_spare(buffer.attractor_y, attractor)};
   }
 
   AlignedArray<double> norm, norm_before, z_x, z_y;
+  AlignedArray<float> period, attractor;  ///< for a buffer that lacks these channels
   AlignedArray<double> derivatives{6 * kScratchStride};
   AlignedArray<double> columns{kScratchSize};
 };

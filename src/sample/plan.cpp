@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "kernel/jobs.hpp"
+#include "scene/fractal.hpp"
 
 namespace esc {
 
@@ -13,6 +14,7 @@ Tracking tracking_for(const Scene& scene) {
                         scene.image.field == Field::distance;
   if (scene.color.coloring == Coloring::stripe) tracking.statistic = Statistic::stripe;
   if (scene.color.coloring == Coloring::trap) tracking.statistic = Statistic::trap;
+  tracking.attractor = tolerance_of(scene.fractal) > 0 || scene.color.interior != Interior::flat;
   return tracking;
 }
 
@@ -21,13 +23,14 @@ SamplePlan plan_sampling(const Scene& scene) {
   SamplePlan plan;
   plan.frame = frame_of(scene);
   plan.aa = scene.image.aa;
-  plan.dynamics = analyse(fractal.formulas, fractal.power, fractal.start, fractal.julia.has_value(),
-                          fractal.params);
+  plan.dynamics = dynamics_of(fractal);
   plan.center = to_complex(plan.frame.center);
   plan.julia = to_complex(fractal.julia.value_or(DecimalComplex{}));
   plan.tracking = tracking_for(scene);
   plan.bailout = fractal.bailout.value_or(plan.dynamics.default_bailout);
   plan.runs_to_overflow = std::isinf(plan.bailout) && plan.tracking.statistic == Statistic::none;
+  plan.converge = tolerance_of(fractal);
+  plan.finds_cycles = scene.color.interior != Interior::flat && !plan.dynamics.depends_on(kN);
   plan.shortcuts = scene.shortcuts;
   plan.numbers = plan_precision(scene, plan.frame, plan.dynamics);
   plan.max_iter = fractal.max_iter.value_or(0);
@@ -63,6 +66,7 @@ bool SamplePlan::has_tuned_kernel() const {
 
 bool SamplePlan::has_second_pass() const {
   if (has_tuned_kernel()) return tracking.statistic != Statistic::none;
+  if (converge > 0) return false;
   // Taking all steps twice pays only where the statistic costs more than a step.
   constexpr int kNodesAsDearAsAStripe = 10;
   int nodes = 0;
@@ -75,11 +79,13 @@ CompilerOptions SamplePlan::compiler_options(bool second_pass) const {
   // Brings the square of any finite z within range.
   const double test_scale = working_bailout(Precision::f64) <= kLargestModulus ? 1 : 0x1p-600;
   const bool has_statistic = second_pass == has_second_pass();
+  const int memory = tracking.derivative ? kWholeMemory : kPlainMemory;
   return {.tracking = {tracking.derivative && !second_pass,
                        has_statistic ? tracking.statistic : Statistic::none},
-          .keeps_previous = may_overflow() && !second_pass,
+          .keeps_previous = (may_overflow() || converge > 0) && !second_pass,
           .test_scale = test_scale,
-          .knows_counts = second_pass};
+          .knows_counts = second_pass,
+          .spare_registers = converge > 0 ? memory : 0};
 }
 
 }  // namespace esc

@@ -26,6 +26,9 @@ struct SamplePlan {
   double bailout = 2;
   /// With no bailout, a count is that of the step at which doubles overflow, so they must take it.
   bool runs_to_overflow = false;
+  double converge = 0;  ///< as in a Job
+  /// Whether inside points are to get their cycles, provided that `tracking` has room for them.
+  bool finds_cycles = false;
   bool shortcuts = true;
   PrecisionPlan numbers;
   std::int64_t max_iter = 0;

@@ -8,6 +8,7 @@
 
 #include "deep/orbit_endings.hpp"
 #include "deep/tuned/skip_tree.hpp"
+#include "sample/convergence_hint.hpp"
 #include "sample/iteration_limit.hpp"
 #include "sample/probe.hpp"
 
@@ -63,10 +64,21 @@ class Preparation {
     if (!scene_.fractal.max_iter) plan_.max_iter = choose_limit();
     provide_references(plan_.max_iter);
     plan_.numbers.precision = choose_precision();
-    return std::make_shared<Evaluator>(std::move(plan_), isa_, std::move(references_));
+    suggest_converge(scene_, plan_, isa_, control_);
+    auto for_cycles = references_for_cycles();
+    return std::make_shared<Evaluator>(std::move(plan_), isa_, std::move(references_),
+                                       std::move(for_cycles));
   }
 
  private:
+  /// Only the general kernel finds deep cycles, and it can't follow the tuned one's references.
+  std::shared_ptr<const References> references_for_cycles() {
+    if (!is_deep() || !plan_.finds_cycles || !plan_.dynamics.polynomial) return nullptr;
+    DeepView view = deep_view_of(scene_, plan_);
+    view.dynamics.polynomial.reset();
+    return cache_.companion().obtain(view, plan_.max_iter, control_);
+  }
+
   [[nodiscard]] bool is_deep() const { return plan_.numbers.precision == Precision::deep; }
 
   void provide_references(std::int64_t max_iter) {
@@ -97,6 +109,8 @@ class Preparation {
       search.most = has_calls(plan_.dynamics) ? 1 << 20 : 1 << 24;
     } else if (!probes_deep && !plan_.dynamics.polynomial) {
       search = plan_.dynamics.degree > 0 ? LimitSearch{512, 1 << 18} : LimitSearch{128, 1 << 12};
+      // Orbits converge ever more slowly towards the edge of a bulb.
+      if (plan_.converge > 0) search = {512, has_calls(plan_.dynamics) ? 1 << 14 : 1 << 18};
       patience = std::min<std::int64_t>(search.most, 1 << 16);
     }
     Points probe;

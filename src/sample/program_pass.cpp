@@ -35,16 +35,16 @@ Dynamics dynamics_to_compile(const SamplePlan& plan) {
 
 }  // namespace
 
-ProgramPass::ProgramPass(const SamplePlan& plan, bool second_pass, Isa isa)
-    : options_(plan.compiler_options(second_pass)),
+ProgramPass::ProgramPass(const SamplePlan& plan, const CompilerOptions& options, Isa isa)
+    : options_(options),
       program_(compile(dynamics_to_compile(plan), options_)),
       machine_code_(program_, isa) {}
 
 void ProgramPass::run(const SamplePlan& plan, const KernelTable& kernels,
                       const DirectJob& job) const {
   const Statistic statistic = options_.tracking.statistic;
-  const bool may_test_late =
-      !options_.knows_counts && statistic == Statistic::none && plan.dynamics.degree > 0;
+  const bool may_test_late = !options_.knows_counts && statistic == Statistic::none &&
+                             plan.dynamics.degree > 0 && job.converge == 0;
   const ProgramJob whole{job,
                          program_.code.data(),
                          machine_code_.stages().data(),
@@ -58,6 +58,7 @@ void ProgramPass::run(const SamplePlan& plan, const KernelTable& kernels,
                          plan.tangent_unit(Precision::f64),
                          plan.may_overflow(),
                          may_test_late && escape_is_final(plan.dynamics, job)};
+  if (job.legs != nullptr) return kernels.direct_legs(whole);
   (options_.knows_counts ? kernels.last_steps : kernels.program)(whole);
 }
 

@@ -10,7 +10,7 @@ namespace esc {
 class ProgramPass {
  public:
   /// Throws InputError for formulas that are too large to compile.
-  ProgramPass(const SamplePlan& plan, bool second_pass, Isa isa);
+  ProgramPass(const SamplePlan& plan, const CompilerOptions& options, Isa isa);
 
   /// `plan` is the one that it was made for.
   void run(const SamplePlan& plan, const KernelTable& kernels, const DirectJob& job) const;

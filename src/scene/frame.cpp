@@ -19,7 +19,10 @@ struct Home {
 
 Home home_of(const Fractal& fractal) {
   const std::string& name = fractal.formulas.front();
-  if (fractal.julia) return {{}, 3.6, 2.8};
+  if (name == "magnet" && fractal.julia) return {{"1", "0"}, 12, 9};
+  if (name == "magnet") return {{"1.3", "0"}, 6, 5.4};
+  if (name == "nova" && !fractal.julia) return {{"-0.35", "0"}, 2.4, 2};
+  if (name == "newton" || fractal.julia) return {{}, 3.6, 2.8};
   if (fractal.formulas.size() == 1 && fractal.power == 2) {
     if (name == "mandelbrot") return {{"-0.75", "0"}, 3.0, 2.5};
     if (name == "burning-ship") return {{"-0.45", "-0.55"}, 3.6, 2.8};

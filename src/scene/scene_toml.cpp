@@ -15,6 +15,7 @@ namespace esc {
 namespace {
 
 constexpr std::int64_t kVersion = 4;
+constexpr std::string_view kNamesOfVersion4 = "newton nova magnet";
 constexpr std::string_view kParamTable = "fractal.param.";
 
 /// The oldest that can say the scene, so that earlier releases open it, and stored work keeps its
@@ -26,6 +27,7 @@ std::int64_t version_for(const Scene& scene) {
   }
   for (const std::string& formula : scene.fractal.formulas) {
     if (is_one_of(formula, "celtic buffalo perpendicular phoenix")) version = std::max(version, 3);
+    if (is_one_of(formula, kNamesOfVersion4)) version = std::max(version, 4);
   }
   return version;
 }
@@ -38,10 +40,11 @@ std::string toml_value(const SettingInfo& info, const std::string& value) {
   return text && !info.value.empty() ? toml_string(value) : value;
 }
 
-void check_version(const std::vector<TomlEntry>& entries, const std::string& file) {
+/// A file with none, as one written by hand, has the newest.
+std::int64_t read_version(const std::vector<TomlEntry>& entries, const std::string& file) {
   const TomlEntry* entry = find_entry(entries, "version");
-  if (entry == nullptr) return;  // as in a file written by hand
-  at_line(file, entry->line, [&] {
+  if (entry == nullptr) return kVersion;
+  return at_line(file, entry->line, [&] {
     const std::int64_t version = for_setting(
         "version", [&] { return parse_integer(join(entry->values, ","), 1, kMaxIterations); });
     if (version > kVersion) {
@@ -50,6 +53,7 @@ void check_version(const std::vector<TomlEntry>& entries, const std::string& fil
           "Escapade to open it",
           version, kVersion);
     }
+    return version;
   });
 }
 
@@ -141,7 +145,7 @@ std::string to_toml(const Scene& scene) {
 Scene read_scene_toml(const std::vector<TomlEntry>& entries, const SceneSource& source) {
   const std::string& file = source.name;
   if (entries.empty()) refuse("{} holds no scene; --save-scene writes an example", file);
-  check_version(entries, file);
+  const std::int64_t version = read_version(entries, file);
   Settings settings;
   std::map<std::string, std::size_t, std::less<>> lines;
   for (const TomlEntry& entry : entries) {
@@ -152,7 +156,12 @@ Scene read_scene_toml(const std::vector<TomlEntry>& entries, const SceneSource& 
       continue;
     }
     if (key == "formula" && !entry.values.empty()) {
-      for (const std::string& formula : entry.values) settings.emplace_back(key, formula);
+      for (const std::string& formula : entry.values) {
+        const bool is_constant =
+            version < 4 && is_one_of(lower(formula), kNamesOfVersion4) &&
+            find_entry(entries, std::string(kParamTable) + lower(formula)) != nullptr;
+        settings.emplace_back(key, is_constant ? "(" + formula + ")" : formula);
+      }
     } else {
       // Long values may be multi-line strings. The readers of numbers judge a line break
       // themselves.

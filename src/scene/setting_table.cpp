@@ -10,6 +10,7 @@
 #include "formula/notation.hpp"
 #include "formula/parser.hpp"
 #include "scene/bounds.hpp"
+#include "scene/fractal.hpp"
 #include "scene/palettes.hpp"
 #include "scene/param_setting.hpp"
 #include "scene/setting_error.hpp"
@@ -63,6 +64,7 @@ Names print_optional(const std::optional<std::string>& value) {
 }
 
 void read_formulas(Scene& scene, Value /*last*/, Context context) {
+  const double usual_power = usual_power_of(scene.fractal);
   Names& formulas = scene.fractal.formulas;
   formulas.clear();
   for (const auto& [key, value] : context.settings) {
@@ -71,7 +73,8 @@ void read_formulas(Scene& scene, Value /*last*/, Context context) {
     if (name == "julia") refuse("a Julia set is chosen by its constant, as in --julia -0.8,0.156");
     formulas.emplace_back(is_built_in(name) ? name : plain_formula(value));
   }
-  if (!has_built_in_formula(scene.fractal)) scene.fractal.power = Fractal().power;
+  if (!has_built_in_formula(scene.fractal) || scene.fractal.power == usual_power)
+    scene.fractal.power = usual_power_of(scene.fractal);
 }
 
 void read_params(Scene& scene, Value /*last*/, Context context) {
@@ -178,7 +181,8 @@ void add_fractal_settings(std::vector<Setting>& table) {
         read_formulas,
         [](const Scene& s) { return s.fractal.formulas; },
         formula_names},
-       {{"power", "fractal", "P", "exponent of the named formulas, any real number (default 2)"},
+       {{"power", "fractal", "P",
+         "exponent of the named formulas, any real number (default 2; 3 for newton and nova)"},
         [](Scene& s, Value v, Context) { s.fractal.power = parse_real(v); },
         [](const Scene& s) { return print_real(s.fractal.power); }},
        {{"param", "fractal", "NAME=VALUE",

@@ -66,6 +66,10 @@ void check_fractal(const Fractal& fractal) {
   require_range("power", fractal.power, -kMaxPower, kMaxPower);
   require(fractal.power == Fractal().power || has_built_in_formula(fractal), "power",
           fmt::format("it applies to {}; in an expression, write z^3", list_of_named_formulas()));
+  const auto is_newtons = [](const std::string& name) { return is_one_of(name, "newton nova"); };
+  require((fractal.power != 0 && fractal.power != 1) ||
+              std::ranges::none_of(fractal.formulas, is_newtons),
+          "power", "newton and nova seek the roots of z^P = 1, so P can't be 0 or 1; try 3");
   check_point("julia", fractal.julia);
   if (!fractal.start.empty()) {
     for_setting("start", [&] { parse_expression(fractal.start, fractal.params); });
@@ -73,6 +77,9 @@ void check_fractal(const Fractal& fractal) {
   const std::int64_t limit = fractal.max_iter.value_or(0);
   require(limit >= 0 && limit <= kMaxIterations, "max-iter", "it must be from 0 to 2^53");
   require(fractal.bailout.value_or(1) > 0, "bailout", "it must be a positive radius, or inf");
+  const double tolerance = fractal.converge.value_or(0);
+  require(tolerance >= 0 && tolerance < 1, "converge",
+          "it must be a small positive distance, below 1, such as 1e-6; or none");
 }
 
 void check_view(const View& view) {

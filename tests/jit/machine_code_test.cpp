@@ -69,7 +69,10 @@ TEST_CASE("machine code gives the interpreter's bits, for any formulas and setti
       const Scene scene = scene_with(settings);
       const auto evaluator = prepare_evaluator(scene, isa, {});
       // Otherwise code that fails its own check would be compared as interpreted.
-      CHECK(ProgramPass(evaluator->plan(), false, isa).machine_code().obstacle().empty());
+      CHECK(ProgramPass(evaluator->plan(), evaluator->plan().compiler_options(false), isa)
+                .machine_code()
+                .obstacle()
+                .empty());
       const std::vector<Sample> samples = samples_of(*evaluator, 300);
       CHECK(differences(samples, interpreted_samples(scene, isa, 300)) == 0);
       escaped += static_cast<int>(

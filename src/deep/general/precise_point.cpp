@@ -1,8 +1,11 @@
 #include "deep/general/precise_point.hpp"
 
 #include <algorithm>
+#include <array>
+#include <cfloat>
 #include <cmath>
 #include <complex>
+#include <utility>
 
 #include "deep/general/precise_orbit.hpp"
 
@@ -47,7 +50,11 @@ class PrecisePoint {
       orbit_.take_step();
       round();
       if (has_escaped()) return record(n);
-      if (job_.shortcuts && !job_.uses_n && has_returned(n)) {
+      if (job_.converge > 0 && n > job_.first_count && has_converged())
+        return record_converged(n - 1);
+      // An orbit at rest has converged by the next step.
+      const bool is_at_rest = memory_[kLastStep] < job_.converge * job_.converge;
+      if (job_.shortcuts && !job_.uses_n && !is_at_rest && has_returned(n)) {
         job_.out.count[point_] = kInterior;
         return;
       }
@@ -83,6 +90,40 @@ class PrecisePoint {
     const double size = std::abs(now_.z);
     if (!std::isfinite(size)) return true;
     return size > 0.99 * job_.bailout && orbit_.z().excess_over(job_.bailout).mantissa > 0;
+  }
+
+  /// As in kernel/generic/convergence.hpp, but no step is too short to be measured.
+  bool has_converged() {
+    moved_.assign(orbit_.z());
+    moved_.subtract(orbit_.previous());
+    const WidePoint exact = moved_.value();
+    const FloatExp length = exact.x * exact.x + exact.y * exact.y;
+    if (memory_[kLastStep] < job_.converge * job_.converge && !(last_step_ < length)) return true;
+    last_step_ = length;
+    memory_[kStepBefore] = std::exchange(memory_[kLastStep], length.to_double());
+    const Complex move(exact.x.to_double(), exact.y.to_double());
+    const bool is_directed = std::norm(move) > std::norm(now_.z) * kLeastDirectedStep + kLeastNorm;
+    const std::array moves{now_.along_x - before_.along_x, now_.along_y - before_.along_y};
+    for (int axis = 0; axis < 2; ++axis) {
+      memory_.at(kGradientBefore + axis) = memory_.at(kLastGradient + axis);
+      if (is_directed) memory_.at(kLastGradient + axis) = (moves.at(axis) / move).real();
+    }
+    const double speed =
+        (std::norm(now_.along_x) + std::norm(now_.along_y)) / 2 / (1 + std::norm(now_.z));
+    memory_[kSteepness] += speed * speed;
+    return false;
+  }
+
+  void record_converged(std::int64_t n) const {
+    record(n);
+    const KernelOutput& out = job_.out;
+    out.norm[point_] = memory_[kLastStep];
+    out.norm_before[point_] = memory_[kStepBefore];
+    out.period[point_] = 1;
+    out.attractor_x[point_] = static_cast<float>(now_.z.real());
+    out.attractor_y[point_] = static_cast<float>(now_.z.imag());
+    for (int row = kPlainMemory; job_.derivative && row < kWholeMemory; ++row)
+      out.derivatives[(row - kPlainMemory) * kScratchStride + point_] = memory_.at(row);
   }
 
   /// Brent's method, within the digits that the steps keep.
@@ -135,6 +176,8 @@ class PrecisePoint {
   std::int64_t saved_at_ = 0;
   Rounded now_, before_;
   double statistic_, statistic_before_ = 0;
+  std::array<double, kWholeMemory> memory_{DBL_MAX, DBL_MAX};
+  FloatExp last_step_;
 };
 
 }  // namespace

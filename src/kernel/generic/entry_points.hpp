@@ -12,6 +12,8 @@ void polynomial_f32(const PolynomialJob& job);
 void polynomial_f64(const PolynomialJob& job);
 void program(const ProgramJob& job);
 void last_steps(const ProgramJob& job);
+void direct_legs(const ProgramJob& job);
+void finish_converged(const ConvergedJob& job);
 unsigned interpret(const Instruction* begin, const Instruction* end, double* registers, int size,
                    std::uint8_t* marks);
 void perturbation(const PerturbationJob& job);

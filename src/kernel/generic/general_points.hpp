@@ -12,6 +12,16 @@ constexpr int kMostSweepPoints = 8192;
 /// With four vectors, of two levels each.
 constexpr int kMostColumns = 3 * 8 + kAllScalars;
 
+/// Points that may converge, and legs, have more columns, so fewer fit.
+inline int most_sweep_points(const GeneralJob& job) {
+  return job.converge > 0 || job.legs != nullptr ? kMostSweepPoints / 2 : kMostSweepPoints;
+}
+
+/// The move of the pixel that tangents follow. Those of legs are by z alone.
+ESCAPADE_INLINE double tangent_pixel(const GeneralJob& job) {
+  return job.legs != nullptr ? 0 : job.pixel;
+}
+
 /// Points in columns: three for each complex number of the DeepLayout, which are always Wide, and
 /// then the scalars.
 struct PointSet {
@@ -108,7 +118,8 @@ struct GeneralSweep {
   [[nodiscard]] ESCAPADE_INLINE int error_number() const { return number_of(layout.vectors - 1); }
   /// One pixel along the real or the imaginary axis.
   [[nodiscard]] ESCAPADE_INLINE Complexes pixel(int axis) const {
-    return {Doubles(axis == 0 ? job.pixel : 0), Doubles(axis == 0 ? 0 : job.pixel)};
+    const double length = tangent_pixel(job);
+    return {Doubles(axis == 0 ? length : 0), Doubles(axis == 0 ? 0 : length)};
   }
 
   [[nodiscard]] ESCAPADE_INLINE const double* row(int k) const {
@@ -154,6 +165,11 @@ struct GeneralSweep {
     for_each_lane(lanes, [&](int lane) { job.out.count[point_at(points, at + lane)] = count; });
   }
 
+  /// Whether points that are caught in a cycle may be dropped.
+  [[nodiscard]] ESCAPADE_INLINE bool drops_cycles() const {
+    return job.shortcuts && job.legs == nullptr;
+  }
+
   const GeneralJob job;
   const DeepLayout layout;
   const double dc_exponent;
@@ -164,17 +180,20 @@ struct GeneralSweep {
   PointSet checkpoints;  ///< numbered by the points' places among those that sweep together
   const GeneralOrbitView* orbit = nullptr;  ///< null while points take direct steps
   int phase = 0;
+  Convergence convergence{__builtin_inf(), 0};  ///< along the orbit
   double rebasing_gain = 1;
 
  private:
   static PointSet first_set(const GeneralJob& job) {
     constexpr int kSets = 5;
-    constexpr int kLongestColumn = kMostSweepPoints + kPadding + 8;
+    const int stride = most_sweep_points(job) + kPadding + 8;
     const int first_scalar = 3 * job.layout.vectors * job.layout.levels;
-    const int columns =
-        first_scalar + (job.statistic == Statistic::none ? kBasicScalars : kAllScalars);
-    static_assert(std::size_t{kSets} * kMostColumns * kLongestColumn <= kScratchSize);
-    return {job.scratch, kLongestColumn, columns, first_scalar};
+    int scalars = job.statistic == Statistic::none ? kBasicScalars : kStatisticScalars;
+    if (job.converge > 0) scalars = job.derivative ? kAllScalars : int{kFirstMemory} + kPlainMemory;
+    if (job.legs != nullptr) scalars = kAllScalars;
+    static_assert(std::size_t{kSets} * kMostColumns * (kMostSweepPoints / 2 + kPadding + 8) <= kScratchSize);
+    static_assert(std::size_t{kSets} * (kMostColumns - kWholeMemory) * (kMostSweepPoints + kPadding + 8) <= kScratchSize);
+    return {job.scratch, stride, first_scalar + scalars, first_scalar};
   }
 };
 

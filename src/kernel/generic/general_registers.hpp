@@ -39,7 +39,7 @@ class BlockRegisters {
 
   void set_pixel(const GeneralJob& job, double magnification) const {
     set_uniform(kPixelRegister,
-                broadcast({job.pixel, static_cast<double>(job.exponent) + magnification}), kBlock);
+                broadcast({tangent_pixel(job), static_cast<double>(job.exponent) + magnification}), kBlock);
   }
 
   [[nodiscard]] ESCAPADE_INLINE const WideRegisters& file() const { return file_; }

@@ -46,12 +46,13 @@ class Retirement {
     const Wide dz = points.get(0, at);
     const Wide z = z_ + dz;
     const Doubles size = norm(in_units(z, Doubles(test_exponent_)));
-    if (s_.layout.is_checked) alive &= ~drop_lost(points, at, alive, z);
+    if (s_.layout.is_checked && s_.job.legs == nullptr) alive &= ~drop_lost(points, at, alive, z);
     const unsigned outer = ~bits(size <= Doubles(limit_ * kNearLimit)) & alive;
     if (outer != 0) alive &= ~record_escapes(points, at, outer, size);
     const Doubles count = load(points.scalar(kBaseCount, at)) + Doubles(step_);
     alive &= bits(count < Doubles(static_cast<double>(s_.job.max_iter)));
-    if (is_last_ && s_.orbit != nullptr && s_.job.shortcuts)
+    // The cycle may be a fixed point, which they have yet to converge to.
+    if (is_last_ && s_.orbit != nullptr && s_.drops_cycles() && s_.job.converge == 0)
       alive &= ~drop_attracted(points, at, alive);
 
     unsigned rebasing = 0;
@@ -178,6 +179,7 @@ class Retirement {
     const GeneralJob& job = s_.job;
     const Wide dz = points.get(0, at);
     const unsigned escaped = lanes & beyond_bailout(dz, size);
+    if (job.legs != nullptr) return escaped;
     const Doubles count = load(points.scalar(kBaseCount, at)) + Doubles(step_);
     lanes = escaped & bits(count <= Doubles(static_cast<double>(job.max_iter)));
     int places[kWidth]{};

@@ -1,6 +1,8 @@
 // Takes the general kernel's points through single steps, a block at a time.
 #pragma once
 
+#include "kernel/generic/general_convergence.hpp"
+#include "kernel/generic/general_legs.hpp"
 #include "kernel/generic/general_registers.hpp"
 #include "kernel/generic/general_retire.hpp"
 
@@ -29,7 +31,16 @@ class TestedSteps {
       for (int at = 0; at < fetched; at += kWidth) registers.fetch(work, first + at, at);
       size_ = fetched;
       for (int k = begin; k < end && size_ > 0; ++k) {
-        if (step(registers, k)) retire_marked(k + 1);
+        const bool may_converge = job_.converge > 0 && !s_.is_start(k);
+        if (may_converge) convergence_.before_step(s_, registers_, size_);
+        const bool marked = step(registers, k);
+        if (job_.legs != nullptr) LegWatch(s_, k + 1).look(registers_, 0, size_);
+        if (may_converge && convergence_.after_step(s_, registers_, size_, k)) {
+          for (int at = 0; at < size_; at += kWidth) marks_[at / kWidth] |= convergence_.lanes[at / kWidth];
+          retire_marked(k + 1, convergence_.lanes);
+        } else if (marked) {
+          retire_marked(k + 1, nullptr);
+        }
       }
       const int left = size_;
       for (int at = 0; at < left; at += kWidth) registers.put_back(at, work, kept + at);
@@ -110,8 +121,8 @@ class TestedSteps {
     return run_routine(job_, routine, registers.file().plain, size_, marks_);
   }
 
-  /// Fills each gap with the block's last point.
-  [[gnu::noinline]] void retire_marked(int k) {
+  /// Fills each gap with the block's last point. Those that have `converged` simply go.
+  [[gnu::noinline]] void retire_marked(int k, const std::uint8_t* converged) {
     int batch = (size_ - 1) / kWidth;
     marks_[batch] &= static_cast<std::uint8_t>(first_lanes<Doubles>(size_ - batch * kWidth));
     while (batch >= 0 && marks_[batch] == 0) --batch;
@@ -120,7 +131,8 @@ class TestedSteps {
     for (; batch >= 0; --batch) {
       if (marks_[batch] == 0) continue;
       registers_.put_back(batch * kWidth, batch_, 0);
-      unsigned gone = marks_[batch] & ~retire(batch_, 0, marks_[batch]);
+      const unsigned alive = marks_[batch] & ~(converged != nullptr ? converged[batch] : 0U);
+      unsigned gone = marks_[batch] & ~retire(batch_, 0, alive);
       while (gone != 0) {
         const int lane = 31 - __builtin_clz(gone);
         gone ^= 1U << lane;
@@ -134,6 +146,7 @@ class TestedSteps {
   const Registers registers_;
   double batch_memory_[kMostColumns * 2 * kWidth]{};
   const PointSet batch_;  ///< for one batch, while it is tested
+  ConvergenceTest<IsWide> convergence_;
   int size_ = 0;
   std::uint8_t marks_[kBlock / kWidth]{};
 };

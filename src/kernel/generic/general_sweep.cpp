@@ -32,7 +32,7 @@ class GeneralKernel {
 
   void run() {
     // The points spread over the phases' references, so it takes more to fill the lanes.
-    const int most = job_.phases == 1 ? kMostSweepPoints / 2 : kMostSweepPoints;
+    const int most = job_.phases == 1 ? kMostSweepPoints / 2 : most_sweep_points(job_);
     for (first_ = 0; first_ < job_.size; first_ += most) {
       start(job_.size - first_ < most ? job_.size - first_ : most);
       run_rounds();
@@ -70,10 +70,13 @@ class GeneralKernel {
         store_at(work.scalar(kStatisticNow + 1, at), Doubles(0.0));
         store_at(work.scalar(kWindowStart, at), count - Doubles(kStatisticWindow));
       }
+      if (job_.converge > 0)
+        Memories(work.scalar(kFirstMemory, at), work.stride).start(job_.derivative);
       for_each_lane(present, [&](int lane) { job_.out.count[first_ + at + lane] = kUnresolved; });
       kept.keep(at, present);
     }
     s_.work.size = kept.size;
+    if (job_.legs != nullptr) start_legs(s_);
     if (!has_start) retire_at_node_end(s_, 0, 0);
   }
 
@@ -81,6 +84,7 @@ class GeneralKernel {
   void choose_orbit(int index) {
     s_.orbit = index < job_.orbit_count ? job_.orbits + index : nullptr;
     s_.phase = s_.orbit != nullptr ? s_.orbit->phase : index - job_.orbit_count;
+    if (job_.converge > 0 && s_.orbit != nullptr) s_.convergence = job_.convergence[index];
   }
 
   void run_rounds() {
@@ -95,7 +99,7 @@ class GeneralKernel {
       // spend a third of their time changing references.
       if (round == kShortRounds) s_.rebasing_gain = 16;
       // Where the step depends on n, a repeated z is no cycle.
-      if (job_.shortcuts && !job_.uses_n && round >= checkpoint) {
+      if (s_.drops_cycles() && !job_.uses_n && round >= checkpoint) {
         if (round == checkpoint) save_checkpoints();
         if (round > checkpoint) drop_periodic();
         // A run of direct steps seldom ends with a cycle, so they take the whole window to find it.
@@ -156,7 +160,8 @@ class GeneralKernel {
   /// The same from after its first step, where no dz is below 2^least.
   void advance(const GeneralNode& node, double least) {
     if (s_.work.size == 0) return;
-    const bool some_may_skip = job_.shortcuts && least < node.w_limit - margin_;
+    const bool some_may_skip = job_.shortcuts && least < node.w_limit - margin_ &&
+                               s_.step_at(node.end) <= s_.convergence.skips_until;
     const int skippers = some_may_skip ? mark_skippers(node, least) : 0;
     if (skippers == s_.work.size) return skip(node, 0);
     if (skippers > 0) set_aside();
@@ -284,6 +289,7 @@ class GeneralKernel {
       const Doubles size = w_exponent(work, at);
       auto valid = (size < w_limit) & (magnitude(work.scalar_pair(kRawDc, at)) < dc_limit);
       if (job_.statistic != Statistic::none) valid = valid & before_window(work, at, node.end);
+      if (job_.legs != nullptr) valid = valid & legs_may_skip(s_, node, at);
       lowest = min(lowest, select(valid, nothing, size));
       return valid;
     });
@@ -321,6 +327,8 @@ class GeneralKernel {
       }
       if (s_.layout.is_checked)
         add_skip_error(node, at, w, exponent_of(magnitude(dc)) + Doubles(s_.dc_exponent));
+      if (job_.legs != nullptr)
+        LegWatch(s_, node.end).look(work, at, at + kWidth < work.size ? at + kWidth : work.size);
       kept.keep(at, retire(work, at, first_lanes<Doubles>(work.size - at)));
     }
     s_.work.size = kept.size;

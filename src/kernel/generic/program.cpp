@@ -6,6 +6,7 @@
 // polynomial.cpp. The points that are outside after it take it again, with tests. The results are
 // the same either way, so this is done whenever few points have lately escaped.
 #include "kernel/generic/block.hpp"
+#include "kernel/generic/convergence.hpp"
 #include "kernel/generic/functions.hpp"
 #include "kernel/generic/schedule.hpp"
 
@@ -15,7 +16,7 @@ namespace {
 /// The state of points that wait for a round, with a column for each register.
 struct Queue {
   [[nodiscard]] ESCAPADE_INLINE ColumnPointer<double> operator[](int r) const {
-    ESCAPADE_CHECK(r >= kFirstState && r < kFirstState + kLargestState);
+    ESCAPADE_CHECK(r >= kFirstState && r < kFirstState + kLargestState + kWholeMemory);
     return ColumnPointer<double>(memory + (r - kFirstState) * kScratchStride);
   }
 
@@ -34,6 +35,8 @@ class ProgramKernel {
         // Where the step depends on n, a repeated z is no cycle.
         cycles_(job.shortcuts && !job.uses_n) {
     ESCAPADE_CHECK(job.size <= kMaxPoints);
+    // The memory of steps takes columns from the second queue.
+    ESCAPADE_CHECK(job.converge == 0 || !job.escape_is_final);
   }
 
   void run() {
@@ -79,6 +82,8 @@ class ProgramKernel {
     for (int k = 0; k < size; ++k) index[k] = first + k;
     const bool marked = block_.start(job_.x + first, job_.y + first, size);
     block_.go_to(job_.first_count);
+    for (int at = 0; job_.converge > 0 && at < size; at += kWidth)
+      memories(at).start(block_.has(kTangentX));
     if (marked) record_marked();
   }
 
@@ -99,7 +104,54 @@ class ProgramKernel {
   [[gnu::noinline]] void run_tested(int steps) {
     for (; steps > 0 && block_.size > 0; --steps) {
       if (block_.step(kFullStep)) record_marked();
+      if (job_.converge > 0 && block_.size > 0) drop_converged();
     }
+  }
+
+  [[nodiscard]] ESCAPADE_INLINE Memories memories(int at) const {
+    return {block_[map_.spare] + at, kRegisterStride};
+  }
+
+  [[gnu::noinline]] void drop_converged() {
+    const bool any = block_.has(kTangentX) ? mark_converged<true>() : mark_converged<false>();
+    if (any) block_.retire_marked([](int) {});
+  }
+
+  /// Records them too, and adds the step to the memories of all.
+  template <bool HasSlopes>
+  ESCAPADE_INLINE bool mark_converged() {
+    const RegisterMap map = map_;
+    const KernelOutput out = job_.out;
+    const double tolerance = job_.converge;
+    const int size = block_.size;
+    unsigned any = 0;
+    for (int at = 0; at < size; at += kWidth) {
+      const auto get = [&](int variable) { return block_.get(map.variable[variable], at); };
+      TakenStep step{get(kZ), get(kZ) - get(kZPrev)};
+      if constexpr (HasSlopes) {
+        step.axes = map.variable[kTangentY] != 0 ? 2 : 1;
+        ESCAPADE_UNROLL for (int axis = 0; axis < 2; ++axis) {
+          if (axis == step.axes) break;
+          step.tangent[axis] = get(kTangentX + axis);
+          step.tangent_move[axis] = step.tangent[axis] - get(kPrevTangentX + axis);
+        }
+      }
+      const Memories memory = memories(at);
+      const unsigned lanes = memory.converged(step, tolerance) & first_lanes<Doubles>(size - at);
+      for_each_lane(
+          lanes, [&](int lane) __attribute__((always_inline)) {
+            const int point = point_at(at + lane);
+            const Complex<double> z = block_.value_at(kZ, at + lane);
+            out.count[point] = static_cast<double>(block_.n - 1);
+            memory.record(out, point, lane, z, HasSlopes);
+            if (map.variable[kStatistic] != 0)
+              record_statistic(out, point, z, block_.value_at(kStatistic, at + lane));
+          });
+      memory.add(step);
+      block_.marks[at / kWidth] = static_cast<std::uint8_t>(lanes);
+      any |= lanes;
+    }
+    return any != 0;
   }
 
   /// The block was fetched from `first` on, where its points still are as the round found them.

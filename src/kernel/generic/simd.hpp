@@ -256,6 +256,12 @@ ESCAPADE_INLINE Doubles less_mask(Doubles a, Doubles b) {
   return select(a < b, from_words(~Words{}), Doubles(0.0));
 }
 
+ESCAPADE_INLINE double lane_of(Doubles a, int lane) {
+  double lanes[kWidth];
+  store_at(lanes, a);
+  return lanes[lane];
+}
+
 ESCAPADE_INLINE double least_lane(Doubles a) {
   double lanes[kWidth];
   store_at(lanes, a);

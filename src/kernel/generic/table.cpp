@@ -5,15 +5,19 @@ namespace esc::ESCAPADE_ISA {
 extern const KernelTable kTable;
 #ifdef ESCAPADE_ISA_SCALAR
 // The gaps are for the scalar reference.
-constinit const KernelTable kTable{
-    nullptr,     nullptr, program, last_steps, interpret, perturbation,  general_perturbation,
-    find_slopes, lay_row, smooth,  far_steps,  place,     place_tracked, shade,
-    nullptr,     nullptr};
+constinit const KernelTable kTable{nullptr,     nullptr,      program,
+                                   last_steps,  direct_legs,  finish_converged,
+                                   interpret,   perturbation, general_perturbation,
+                                   find_slopes, lay_row,      smooth,
+                                   far_steps,   place,        place_tracked,
+                                   shade,       nullptr,      nullptr};
 #else
-constinit const KernelTable kTable{
-    polynomial_f32,       polynomial_f64, program,      last_steps,  interpret, perturbation,
-    general_perturbation, find_slopes,    lay_row,      smooth,      far_steps, place,
-    place_tracked,        shade,          fma_peak_f32, fma_peak_f64};
+constinit const KernelTable kTable{polynomial_f32, polynomial_f64, program,
+                                   last_steps,     direct_legs,    finish_converged,
+                                   interpret,      perturbation,   general_perturbation,
+                                   find_slopes,    lay_row,        smooth,
+                                   far_steps,      place,          place_tracked,
+                                   shade,          fma_peak_f32,   fma_peak_f64};
 #endif
 
 }  // namespace esc::ESCAPADE_ISA
