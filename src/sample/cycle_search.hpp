@@ -14,8 +14,9 @@ class CycleSearch {
   /// Readies a leg that has its start, to look for returns within that many steps.
   CycleSearch(Leg& leg, double most_steps);
 
-  /// Takes a leg that has been run, and readies it for another run. A formula that reads zprev needs
-  /// the same leg with its `second_level` seeded. `axes` is 1 if the formula is holomorphic, or else 2.
+  /// Takes a leg that has been run, and readies it for another run. A formula that reads zprev
+  /// needs the same leg with its `second_level` seeded. `axes` is 1 if the formula is holomorphic,
+  /// or else 2.
   Verdict advance(Leg& leg, const Leg* second_level, int axes);
 
   [[nodiscard]] double period() const { return period_; }

@@ -22,9 +22,10 @@ class CyclePass;
 class Evaluator {
  public:
   /// A deep plan needs references that serve its limit. Throws InputError for formulas that are too
-  /// large to compile.
+  /// large to compile. If it has a tuned kernel and finds cycles, it needs the general kernel's
+  /// too.
   Evaluator(SamplePlan plan, Isa isa, std::shared_ptr<const References> references,
- std::shared_ptr<const References> for_cycles = nullptr);
+            std::shared_ptr<const References> for_cycles = nullptr);
 
   /// Thread-safe. A point's result depends on the point and on the spacing, not on the other
   /// points. `out` must have room for them, and the plan's channels. Throws Cancelled.
@@ -58,7 +59,7 @@ class Evaluator {
   WidePoint origin_;                       ///< of the plan's centre from that of the references
   std::optional<ProgramPass> first_pass_;  ///< unless a tuned kernel serves
   std::optional<ProgramPass> second_pass_;
-  std::optional<GeneralPass> general_pass_;  ///< for deep points, unless a tuned kernel serves
+  std::optional<GeneralPass> general_pass_;      ///< for deep points, unless a tuned kernel serves
   std::shared_ptr<const CyclePass> cycle_pass_;  ///< if inside points are to get their cycles
 };
 

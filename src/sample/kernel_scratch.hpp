@@ -29,7 +29,10 @@ struct KernelScratch {
             buffer.statistic_before.data(),
             z_x.data(),
             z_y.data(),
-            derivatives.data(), or_spare(buffer.period, period), or_spare(buffer.attractor_x, attractor), or_spare(buffer.attractor_y, attractor)};
+            derivatives.data(),
+            or_spare(buffer.period, period),
+            or_spare(buffer.attractor_x, attractor),
+            or_spare(buffer.attractor_y, attractor)};
   }
 
   AlignedArray<double> norm, norm_before, z_x, z_y;

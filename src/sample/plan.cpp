@@ -4,17 +4,20 @@
 #include <cmath>
 
 #include "kernel/jobs.hpp"
+#include "scene/fit.hpp"
 #include "scene/fractal.hpp"
 
 namespace esc {
 
 Tracking tracking_for(const Scene& scene) {
   Tracking tracking;
-  tracking.derivative = scene.color.coloring == Coloring::distance || scene.color.lighting > 0 ||
-                        scene.image.field == Field::distance;
+  const Color& color = scene.color;
+  tracking.derivative = color.coloring == Coloring::distance ||
+                        color.coloring == Coloring::steepness || color.lighting > 0 ||
+                        has_detail(color) || scene.image.field == Field::distance;
   if (scene.color.coloring == Coloring::stripe) tracking.statistic = Statistic::stripe;
   if (scene.color.coloring == Coloring::trap) tracking.statistic = Statistic::trap;
-  tracking.attractor = tolerance_of(scene.fractal) > 0 || scene.color.interior != Interior::flat;
+  tracking.attractor = tolerance_of(scene.fractal) > 0 || shows_cycles(color);
   return tracking;
 }
 
@@ -30,7 +33,7 @@ SamplePlan plan_sampling(const Scene& scene) {
   plan.bailout = fractal.bailout.value_or(plan.dynamics.default_bailout);
   plan.runs_to_overflow = std::isinf(plan.bailout) && plan.tracking.statistic == Statistic::none;
   plan.converge = tolerance_of(fractal);
-  plan.finds_cycles = scene.color.interior != Interior::flat && !plan.dynamics.depends_on(kN);
+  plan.finds_cycles = shows_cycles(scene.color) && !plan.dynamics.depends_on(kN);
   plan.shortcuts = scene.shortcuts;
   plan.numbers = plan_precision(scene, plan.frame, plan.dynamics);
   plan.max_iter = fractal.max_iter.value_or(0);

@@ -15,6 +15,11 @@ double tolerance_of(const Fractal& fractal);
 /// The power that these formulas have unless another is given.
 double usual_power_of(const Fractal& fractal);
 
+/// Whether inside points are coloured by their cycles.
+inline bool shows_cycles(const Color& color) {
+  return color.interior == Interior::period || color.interior == Interior::multiplier;
+}
+
 /// Throws InputError for a mistake in a formula.
 Dynamics dynamics_of(const Fractal& fractal);
 

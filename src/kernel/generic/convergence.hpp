@@ -80,7 +80,9 @@ class Memories {
 
  private:
   [[nodiscard]] ESCAPADE_INLINE Doubles get(int row) const { return load(first_ + row * stride_); }
-  ESCAPADE_INLINE void set(int row, Doubles value) const { store_at(first_ + row * stride_, value); }
+  ESCAPADE_INLINE void set(int row, Doubles value) const {
+    store_at(first_ + row * stride_, value);
+  }
 
   double* first_;
   std::ptrdiff_t stride_;

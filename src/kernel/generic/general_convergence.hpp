@@ -36,7 +36,8 @@ class ConvergenceTest {
     for (int at = 0; at < size; at += kWidth) {
       const auto now = [&](int vector) { return registers.get_narrow(s.number_of(vector), at); };
       const auto move = [&](int vector) {
-        return now(vector) - Complexes{load(before_[vector][0] + at), load(before_[vector][1] + at)};
+        return now(vector) -
+               Complexes{load(before_[vector][0] + at), load(before_[vector][1] + at)};
       };
       TakenStep step{reference + now(0), its_move + move(0), axes(s)};
       for (int axis = 0; axis < step.axes; ++axis) {
@@ -67,7 +68,8 @@ class ConvergenceTest {
                      unsigned found, Doubles count, Complexes z) {
     const Complexes statistic = update_statistic_safely(
         job.statistic,
-        {load(registers.scalar(kStatisticNow, at)), load(registers.scalar(kStatisticNow + 1, at))}, z);
+        {load(registers.scalar(kStatisticNow, at)), load(registers.scalar(kStatisticNow + 1, at))},
+        z);
     const Memories memory(registers.scalar(kFirstMemory, at), kRegisterStride);
     for_each_lane(found, [&](int lane) {
       const auto point = static_cast<int>(registers.scalar(kPlaceInJob, at)[lane]);

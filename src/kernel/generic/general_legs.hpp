@@ -70,7 +70,12 @@ static_assert(int{kLegReach} < int{kAllScalars});
 class LegWatch {
  public:
   LegWatch(const GeneralSweep& s, int k)
-      : s_(s), legs_(*s.job.legs), k_(k), z_(s.reference(k)), offset_(z_), anchor_(s.formula_at(k)) {
+      : s_(s),
+        legs_(*s.job.legs),
+        k_(k),
+        z_(s.reference(k)),
+        offset_(z_),
+        anchor_(s.formula_at(k)) {
     if (!s.layout.is_checked) return;
     direct_anchor_ = s.job.orbit_count + anchor_;
     const RowDetails* details = s.orbit != nullptr ? s.details(k) : nullptr;
@@ -158,7 +163,8 @@ class LegWatch {
       Leg& leg = leg_at(points, at, lane);
       leg.steps = leg.most_steps - lane_of(left, lane);
       put(leg.move[0], move, lane);
-      put(leg.move[1], before - Complexes{Doubles(leg.start[1][0]), Doubles(leg.start[1][1])}, lane);
+      put(leg.move[1], before - Complexes{Doubles(leg.start[1][0]), Doubles(leg.start[1][1])},
+          lane);
       for (int axis = 0; axis < s_.layout.tangents; ++axis) {
         for (int level = 0; level < legs_.levels; ++level) {
           put(leg.derivative[axis][level],
@@ -179,7 +185,8 @@ class LegWatch {
 };
 
 /// The points of a batch that would miss no place of interest if they skipped a node.
-ESCAPADE_INLINE Mask<Doubles> legs_may_skip(const GeneralSweep& s, const GeneralNode& node, int at) {
+ESCAPADE_INLINE Mask<Doubles> legs_may_skip(const GeneralSweep& s, const GeneralNode& node,
+                                            int at) {
   const double* nearest = s.orbit->nearest_approach;
   const Doubles approach(nearest != nullptr ? nearest[&node - s.orbit->nodes] : -kZeroExponent);
   const Doubles count = load(s.work.scalar(kBaseCount, at)) + Doubles(s.step_at(node.end));

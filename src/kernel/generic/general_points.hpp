@@ -191,8 +191,11 @@ struct GeneralSweep {
     int scalars = job.statistic == Statistic::none ? kBasicScalars : kStatisticScalars;
     if (job.converge > 0) scalars = job.derivative ? kAllScalars : int{kFirstMemory} + kPlainMemory;
     if (job.legs != nullptr) scalars = kAllScalars;
-    static_assert(std::size_t{kSets} * kMostColumns * (kMostSweepPoints / 2 + kPadding + 8) <= kScratchSize);
-    static_assert(std::size_t{kSets} * (kMostColumns - kWholeMemory) * (kMostSweepPoints + kPadding + 8) <= kScratchSize);
+    static_assert(std::size_t{kSets} * kMostColumns * (kMostSweepPoints / 2 + kPadding + 8) <=
+                  kScratchSize);
+    static_assert(std::size_t{kSets} * (kMostColumns - kWholeMemory) *
+                      (kMostSweepPoints + kPadding + 8) <=
+                  kScratchSize);
     return {job.scratch, stride, first_scalar + scalars, first_scalar};
   }
 };

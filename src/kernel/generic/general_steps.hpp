@@ -36,7 +36,8 @@ class TestedSteps {
         const bool marked = step(registers, k);
         if (job_.legs != nullptr) LegWatch(s_, k + 1).look(registers_, 0, size_);
         if (may_converge && convergence_.after_step(s_, registers_, size_, k)) {
-          for (int at = 0; at < size_; at += kWidth) marks_[at / kWidth] |= convergence_.lanes[at / kWidth];
+          for (int at = 0; at < size_; at += kWidth)
+            marks_[at / kWidth] |= convergence_.lanes[at / kWidth];
           retire_marked(k + 1, convergence_.lanes);
         } else if (marked) {
           retire_marked(k + 1, nullptr);
