@@ -144,8 +144,7 @@ void run_render(const Arguments& arguments, const Control& control) {
   // long one can be cut short.
   std::string text = scene_path ? scene_file_text(scene, *scene_path, options.isa, control) : "";
   bool saved = !scene_path;
-  if (scene_path && scene.color.fit.is_automatic &&
-      scene_format_of(*scene_path) == SceneFormat::toml) {
+  if (scene_path && awaits_fit(scene.color) && scene_format_of(*scene_path) == SceneFormat::toml) {
     options.on_scene = [&](const Scene& fitted) {
       text = to_toml(fitted);
       saved = false;

@@ -8,7 +8,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 
 #include "color/oklab.hpp"
 #include "color/palette.hpp"
@@ -81,26 +80,27 @@ Light AttractorColors::tint_at(float turns) const {
   return tints_[below] + (tints_[below + 1] - tints_[below]) * (place - static_cast<float>(below));
 }
 
+Light AttractorColors::tint_round(float x, float y, float turns, float blur) const {
+  // Each quadrant takes a quarter turn, as with the angle itself, which costs much more.
+  const float part = y / (std::abs(x) + std::abs(y) + 1e-30F) / 4;
+  const Light tint = tint_at(turns + (x < 0 ? 0.5F - part : part));
+  const float norm = std::min(x * x + y * y, 1e30F);
+  return tint + (tints_.front() - tint) * (blur * blur / (norm + blur * blur));
+}
+
 Light AttractorColors::of_basin(float x, float y, Light by_speed) const {
-  // This is continuous, also at 0, where an angle would be noise. Its factors keep the roots of
-  // unity apart, up to the eighth.
-  const Light tint = tint_at(0.42F * x + 0.13F * y);
+  // The modulus tells apart the roots on one ray, such as those of the sine.
+  const Light tint = tint_round(x, y, 0.11F * std::log2(x * x + y * y + 0.01F), 0.05F);
   return with_luminance(tint, std::clamp(luminance(by_speed), 0.0F, 1.0F));
 }
 
 Light AttractorColors::of_multiplier(float x, float y) const {
   const float norm = std::min(x * x + y * y, 1.0F);
-  const Light tint = tint_at(std::atan2(y, x) / (2 * std::numbers::pi_v<float>));
-  // White at the centre, where the angle means nothing. At the rim it fades to the colour of the
-  // points whose cycle was not found, so that they don't show.
-  const float paleness = (1 - norm) * (1 - norm);
-  const Light color = tint + (kWhite - tint) * (0.9F * paleness * paleness * paleness);
-  const Light centre = kWhite * 0.9F + tint * 0.1F;
-  (void)centre;
-  return inside_ + (color - inside_) * ((1 - norm) * (1 - norm * norm));
+  const Light tint = tint_round(x, y, 0.8F * std::sqrt(norm), 0.02F);
+  const Light lit = tint + (kWhite - tint) * (0.55F / (1 + 60 * norm));
+  // At the rim it fades to the colour of the points whose cycle was not found, so they don't show.
+  return inside_ + (lit - inside_) * ((1 - norm) * (1 - norm * norm));
 }
-
-void AttractorColors::place(const EscapeBuffer&, int, int, float*) const {}
 
 void AttractorColors::shade(const EscapeBuffer& samples, int first, int count,
                             Light* lights) const {

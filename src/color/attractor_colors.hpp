@@ -14,16 +14,17 @@ class AttractorColors {
  public:
   explicit AttractorColors(const Scene& scene);
 
-  /// If not, the other functions need not be called.
+  /// If not, `shade` need not be called.
   [[nodiscard]] bool is_used() const { return is_used_; }
-  /// Moves places in the palette's table, which are as in a PlacingJob.
-  void place(const EscapeBuffer& samples, int first, int count, float* entry) const;
-  /// Changes the colours that those places gave, before lighting and outlines.
+  /// Changes the colours that the palette gave, before lighting and outlines.
   void shade(const EscapeBuffer& samples, int first, int count, Light* lights) const;
 
  private:
   /// A place on the ring of tints, in turns.
   [[nodiscard]] Light tint_at(float turns) const;
+  /// The tint that many turns on from the direction of (x, y). Within about `blur` of 0, where a
+  /// direction is noise, all are the same.
+  [[nodiscard]] Light tint_round(float x, float y, float turns, float blur) const;
   [[nodiscard]] Light of_basin(float x, float y, Light by_speed) const;
   [[nodiscard]] Light of_multiplier(float x, float y) const;
 

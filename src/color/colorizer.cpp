@@ -257,7 +257,6 @@ void Colorizer::to_light(const EscapeBuffer& samples, int first, int count, Ligh
   for (int done = 0; done < count; done += kLongestColorRun) {
     const int run = std::min(kLongestColorRun, count - done);
     place(samples, first + done, run, entry.data(), rate.data());
-    if (attractors_.is_used()) attractors_.place(samples, first + done, run, entry.data());
     for (int k = 0; k < run; ++k) {
       below[k] = static_cast<int>(entry[k]);
       part[k] = entry[k] - static_cast<float>(below[k]);

@@ -62,7 +62,7 @@ void Shading::add_lighting(const TrackedSamples& samples, Light* lights) const {
 #pragma GCC unroll 4
   for (int k = 0; k < count; ++k) {
     Light light = lights[k] * gain[k] + gleam[k];
-    if (filaments) light = inside + (light - inside) * clearness[k];
+    if (filaments && samples.count[k] >= 0) light = inside + (light - inside) * clearness[k];
     lights[k] = light < white ? light : white;
   }
 }

@@ -8,11 +8,13 @@
 #include <chrono>
 #include <cstring>
 #include <tuple>
+#include <utility>
 #include <vector>
 
 #include "render/renderer.hpp"
 #include "render/view_fit.hpp"
 #include "sample/prepare.hpp"
+#include "scene/fractal.hpp"
 
 namespace esc::explore {
 namespace {
@@ -32,7 +34,7 @@ bool same_orbits(const Scene& a, const Scene& b) {
   Fractal fractal = a.fractal;
   fractal.max_iter = b.fractal.max_iter;
   return fractal == b.fractal && a.precision == b.precision && a.shortcuts == b.shortcuts &&
-         tracking_for(a) == tracking_for(b);
+         tracking_for(a) == tracking_for(b) && shows_cycles(a.color) == shows_cycles(b.color);
 }
 
 /// Runs `work(first_row, rows)` on bands in parallel, from the middle of the picture outwards.
@@ -127,13 +129,21 @@ struct Canvas::Pass {
   }
 };
 
-DrawSummary Canvas::draw(const Scene& scene, const Control& control, const PatchSink& sink) {
+DrawSummary Canvas::draw(const Scene& wanted, const Control& control, const PatchSink& sink) {
+  Scene scene = wanted;
+  const bool chooses_interior = wanted.color.interior == Interior::automatic;
+  if (chooses_interior) scene.color.interior = interior_.value_or(Interior::flat);
   const bool same_samples = evaluator_ && same_orbits(scene, scene_) &&
                             scene.fractal == scene_.fractal && scene.view == scene_.view &&
                             scene.image == scene_.image;
   if (!same_samples) {
     sketch(scene, control, sink);
     adopt(scene, control);
+  }
+  if (chooses_interior && !interior_) {
+    const Interior chosen = automatic_interior(*evaluator_, control);
+    if (std::exchange(scene.color.interior, chosen) != chosen) adopt(scene, control);
+    interior_ = chosen;
   }
   const Colorizer colorizer = colors(scene, control);
   Pass pass{*evaluator_, colorizer, cache_, frame_of(scene), control, sink, scene.image.dither};
@@ -198,6 +208,7 @@ void Canvas::adopt(const Scene& scene, const Control& control) {
   scene_ = scene;
   histogram_.reset();
   fit_.reset();
+  interior_.reset();
 }
 
 Colorizer Canvas::colors(const Scene& scene, const Control& control) {

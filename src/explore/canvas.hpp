@@ -44,7 +44,7 @@ class Canvas {
   /// The last pass has stride 1, and is the picture that `render` draws, but for the roundings that
   /// come from earlier pixels and reference orbits. The scene has no bounds,
   /// and at most kMaxPoints columns. A cancelled drawing keeps its pixels for the next.
-  DrawSummary draw(const Scene& scene, const Control& control, const PatchSink& sink);
+  DrawSummary draw(const Scene& wanted, const Control& control, const PatchSink& sink);
 
  private:
   struct Pass;
@@ -64,6 +64,7 @@ class Canvas {
   std::shared_ptr<const Evaluator> evaluator_;
   std::optional<Histogram> histogram_;
   std::optional<Fit> fit_;
+  std::optional<Interior> interior_;  ///< what `auto` comes to in this view
   PixelCache cache_;
 };
 

@@ -41,8 +41,10 @@ void PixelCache::change_limit(double from, double to) {
   const std::span counts(pixels_.count.data(), pixels_.size);
   if (to > from) std::ranges::replace(counts, kUnresolved, kUnknown);
   if (to < from) {
+    // A point that is now inside has yet to get its cycle.
     std::ranges::replace_if(
-        counts, [to](double count) { return count > to; }, kUnresolved);
+        counts, [to](double count) { return count > to; },
+        tracking_.attractor ? kUnknown : kUnresolved);
   }
 }
 

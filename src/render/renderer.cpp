@@ -8,6 +8,7 @@
 #include "render/view_fit.hpp"
 #include "sample/prepare.hpp"
 #include "sample/probe.hpp"
+#include "scene/fractal.hpp"
 
 namespace esc {
 namespace {
@@ -29,6 +30,19 @@ Histogram histogram_for(const Scene& scene, const Evaluator& evaluator, const Co
   if (scene.color.coloring != Coloring::histogram) return {};
   control.report({.stage = "taking the histogram"});
   return probe_histogram(evaluator.plan().frame, evaluator, control);
+}
+
+/// Replaces the evaluator if it turns out that the inside is to be coloured.
+Scene resolve(const Scene& scene, std::shared_ptr<const Evaluator>& evaluator,
+              const Control& control, ReferenceCache* references) {
+  Scene resolved = resolve_fit(scene, *evaluator, control);
+  if (shows_cycles(resolved.color) == shows_cycles(scene.color)) return resolved;
+  Scene limited = resolved;
+  limited.fractal.max_iter = evaluator->plan().max_iter;
+  Control quiet = control;
+  quiet.on_warning = nullptr;
+  evaluator = prepare_evaluator(limited, evaluator->isa(), quiet, references);
+  return resolved;
 }
 
 }  // namespace
@@ -60,7 +74,7 @@ Histogram probe_histogram(const Frame& frame, const Evaluator& evaluator, const 
 Renderer::Renderer(const Scene& scene, Isa isa, Control control, ReferenceCache* references)
     : control_(std::move(control)),
       evaluator_(prepare_evaluator(scene, isa, control_, references)),
-      scene_(resolve_fit(scene, *evaluator_, control_)),
+      scene_(resolve(scene, evaluator_, control_, references)),
       source_(evaluator_->plan().frame, *evaluator_, control_, scene.image.jitter),
       colorizer_(scene_, max_iter(), evaluator_->isa(),
                  histogram_for(scene, *evaluator_, control_)) {}

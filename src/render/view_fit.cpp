@@ -8,6 +8,7 @@
 #include "deep/reference_reuse.hpp"
 #include "sample/prepare.hpp"
 #include "sample/probe.hpp"
+#include "scene/fit.hpp"
 
 namespace esc {
 namespace {
@@ -53,13 +54,32 @@ Fit automatic_fit(const Scene& scene, const Evaluator& evaluator, const Control&
   return probe_fit(standard->plan().frame, *standard, quiet);
 }
 
+Interior automatic_interior(const Evaluator& evaluator, const Control& control) {
+  constexpr int kProbes = 512;
+  constexpr int kMostEscaping = kProbes / 32;
+  const SamplePlan& plan = evaluator.plan();
+  Points probe;
+  EscapeBuffer samples(kProbes, plan.tracking);
+  std::int64_t escaping = 0;
+  // Most views are decided by their first few points.
+  for (int first = 0; first < kProbes && escaping <= kMostEscaping; first += probe.size) {
+    probe.scatter(plan.frame, plan.aa, std::max(first, 2 * kMostEscaping), first);
+    evaluate_probe(evaluator, probe, samples, control);
+    escaping += std::count_if(samples.count.data(), samples.count.data() + samples.size,
+                              [](double count) { return count >= 0; });
+  }
+  return escaping <= kMostEscaping ? Interior::multiplier : Interior::flat;
+}
+
 Scene resolve_fit(Scene scene, const Evaluator& evaluator, const Control& control) {
+  if (scene.color.interior == Interior::automatic)
+    scene.color.interior = automatic_interior(evaluator, control);
   if (scene.color.fit.is_automatic) scene.color.fit = automatic_fit(scene, evaluator, control);
   return scene;
 }
 
 Scene resolve_fit(Scene scene, Isa isa, const Control& control, ReferenceCache* references) {
-  if (!scene.color.fit.is_automatic) return scene;
+  if (!awaits_fit(scene.color)) return scene;
   const auto evaluator = prepare_evaluator(scene, isa, control, references);
   return resolve_fit(std::move(scene), *evaluator, control);
 }

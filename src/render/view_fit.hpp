@@ -14,6 +14,10 @@ Fit probe_fit(const Frame& frame, const Evaluator& evaluator, const Control& con
 /// resolution; where the reference orbit is too long to compute twice, very nearly so.
 Fit automatic_fit(const Scene& scene, const Evaluator& evaluator, const Control& control);
 
+/// `multiplier` if almost nothing in the evaluator's view escapes, and otherwise `flat`.
+Interior automatic_interior(const Evaluator& evaluator, const Control& control);
+
+/// Also resolves an automatic interior, whose cycles the evaluator does not find.
 /// Leaves any other fit as it is. The stretch must be in numbers. Throws as prepare_evaluator does.
 Scene resolve_fit(Scene scene, const Evaluator& evaluator, const Control& control);
 /// For a scene that is not about to be drawn.

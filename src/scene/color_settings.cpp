@@ -120,7 +120,9 @@ void add_color_settings(std::vector<Setting>& table) {
         [](Scene& s, Text v, Context) { s.color.inside = parse_color(v); },
         [](const Scene& s) { return Names{format_color(s.color.inside)}; }},
        {{"interior", "color", "NAME",
-         "colour those points flat (the default), or by their cycle's period or multiplier", 4},
+         "colour those points flat (the default), or by their cycle's period or multiplier; auto "
+         "takes the multiplier where almost nothing escapes",
+         4},
         [](Scene& s, Text v, Context) { read_name(s.color.interior, v, interior_names()); },
         [](const Scene& s) {
           if (s.color.interior == Interior::flat) return Names{};

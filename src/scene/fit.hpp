@@ -19,6 +19,11 @@ void check_fit(const std::vector<FitStop>& stops);
 /// Whether it has a curve, or will have one.
 inline bool has_curve(const Fit& fit) { return fit.is_automatic || !fit.stops.empty(); }
 
+/// Whether resolve_fit has work to do.
+inline bool awaits_fit(const Color& color) {
+  return color.fit.is_automatic || color.interior == Interior::automatic;
+}
+
 /// Whether anything but the lighting shades the colours by the distance to the set.
 inline bool has_detail(const Color& color) {
   return color.relief > 0 || color.glow > 0 || color.outline > 0 || color.calm > 0;
@@ -37,10 +42,12 @@ inline void renew_fit(Scene& scene) {
   if (follows_view(scene.color.fit)) scene.color.fit = {.stops = {}, .is_automatic = true};
 }
 
-/// Takes for an automatic fit the numbers that it came to in earlier work on the scene.
+/// Takes for an automatic fit, and interior, what they came to in earlier work on the scene.
 inline void adopt_fit(Scene& scene, const Scene& earlier) {
   if (scene.color.fit.is_automatic && follows_view(earlier.color.fit))
     scene.color.fit = earlier.color.fit;
+  if (scene.color.interior == Interior::automatic && earlier.color.interior != Interior::period)
+    scene.color.interior = earlier.color.interior;
 }
 
 }  // namespace esc

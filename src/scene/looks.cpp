@@ -14,7 +14,7 @@ namespace {
 constexpr std::string_view kEveryLook = "fit=auto aa=adaptive jitter=true";
 constexpr std::array kLooks{
     Look{"auto", "the palette fitted to the view, with outlines and relief",
-         "relief=0.5 outline=0.55 calm=1"},
+         "relief=0.5 outline=0.55 calm=1 interior=auto"},
     Look{"relief", "embossed in bronze",
          "palette=#8a5a2b@0.2,#c9974e@0.6,#f0d9a6@0.95 relief=1 outline=0.7 outline-color=#1c0f06 "
          "inside=#1c0f06"},

@@ -5,6 +5,7 @@
 
 #include "base/text.hpp"
 #include "base/typography.hpp"
+#include "scene/fractal.hpp"
 #include "scene/param_setting.hpp"
 #include "scene/setting_error.hpp"
 #include "scene/setting_table.hpp"
@@ -125,9 +126,11 @@ Settings all_settings_of(const Scene& scene) {
 
 Settings settings_of(const Scene& scene) {
   Settings settings = all_settings_of(scene);
+  Scene usual;
+  usual.fractal.power = usual_power_of(scene.fractal);
   std::erase_if(settings, [&](const auto& entry) {
     const Setting& setting = setting_named(entry.first);
-    return setting.print(scene) == setting.print(Scene());
+    return setting.print(scene) == setting.print(usual);
   });
   return settings;
 }

@@ -12,6 +12,7 @@
 #include "kernel/dispatch.hpp"
 #include "sample/prepare.hpp"
 #include "scene/scene_toml.hpp"
+#include "scene/settings.hpp"
 #include "support/attractors.hpp"
 #include "support/catch.hpp"
 #include "support/drawing.hpp"
@@ -146,7 +147,9 @@ TEST_CASE("deep views of converging formulas agree with MPFR") {
         "631110478511467380841621008946030020846474322954586375709878580232811386379734858731279698"
         "529898898880246380896054748838213839103866668985894479828757896598938765358839264949637649"
         "613093347829455803,0 span=1e-200",
-        "formula=nova center=NOVA span=1e-30"}) {
+        "formula=nova "
+        "center=-0.307178163216753343759077069204545243974424577,0."
+        "506212827081635936274356158043519405552715080 span=1e-30"}) {
     for (const Isa isa : supported_isas()) {
       CAPTURE(settings.substr(0, 14), isa_name(isa));
       const Scene scene = scene_with(settings + " lighting=1");
@@ -254,6 +257,9 @@ TEST_CASE("scenes that converge are saved, and refused where they can't serve") 
   CHECK_THAT(to_toml(scene), Catch::Contains("version = 4"));
   const Scene square = scene_with("power=2", scene);
   CHECK(scene_from_toml(to_toml(square), "a.toml") == square);
+  Scene typed;
+  apply_settings(typed, settings_of(square));
+  CHECK(typed == square);
 
   const Scene released = scene_from_toml(
       "version = 2\n[fractal]\nformula = [\"z^2+nova*c\", \"magnet\"]\nparam.nova = 1\n"
