@@ -39,7 +39,7 @@ std::vector<Light> tints_of(const Palette& palette) {
     picked.push_back(Light{color.r, color.g, color.b, 0});
   }
   // Blurred, since the ring jumps over the colours that were left out.
-  constexpr int kBlur = 14;
+  constexpr int kBlur = 22;
   std::vector<Light> tints(kTints + 1);
   for (int k = 0; k <= kTints; ++k) {
     for (int d = 1 - kBlur; d < kBlur; ++d) {
@@ -50,10 +50,11 @@ std::vector<Light> tints_of(const Palette& palette) {
   return tints;
 }
 
-/// The tint, made as bright as that with black or with white. The ramp is a parabola, so that no
-/// edge shows where the one takes over from the other.
+/// The tint, made about that bright. The odds of each channel are scaled alike, so that the ramp
+/// from black through the tint to white has no corner.
 Light with_luminance(Light tint, float wanted) {
-  const float own = std::clamp(luminance(tint), 0.01F, 0.99F);
+  // Light tints stay a little lighter than dark ones, which is all that a grey palette has.
+  const float own = (luminance(tint) + 0.3F) / 2;
   const Light odds = tint * (wanted * (1 - own));
   return odds / (odds + (kWhite - tint) * (own * (1 - wanted)) + 1e-9F);
 }
@@ -89,15 +90,20 @@ Light AttractorColors::tint_round(float x, float y, float turns, float blur) con
 }
 
 Light AttractorColors::of_basin(float x, float y, Light by_speed) const {
-  // The modulus tells apart the roots on one ray, such as those of the sine.
-  const Light tint = tint_round(x, y, 0.11F * std::log2(x * x + y * y + 0.01F), 0.05F);
+  // The modulus tells apart the roots on one ray, such as those of the sine. The shift gives
+  // the three roots of `newton` the most different hues of the default palette.
+  const Light tint = tint_round(x, y, 0.11F * std::log2(x * x + y * y + 0.01F) - 0.14F, 0.05F);
   return with_luminance(tint, std::clamp(luminance(by_speed), 0.0F, 1.0F));
 }
 
 Light AttractorColors::of_multiplier(float x, float y) const {
   const float norm = std::min(x * x + y * y, 1.0F);
-  const Light tint = tint_round(x, y, 0.8F * std::sqrt(norm), 0.02F);
-  const Light lit = tint + (kWhite - tint) * (0.55F / (1 + 60 * norm));
+  const float modulus = std::sqrt(norm);
+  const Light tint = tint_round(x, y, 0.8F * modulus, 0.02F);
+  // Ridges of equal modulus give form to a view that holds only part of a bulb.
+  const float phase = 10 * modulus - std::floor(10 * modulus);
+  const Light lit = (tint + (kWhite - tint) * (0.3F / (1 + 400 * norm))) *
+                    (1 - 0.5F * phase * phase * (1 - norm));
   // At the rim it fades to the colour of the points whose cycle was not found, so they don't show.
   return inside_ + (lit - inside_) * ((1 - norm) * (1 - norm * norm));
 }

@@ -79,7 +79,7 @@ Dynamics analyse(const std::vector<std::string>& formulas, double power, const s
   // orbits that merely drift would take long to reach it.
   dynamics.default_bailout = dynamics.degree > 0 ? 256 : 50;
   // Newton's method throws an orbit far out from beside a pole, and it comes back.
-  if (converges && dynamics.degree == 0) dynamics.default_bailout = 1e100;
+  if (converges && dynamics.degree == 0) dynamics.default_bailout = 1e150;
 
   dynamics.start = parse_expression(start.empty() ? "z" : start, params);
   if (const NamedStep* named = named_formula(formulas.front());

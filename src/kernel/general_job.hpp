@@ -123,6 +123,7 @@ struct GeneralJob : Job {
   double* registers;
   int register_count;
   const Convergence* convergence = nullptr;  ///< for each orbit, if `converge` is set
+  bool steps_directly_near_zero = false;     ///< a pole there does a direct step no harm
 };
 
 }  // namespace esc

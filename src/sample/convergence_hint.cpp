@@ -43,9 +43,11 @@ void suggest_converge(const Scene& scene, const SamplePlan& plan, Isa isa, const
   EscapeBuffer samples(kProbes, trial.tracking);
   Evaluator(std::move(trial), isa, nullptr).evaluate(probe, samples, control);
   const auto converged = std::count(samples.period.data(), samples.period.data() + kProbes, 1.0F);
-  if (2 * converged > kProbes) {
+  // An ordinary picture, such as that of exp(z) + c, may well be half black.
+  if (6 * converged > 5 * kProbes) {
     control.warn(
-        "most of these orbits converge, and are drawn as inside; to colour them, add --converge "
+        "nearly all of these orbits converge, and are drawn as inside; to colour them, add "
+        "--converge "
         "1e-6");
   }
 }

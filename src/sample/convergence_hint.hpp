@@ -7,7 +7,7 @@
 
 namespace esc {
 
-/// Warns, with the flag to add, if most of the view converges. `plan` must have its limit.
+/// Warns, with the flag to add, if nearly all of the view converges. `plan` needs its limit.
 void suggest_converge(const Scene& scene, const SamplePlan& plan, Isa isa, const Control& control);
 
 }  // namespace esc

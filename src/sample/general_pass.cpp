@@ -7,6 +7,7 @@
 #include "deep/general/general_references.hpp"
 #include "deep/general/precise_point.hpp"
 #include "formula/escape_proof.hpp"
+#include "formula/laurent.hpp"
 #include "kernel/legs.hpp"
 #include "sample/aligned_array.hpp"
 
@@ -58,37 +59,19 @@ GeneralPass::GeneralPass(const SamplePlan& plan, const References& references, I
 GeneralJob GeneralPass::job_for(const SamplePlan& plan, const Compiled& compiled, const Job& job,
                                 double spacing) const {
   const Program& program = compiled.deep.program;
-  return {job,
-          program.code.data(),
-          compiled.machine_code.stages().data(),
-          program.routine_begin.data(),
-          program.constants.data(),
-          program.map,
-          compiled.deep.layout,
-          references_.formula.phases(),
-          program.uses_n,
-          kRowSlots + references_.formula.row_numbers,
-          plain_numbers_.data(),
-          all_numbers_.data(),
-          orbits_.data(),
-          static_cast<int>(orbits_.size()),
-          references_.asymptote,
-          references_.first_orbit,
-          references_.first_orbit_count,
-          c_.real(),
-          c_.imag(),
-          references_.tolerance,
-          spacing,
-          tolerated_shift(plan) * spacing / job.pixel,
-          !references_.formula.is_checked && job.converge == 0 && job.legs == nullptr &&
-              escape_is_final(plan.dynamics, job.bailout, 0, std::abs(c_) + largest_dc(job)),
-          &compiled == &full_ && plan.tracking.derivative,
-          plan.may_overflow(),
-          Statistic::none,
-          nullptr,
-          registers_of_this_thread(program.registers),
-          program.registers,
-          convergence_.data()};
+  return {
+      job, program.code.data(), compiled.machine_code.stages().data(), program.routine_begin.data(),
+      program.constants.data(), program.map, compiled.deep.layout, references_.formula.phases(),
+      program.uses_n, kRowSlots + references_.formula.row_numbers, plain_numbers_.data(),
+      all_numbers_.data(), orbits_.data(), static_cast<int>(orbits_.size()), references_.asymptote,
+      references_.first_orbit, references_.first_orbit_count, c_.real(), c_.imag(),
+      references_.tolerance, spacing, tolerated_shift(plan) * spacing / job.pixel,
+      !references_.formula.is_checked && job.converge == 0 && job.legs == nullptr &&
+          escape_is_final(plan.dynamics, job.bailout, 0, std::abs(c_) + largest_dc(job)),
+      &compiled == &full_ && plan.tracking.derivative, plan.may_overflow(), Statistic::none,
+      nullptr, registers_of_this_thread(program.registers), program.registers, convergence_.data(),
+      // Elsewhere such points soon escape, and keep the roundings that they have always had.
+      plan.converge > 0 && std::ranges::all_of(plan.dynamics.steps, is_laurent_step)};
 }
 
 const GeneralPass::Compiled& GeneralPass::program(const SamplePlan& plan, bool derivative) const {

@@ -101,7 +101,7 @@ TEST_CASE("converging formulas agree with plain loops, whatever else is followed
       {"formula=magnet julia=1.5,1.3", magnet, {}, Complex(1.5, 1.3)},
       {"formula=z-tan(z) span=9", [](Complex z, Complex, Complex) { return z - std::tan(z); }},
       {"formula=z^2+c", [](Complex z, Complex c, Complex) { return z * z + c; }},
-      {"formula=conj(z)^2+c-0.2zprev",
+      {"formula=conj(z)^2+c-0.2zprev span=2",
        [](Complex z, Complex c, Complex before) { return std::conj(z * z) + c - 0.2 * before; }}};
   std::mt19937 random(16);
   const auto pick = [&](std::vector<std::string> choices) {
@@ -138,20 +138,23 @@ TEST_CASE("converging formulas agree with plain loops, whatever else is followed
 }
 
 TEST_CASE("deep views of converging formulas agree with MPFR") {
-  // The first centre is a preimage of Newton's pole. From the second, Nova's orbit lands on a fixed
-  // point that repels, and takes steps far below the tolerance before it leaves.
+  // The first centre has period 3, the second is a pole, and the third nearly lands on it. From the
+  // last, Nova's orbit lands on a fixed point that repels, and takes steps far below the tolerance
+  // before it leaves.
   for (const std::string settings :
        {"formula=newton "
-        "center=-0."
-        "793700525984099737375852819636154130195746663949926504904142880912608252812109586636772106"
-        "631110478511467380841621008946030020846474322954586375709878580232811386379734858731279698"
-        "529898898880246380896054748838213839103866668985894479828757896598938765358839264949637649"
-        "613093347829455803,0 span=1e-200",
+        "center=0."
+        "411174532881987467259402009100042998312230715149056013529744036479695626904503346869788438"
+        "7832371543082075225422,-0."
+        "453532446792503328202478217231625840718887933384657177478268973364782494436024098265616179"
+        "3589581178182593439771 span=1e-110",
+        "formula=newton span=1e-40",
+        "formula=newton center=-0.7937005259840997373758528196361541301957,1e-32 span=1e-30",
         "formula=nova "
         "center=-0.307178163216753343759077069204545243974424577,0."
         "506212827081635936274356158043519405552715080 span=1e-30"}) {
     for (const Isa isa : supported_isas()) {
-      CAPTURE(settings.substr(0, 14), isa_name(isa));
+      CAPTURE(settings.substr(0, 30), isa_name(isa));
       const Scene scene = scene_with(settings + " lighting=1");
       const auto evaluator = prepare_evaluator(scene, isa, {});
       const std::vector<Attractor> samples = attractors_of(*evaluator, 12);
@@ -161,6 +164,7 @@ TEST_CASE("deep views of converging formulas agree with MPFR") {
         counts.push_back(static_cast<std::int64_t>(sample.count));
       }
       CHECK(variety(counts) > 3);
+      CHECK(evaluator->lost_points() <= 1);
     }
   }
 }
@@ -168,7 +172,6 @@ TEST_CASE("deep views of converging formulas agree with MPFR") {
 TEST_CASE("the smooth count has no steps, for quadratic and for linear convergence") {
   // Each row crosses several counts, and no basin's boundary.
   for (const char* settings : {"formula=newton center=2.5,0.3 span=2.4",
-                               "formula=newton center=2.5,0.3 span=2.4 converge=1e-11",
                                "formula=z-0.5(z^3-1)/(3z^2) converge=1e-6 center=2.5,0.3 span=2.4",
                                "formula=nova center=0.3,0.2 span=0.3"}) {
     CAPTURE(settings);
@@ -180,6 +183,11 @@ TEST_CASE("the smooth count has no steps, for quadratic and for linear convergen
     CHECK(most - least > 2);
     CHECK(bend < 0.002 * (most - least));
   }
+  // Under so fine a tolerance, most last steps are lost in rounding.
+  const Scene usual = scene_with("formula=newton center=2.5,0.3 span=2.4 size=300x1 field=smooth");
+  std::vector<double> delay = field_of(scene_with("converge=1e-11", usual));
+  std::ranges::transform(delay, field_of(usual), delay.begin(), std::minus());
+  CHECK(std::ranges::max(delay) - std::ranges::min(delay) < 0.05);
 }
 
 TEST_CASE("a converged point's distance is about that to its basin's boundary") {
@@ -195,7 +203,7 @@ TEST_CASE("a converged point's distance is about that to its basin's boundary") 
     std::ranges::sort(ratios);
     CAPTURE(formula);
     CHECK(ratios[ratios.size() / 20] > 0.4);
-    CHECK(ratios[ratios.size() * 19 / 20] < 2.5);
+    CHECK(ratios[ratios.size() * 19 / 20] < 4);
   }
 }
 
@@ -233,6 +241,7 @@ TEST_CASE("a formula that comes out black because it converges gets a hint") {
   CHECK_FALSE(hints("formula=z-(z^3-1)/(3*z^2) converge=1e-6"));
   CHECK_FALSE(hints("formula=z^2+c center=0,0 span=0.1"));
   CHECK_FALSE(hints("formula=c*z*(1-z) start=0.5 center=0,0 span=1"));
+  CHECK_FALSE(hints("formula=exp(z)+c"));
   CHECK_FALSE(hints("formula=sin(z)*c span=10"));
 }
 

@@ -46,13 +46,15 @@ Cycle cycle_of(const Formula& formula, Complex point) {
     return state;
   };
   State rest = run({point, 0}, 600);
+  const auto move_in = [&](int steps) { return std::abs(run(rest, steps).z - rest.z); };
   int period = formula.phases;
-  while (!(std::abs(run(rest, period).z - rest.z) < 1e-11)) {
+  while (!(move_in(period) < 1e-6)) {
     if ((period += formula.phases) > 12) return {};
   }
+  if (move_in(period) > 1e-11) return {};
   constexpr double kNudge = 1e-7;
   const int turns =
-      formula.settings.find("phoenix") != std::string::npos || !formula.is_holomorphic ? 60 : 1;
+      formula.settings.find("phoenix") != std::string::npos || !formula.is_holomorphic ? 200 : 1;
   State nudge{Complex(0.8, 0.6) * kNudge, 0};
   Complex factor;
   double log_growth = 0;
@@ -62,9 +64,10 @@ Cycle cycle_of(const Formula& formula, Complex point) {
     factor = (moved.z - rest.z) / nudge.z;
     nudge = {(moved.z - rest.z) / std::abs(factor),
              (moved.before - rest.before) / std::abs(factor)};
-    log_growth += std::log(std::abs(factor));
+    // The first turns only bring the disturbance into its strongest direction.
+    if (2 * turn >= turns) log_growth += std::log(std::abs(factor));
   }
-  return {period, formula.is_holomorphic ? factor : std::exp(log_growth / turns)};
+  return {period, formula.is_holomorphic ? factor : std::exp(2 * log_growth / turns)};
 }
 
 /// Of z² + c or the Burning Ship, where the period is a multiple of `base`.
@@ -182,13 +185,14 @@ TEST_CASE("the cycles of deep minibrots agree with MPFR") {
                              minibrot.scene);
     // The reference is not that of the nucleus.
     const FloatExp size = minibrot.nucleus.size;
-    scene.view.center.re = add_to_decimal(minibrot.nucleus.c.re, size * -0.3, size * 1e-3);
+    scene.view.center = {add_to_decimal(minibrot.nucleus.c.re, size * -0.3, size * 1e-3),
+                         minibrot.nucleus.c.im};
     scene.view.span = to_decimal(size * 2, 3);
     std::vector<Cycle> cycles;
     for (const Isa isa : supported_isas()) {
       CAPTURE(place, drawn_as, isa_name(isa));
       const auto evaluator = prepare_evaluator(scene, isa, {});
-      const std::vector<Attractor> samples = attractors_of(*evaluator, 30);
+      const std::vector<Attractor> samples = attractors_of(*evaluator, 120);
       int known = 0;
       for (std::size_t k = 0; k < samples.size(); ++k) {
         if (k == cycles.size()) {
@@ -203,7 +207,7 @@ TEST_CASE("the cycles of deep minibrots agree with MPFR") {
                 samples[k].value);
         CHECK(agrees(cycles[k], samples[k], scene.fractal.formulas[0] != "burning-ship"));
       }
-      CHECK(known >= 3);
+      CHECK(known >= 4);
     }
   }
 }

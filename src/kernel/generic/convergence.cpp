@@ -11,9 +11,6 @@
 namespace esc::ESCAPADE_ISA {
 namespace {
 
-/// Brings the distances to those of escaping orbits: between about a half and twice the true ones.
-constexpr double kSteepnessToSlope = 1;
-
 /// Of a step's length squared, which may be anything from 0 up.
 [[gnu::always_inline]] inline float depth(double step) {
   return log2(1 + log2(1 + 1 / (step + kStepNoise)));
@@ -34,7 +31,7 @@ void find_converged_slopes(const ConvergedJob& job) {
     way = way * (Doubles(1.0) / magnitude(way));
     way = select(norm(way) < Doubles(4.0), way, Complexes{Doubles(1.0), Doubles(0.0)});
     const Doubles length =
-        lesser(sqrt(sqrt(get(kSteepness))) * Doubles(kSteepnessToSlope / job.unit), Doubles(1e15));
+        lesser(sqrt(sqrt(get(kSteepness))) * Doubles(1 / job.unit), Doubles(1e15));
     const Complexes slope = way * (greater(length, Doubles(1e-15)) / sqrt(norm(way)));
     const auto put = [&](float* to, double from_x, double from_y) {
       const Doubles part = slope.x * Doubles(from_x) + slope.y * Doubles(from_y);
@@ -53,10 +50,15 @@ void finish_converged(const ConvergedJob& job) {
   const float* __restrict period = job.data.period;
   float* __restrict fraction = job.fraction;
   const float threshold = depth(job.converge * job.converge);
+  const float blurred = depth(64 * kStepNoise);
   const int size = job.size;
   for (int k = 0; k < size; ++k) {
-    const float reached = depth(last[k]);
-    const float part = -clamp((reached - threshold) / (reached - depth(before[k]) + 1e-12F), 0, 1);
+    const float earlier = depth(before[k]);
+    // A step that is lost in rounding is taken to have made the stride of quadratic convergence.
+    const float measured = depth(last[k]);
+    const float reached =
+        pick(measured > blurred, earlier + 1 > measured ? earlier + 1 : measured, measured);
+    const float part = -clamp((reached - threshold) / (reached - earlier + 1e-12F), 0, 1);
     fraction[k] = pick(period[k] > 0, part, fraction[k]);
   }
   if (job.has_slopes) find_converged_slopes(job);

@@ -71,8 +71,9 @@ class Retirement {
     const unsigned out_of_reach = alive & bits(Doubles(reach_) <= dz.e);
     // Only a singularity has so short a reach. Beside it the formula itself may cancel unnoticed,
     // as (1 - cos z) / z does.
+    const Doubles least_scale(s_.job.steps_directly_near_zero ? kZeroExponent : 0);
     const unsigned lost =
-        out_of_reach & bits(dz.e < max(z.e, Doubles(0.0)) + Doubles(kLeastDirectExponent));
+        out_of_reach & bits(dz.e < max(z.e, least_scale) + Doubles(kLeastDirectExponent));
     s_.give_count(points, at, lost, kLost);
     alive &= ~lost;
     const unsigned far = is_last_ ? alive : alive & out_of_reach;
