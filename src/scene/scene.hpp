@@ -106,8 +106,9 @@ struct Fit {
   bool operator==(const Fit&) const = default;
 };
 
-/// What the colour of a point that never escapes follows.
-enum class Interior { flat, period, multiplier };
+/// What the colour of a point that never escapes follows. `automatic` is drawn as `flat`, unless
+/// resolve_fit finds that almost nothing in the view escapes.
+enum class Interior { flat, period, multiplier, automatic };
 
 struct Color {
   Coloring coloring = Coloring::smooth;
