@@ -6,6 +6,7 @@
 #include "render/renderer.hpp"
 #include "render/sample_saver.hpp"
 #include "render/saved_samples.hpp"
+#include "render/view_fit.hpp"
 
 namespace esc {
 namespace {
@@ -31,6 +32,8 @@ class IteratedPicture final : public BandSource {
 
 Scene resolve_fit(Scene scene, const SavedSamples& samples, const Control& control) {
   if (scene.color.fit.is_automatic) scene.color.fit = samples.automatic_fit(control);
+  if (Interior& interior = scene.color.interior; interior == Interior::automatic)
+    interior = samples.has_cycles() ? automatic_interior(samples.probe(control)) : Interior::flat;
   return scene;
 }
 

@@ -118,7 +118,7 @@ void check_recolorable(const SavedSamples& samples, const Scene& scene, Codec co
         "that colouring; choose another, or {2}",
         name, wanted.statistic == Statistic::stripe ? "stripe" : "trap", again);
   }
-  if (wanted.attractor && !held.attractor) {
+  if (shows_cycles(scene.color) ? !samples.has_cycles() : wanted.attractor && !held.attractor) {
     refuse(
         "{} lacks the channels for --interior, which an EXR has only if it was saved with "
         "--interior period or multiplier; use --interior flat, or {}",

@@ -32,9 +32,10 @@ Histogram histogram_for(const Scene& scene, const Evaluator& evaluator, const Co
   return probe_histogram(evaluator.plan().frame, evaluator, control);
 }
 
-/// Replaces the evaluator if it turns out that the inside is to be coloured.
-Scene resolve(const Scene& scene, std::shared_ptr<const Evaluator>& evaluator,
-              const Control& control, ReferenceCache* references) {
+}  // namespace
+
+Scene resolve_colors(const Scene& scene, std::shared_ptr<const Evaluator>& evaluator,
+                     const Control& control, ReferenceCache* references) {
   Scene resolved = resolve_fit(scene, *evaluator, control);
   if (shows_cycles(resolved.color) == shows_cycles(scene.color)) return resolved;
   Scene limited = resolved;
@@ -44,8 +45,6 @@ Scene resolve(const Scene& scene, std::shared_ptr<const Evaluator>& evaluator,
   evaluator = prepare_evaluator(limited, evaluator->isa(), quiet, references);
   return resolved;
 }
-
-}  // namespace
 
 void paint_tiles(const Picture& picture, const Rect& rect, PixelFormat format, std::byte* out,
                  std::size_t stride, PixelProgress* progress) {
@@ -74,7 +73,7 @@ Histogram probe_histogram(const Frame& frame, const Evaluator& evaluator, const 
 Renderer::Renderer(const Scene& scene, Isa isa, Control control, ReferenceCache* references)
     : control_(std::move(control)),
       evaluator_(prepare_evaluator(scene, isa, control_, references)),
-      scene_(resolve(scene, evaluator_, control_, references)),
+      scene_(resolve_colors(scene, evaluator_, control_, references)),
       source_(evaluator_->plan().frame, *evaluator_, control_, scene.image.jitter),
       colorizer_(scene_, max_iter(), evaluator_->isa(),
                  histogram_for(scene, *evaluator_, control_)) {}

@@ -14,6 +14,10 @@ namespace esc {
 class PixelProgress;
 class ReferenceCache;
 
+/// As resolve_fit. Replaces the evaluator if it turns out that the inside is to be coloured.
+Scene resolve_colors(const Scene& scene, std::shared_ptr<const Evaluator>& evaluator,
+                     const Control& control, ReferenceCache* references);
+
 /// Writes rows `stride` bytes apart, in the calling thread's TBB arena. A pixel's value never
 /// depends on the rectangle that it was asked for in. Several threads may call it at once.
 void paint_tiles(const Picture& picture, const Rect& rect, PixelFormat format, std::byte* out,

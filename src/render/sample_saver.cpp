@@ -7,6 +7,7 @@
 #include "base/parallel.hpp"
 #include "import/exr_scene.hpp"
 #include "render/pixel_progress.hpp"
+#include "render/renderer.hpp"
 #include "render/view_fit.hpp"
 #include "sample/kernel_scratch.hpp"
 #include "sample/prepare.hpp"
@@ -46,15 +47,17 @@ void find_turns(const EscapeBuffer& samples, Tracking tracking, float* turns) {
 SampleSaver::SampleSaver(const StillManifest& manifest, Isa isa, const Control& control,
                          ReferenceCache& references)
     : BandSource(manifest.spec()),
-      scene_(manifest.scene),
-      evaluator_(prepare_evaluator(with_derivative(scene_), isa, control, &references)),
+      evaluator_(prepare_evaluator(with_derivative(manifest.scene), isa, control, &references)),
+      scene_(resolve_colors(with_derivative(manifest.scene), evaluator_, control, &references)),
       source_(evaluator_->plan().frame, *evaluator_, control, scene_.image.jitter),
       codec_(exr_channels_for(evaluator_->plan().tracking, evaluator_->plan().max_iter), scene_,
              {.bias = kIterationsBias}) {
   spec_.channels = static_cast<int>(codec_.channels().size());
+  scene_.image.field = manifest.scene.image.field;
   // Whatever this scene's colours are, a later one may want the fit or the probe.
-  const Fit fit = automatic_fit(scene_, *evaluator_, control);
-  if (scene_.color.fit.is_automatic) scene_.color.fit = fit;
+  const Fit fit = manifest.scene.color.fit.is_automatic
+                      ? scene_.color.fit
+                      : automatic_fit(scene_, *evaluator_, control);
   ExrHeader header{spec_.width * spec_.aa, spec_.height * spec_.aa, codec_.channels()};
   describe_scene(header, scene_, evaluator_->plan().max_iter, fit);
   header.attributes[kProbeAttribute] = packed_probe(control);

@@ -26,8 +26,8 @@ class SampleSaver final : public BandSource {
   /// The view's probe, compressed as one more row of the file would be.
   [[nodiscard]] std::vector<std::byte> packed_probe(const Control& control) const;
 
-  Scene scene_;
   std::shared_ptr<const Evaluator> evaluator_;
+  Scene scene_;
   ViewSource source_;
   ExrRowCodec codec_;
   std::string header_;

@@ -10,6 +10,7 @@
 #include "exr/strip_cache.hpp"
 #include "render/exr_channels.hpp"
 #include "sample/sample_source.hpp"
+#include "scene/fractal.hpp"
 #include "scene/settings.hpp"
 
 namespace esc {
@@ -28,6 +29,10 @@ class SavedSamples {
   [[nodiscard]] bool has_own_scene() const { return has_own_scene_; }
   /// What it holds beyond counts.
   [[nodiscard]] Tracking tracking() const { return codec_.tracking(); }
+  /// Of the inside. The same channels may hold only the points that orbits converged to.
+  [[nodiscard]] bool has_cycles() const {
+    return tracking().attractor && shows_cycles(scene_.color);
+  }
   [[nodiscard]] bool has_fractions() const { return codec_.find("NF") != nullptr; }
   [[nodiscard]] std::optional<std::int64_t> max_iter() const { return max_iter_; }
   /// Tells these samples from others.

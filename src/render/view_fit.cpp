@@ -15,6 +15,18 @@ namespace {
 
 constexpr double kStandardSide = 2048;
 constexpr double kQuickOrbitSeconds = 0.25;
+/// These first points of a scatter decide an automatic interior.
+constexpr int kProbes = 512;
+constexpr int kMostEscaping = kProbes / 32;
+
+std::int64_t escaping_among(const EscapeBuffer& samples, int size) {
+  return std::count_if(samples.count.data(), samples.count.data() + size,
+                       [](double count) { return count >= 0; });
+}
+
+Interior interior_for(std::int64_t escaping) {
+  return escaping <= kMostEscaping ? Interior::multiplier : Interior::flat;
+}
 
 /// The same view at a size, and with settings, that are the same for every picture of it.
 Scene standard_scene(const Scene& scene) {
@@ -55,8 +67,6 @@ Fit automatic_fit(const Scene& scene, const Evaluator& evaluator, const Control&
 }
 
 Interior automatic_interior(const Evaluator& evaluator, const Control& control) {
-  constexpr int kProbes = 512;
-  constexpr int kMostEscaping = kProbes / 32;
   const SamplePlan& plan = evaluator.plan();
   Points probe;
   EscapeBuffer samples(kProbes, plan.tracking);
@@ -65,10 +75,13 @@ Interior automatic_interior(const Evaluator& evaluator, const Control& control) 
   for (int first = 0; first < kProbes && escaping <= kMostEscaping; first += probe.size) {
     probe.scatter(plan.frame, plan.aa, std::max(first, 2 * kMostEscaping), first);
     evaluate_probe(evaluator, probe, samples, control);
-    escaping += std::count_if(samples.count.data(), samples.count.data() + samples.size,
-                              [](double count) { return count >= 0; });
+    escaping += escaping_among(samples, samples.size);
   }
-  return escaping <= kMostEscaping ? Interior::multiplier : Interior::flat;
+  return interior_for(escaping);
+}
+
+Interior automatic_interior(const EscapeBuffer& probe) {
+  return interior_for(escaping_among(probe, kProbes));
 }
 
 Scene resolve_fit(Scene scene, const Evaluator& evaluator, const Control& control) {

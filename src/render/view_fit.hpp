@@ -16,6 +16,8 @@ Fit automatic_fit(const Scene& scene, const Evaluator& evaluator, const Control&
 
 /// `multiplier` if almost nothing in the evaluator's view escapes, and otherwise `flat`.
 Interior automatic_interior(const Evaluator& evaluator, const Control& control);
+/// The same, from a whole probe of the view.
+Interior automatic_interior(const EscapeBuffer& probe);
 
 /// Also resolves an automatic interior, whose cycles the evaluator does not find.
 /// Leaves any other fit as it is. The stretch must be in numbers. Throws as prepare_evaluator does.

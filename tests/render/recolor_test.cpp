@@ -158,7 +158,8 @@ TEST_CASE("an EXR's channels are those of a plain loop, measured in samples") {
   const TempDir dir;
   const Exr expected = iterate_place(1024, 1);
   for (const char* sampling :
-       {"", "precision=deep", "size=14x9 aa=5", "formula=z*z+c+0*zprev start=0"}) {
+       {"", "precision=deep", "size=14x9 aa=5", "interior=period",
+        "interior=multiplier precision=deep coloring=stripe", "formula=z*z+c+0*zprev start=0"}) {
     CAPTURE(sampling);
     const Scene scene = scene_with(sampling, scene_with(kPlace));
     render_to_file(scene, dir / "a.exr", {}, {});
@@ -193,11 +194,12 @@ TEST_CASE("recolouring matches a direct render, whatever the settings") {
     sampling += one_of({"max-iter=80", "max-iter=auto", "center=0,1 span=1e-30 max-iter=500",
                         "formula=burning-ship stretch=3,20 max-iter=50", "power=5 max-iter=40",
                         "formula=sin(z)*c max-iter=20", "julia=-0.8,0.156 max-iter=99",
-                        "bounds=-2,1,-1,0.5 max-iter=60", "power=3 precision=deep max-iter=70"});
+                        "bounds=-2,1,-1,0.5 max-iter=60", "power=3 precision=deep max-iter=70",
+                        "formula=newton max-iter=40", "formula=magnet max-iter=40"});
     sampling += one_of({"bailout=auto", "bailout=2", "bailout=1e200"});
     sampling += one_of({"aa=1", "aa=2", "aa=3", "aa=2 jitter=true"});
     sampling += one_of({"", "rotate=33", "flip=true rotate=200"});
-    const std::string saved = one_of({"coloring=smooth", "coloring=stripe", "coloring=trap"});
+    std::string saved = one_of({"coloring=smooth", "coloring=stripe", "coloring=trap"});
     std::string colors =
         one_of({saved, saved, "coloring=histogram", "coloring=distance", "coloring=bands",
                 "coloring=log", "coloring=steepness", "coloring=smooth fit=auto"});
@@ -205,6 +207,10 @@ TEST_CASE("recolouring matches a direct render, whatever the settings") {
     colors += one_of({"", "lighting=0.5", "lighting=1 light-angle=20 inside=#203040",
                       "relief=0.6 outline=0.5 calm=1", "glow=1"});
     colors += one_of({"", "depth=16", "dither=true dpi=300"});
+    if (random() % 3 == 0) {
+      saved += " interior=period";
+      colors += one_of({"interior=flat", "interior=period", "interior=multiplier"});
+    }
     CAPTURE(trial, sampling, saved, colors);
     render_to_file(scene_with(sampling + saved), dir / "a.exr", {}, {});
     recolor(dir / "a.exr", colors, dir / "a.png");
@@ -228,6 +234,23 @@ TEST_CASE("a look is fitted to saved samples as to the view, and keeps their ant
     CHECK(largest_difference(dir / "a.png", dir / "b.png") <= 1);
     CHECK(load_scene(dir / "a.png") == load_scene(dir / "b.png"));
   }
+}
+
+TEST_CASE("the inside is coloured only from samples that have its cycles") {
+  const TempDir dir;
+  const std::string inside = "size=20x20 center=-0.1,0 span=0.2 max-iter=200 ";
+  const auto recolored = [&](const std::string& saved, const std::string& colors) {
+    render_to_file(scene_with(saved), dir / "a.exr", {}, {});
+    recolor(dir / "a.exr", colors, dir / "a.png");
+    return load_scene(dir / "a.png").color.interior;
+  };
+  CHECK(recolored(inside, "look=auto") == Interior::flat);
+  CHECK(recolored("size=20x20 interior=period", "interior=auto") == Interior::flat);
+  CHECK(recolored(inside + "interior=auto", "look=auto") == Interior::multiplier);
+  render_to_file(scene_with(inside + "look=auto aa=1"), dir / "b.png", {}, {});
+  CHECK(largest_difference(dir / "a.png", dir / "b.png") <= 1);
+  CHECK_THAT(refusal([&] { recolored("size=9x9 formula=newton", "interior=period"); }),
+             ContainsSubstring("lacks the channels for --interior"));
 }
 
 TEST_CASE("saved samples give the numbers of a direct render, and every kind of picture") {
