@@ -185,9 +185,9 @@ TEST_CASE("the cycles of deep minibrots agree with MPFR") {
                              minibrot.scene);
     // The reference is not that of the nucleus.
     const FloatExp size = minibrot.nucleus.size;
-    scene.view.center = {add_to_decimal(minibrot.nucleus.c.re, size * -0.3, size * 1e-3),
+    scene.view.center = {add_to_decimal(minibrot.nucleus.c.re, size * -0.1, size * 1e-3),
                          minibrot.nucleus.c.im};
-    scene.view.span = to_decimal(size * 2, 3);
+    scene.view.span = to_decimal(frame_of(minibrot.scene).span() * 0.3, 3);
     std::vector<Cycle> cycles;
     for (const Isa isa : supported_isas()) {
       CAPTURE(place, drawn_as, isa_name(isa));
