@@ -197,9 +197,9 @@ TEST_CASE("a converged point's distance is about that to its basin's boundary") 
         fmt::format("formula={} center=0,0.7 span=0.4 size=40x30 field=distance", formula));
     const std::vector<double> distances = field_of(scene);
     const std::vector<Complex> points = points_of(scene);
-    std::vector<double> ratios;
+    std::vector<double> ratios(points.size());
     for (std::size_t k = 0; k < points.size(); ++k)
-      ratios.push_back(distances[k] * 0.01 / std::abs(points[k].real()));
+      ratios[k] = distances[k] * 0.01 / std::abs(points[k].real());
     std::ranges::sort(ratios);
     CAPTURE(formula);
     CHECK(ratios[ratios.size() / 20] > 0.4);

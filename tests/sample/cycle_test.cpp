@@ -49,7 +49,8 @@ Cycle cycle_of(const Formula& formula, Complex point) {
   const auto move_in = [&](int steps) { return std::abs(run(rest, steps).z - rest.z); };
   int period = formula.phases;
   while (!(move_in(period) < 1e-6)) {
-    if ((period += formula.phases) > 12) return {};
+    period += formula.phases;
+    if (period > 12) return {};
   }
   if (move_in(period) > 1e-11) return {};
   constexpr double kNudge = 1e-7;
@@ -192,7 +193,7 @@ TEST_CASE("the cycles of deep minibrots agree with MPFR") {
     for (const Isa isa : supported_isas()) {
       CAPTURE(place, drawn_as, isa_name(isa));
       const auto evaluator = prepare_evaluator(scene, isa, {});
-      const std::vector<Attractor> samples = attractors_of(*evaluator, 120);
+      const std::vector<Attractor> samples = attractors_of(*evaluator, 300);
       int known = 0;
       for (std::size_t k = 0; k < samples.size(); ++k) {
         if (k == cycles.size()) {
@@ -207,7 +208,7 @@ TEST_CASE("the cycles of deep minibrots agree with MPFR") {
                 samples[k].value);
         CHECK(agrees(cycles[k], samples[k], scene.fractal.formulas[0] != "burning-ship"));
       }
-      CHECK(known >= 4);
+      CHECK(known >= 5);
     }
   }
 }
