@@ -99,7 +99,10 @@ Cycle exact_cycle(const Scene& scene, const Frame& frame, Complex offset, int ba
     take_turn();
     BigComplex move = z;
     move.subtract(rest);
-    if (move.value().log2() < rest.value().log2() - 14)
+    const double nearness = rest.value().log2() - move.value().log2();
+    // An orbit that has not quite come to rest may seem to have a multiple of its period.
+    if (nearness > 7 && nearness <= 14) break;
+    if (nearness > 14)
       return {turns * base, {derivative.value().x.to_double(), derivative.value().y.to_double()}};
   }
   return {};

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "base/error.hpp"
+#include "formula/named_formulas.hpp"
 #include "scene/settings.hpp"
 #include "support/catch.hpp"
 #include "support/drawing.hpp"
@@ -48,8 +49,10 @@ TEST_CASE("the newer names draw their definitions") {
 
 TEST_CASE("every name's home view holds its set, and is not much larger") {
   const auto names = setting_choices("formula");
-  REQUIRE(names.size() == 7);
+  REQUIRE(names.size() == 10);
   for (const std::string& name : names) {
+    // These fill the plane.
+    if (named_formula(name)->converges) continue;
     for (const char* size : {"160x90", "90x160"}) {
       const Scene scene = scene_with(fmt::format("formula={} size={} max-iter=10", name, size));
       const Counts counts = counts_of(scene);
