@@ -49,7 +49,8 @@ Cycle cycle_of(const Formula& formula, Complex point) {
   const auto move_in = [&](int steps) { return std::abs(run(rest, steps).z - rest.z); };
   int period = formula.phases;
   while (!(move_in(period) < 1e-6)) {
-    if ((period += formula.phases) > 12) return {};
+    period += formula.phases;
+    if (period > 12) return {};
   }
   if (move_in(period) > 1e-11) return {};
   constexpr double kNudge = 1e-7;
@@ -98,7 +99,10 @@ Cycle exact_cycle(const Scene& scene, const Frame& frame, Complex offset, int ba
     take_turn();
     BigComplex move = z;
     move.subtract(rest);
-    if (move.value().log2() < rest.value().log2() - 14)
+    const double nearness = rest.value().log2() - move.value().log2();
+    // An orbit that has not quite come to rest may seem to have a multiple of its period.
+    if (nearness > 7 && nearness <= 14) break;
+    if (nearness > 14)
       return {turns * base, {derivative.value().x.to_double(), derivative.value().y.to_double()}};
   }
   return {};
@@ -185,14 +189,14 @@ TEST_CASE("the cycles of deep minibrots agree with MPFR") {
                              minibrot.scene);
     // The reference is not that of the nucleus.
     const FloatExp size = minibrot.nucleus.size;
-    scene.view.center = {add_to_decimal(minibrot.nucleus.c.re, size * -0.3, size * 1e-3),
+    scene.view.center = {add_to_decimal(minibrot.nucleus.c.re, size * -0.1, size * 1e-3),
                          minibrot.nucleus.c.im};
-    scene.view.span = to_decimal(size * 2, 3);
+    scene.view.span = to_decimal(frame_of(minibrot.scene).span() * 0.3, 3);
     std::vector<Cycle> cycles;
     for (const Isa isa : supported_isas()) {
       CAPTURE(place, drawn_as, isa_name(isa));
       const auto evaluator = prepare_evaluator(scene, isa, {});
-      const std::vector<Attractor> samples = attractors_of(*evaluator, 120);
+      const std::vector<Attractor> samples = attractors_of(*evaluator, 300);
       int known = 0;
       for (std::size_t k = 0; k < samples.size(); ++k) {
         if (k == cycles.size()) {
@@ -207,7 +211,7 @@ TEST_CASE("the cycles of deep minibrots agree with MPFR") {
                 samples[k].value);
         CHECK(agrees(cycles[k], samples[k], scene.fractal.formulas[0] != "burning-ship"));
       }
-      CHECK(known >= 4);
+      CHECK(known >= 5);
     }
   }
 }
