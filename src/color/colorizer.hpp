@@ -40,6 +40,7 @@ class Colorizer {
   void to_srgb8(const EscapeBuffer& samples, int first, int count, std::uint8_t* out) const;
   /// Whether colours are palette entries as they stand, without shading.
   [[nodiscard]] bool is_plain() const;
+  [[nodiscard]] bool uses_slopes() const { return shading_.is_used(); }
 
  private:
   /// Finds places in the table for up to kLongestColorRun samples, and the rates that the shading

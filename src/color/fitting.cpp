@@ -1,5 +1,5 @@
 // A view's counts may span ten steps or ten million, and crowd anywhere in that range. So the fit
-// goes by rank, as histogram equalisation does, with four changes:
+// goes by rank, as histogram equalisation does, with five changes:
 //
 // 1. Samples far from the set weigh little. An empty ground then stays near one colour, and most
 //    of the palette goes to the subject.
@@ -9,6 +9,9 @@
 //    faster than the picture can show, and more colours would only be noise.
 // 4. Where the inside of the set is in view, the curve stops before the palette turns dark again,
 //    so that the set's rim stands out.
+// 5. Formulas with folds have regions of dust, where every sample's count is as good as random. Any
+//    spread of colours averages to brown there. So dust weighs almost nothing, and the curve ends
+//    in the dark: the holes in the dust get the palette, and shine out of it.
 //
 // The result is a short list of counts, each with its turns of the palette.
 #include "color/fitting.hpp"
@@ -38,6 +41,10 @@ constexpr double kRoughness = 2.2;
 constexpr double kLeastShare = 0.15;
 /// Of the samples that escape, at most this share lies within the fit's distance of the set.
 constexpr double kOutlinedShare = 0.2;
+/// In a view with dust, that is what lies this near the set.
+constexpr double kDustDistance = 0.01;
+constexpr double kDustWeight = 0.01;
+constexpr double kTurnsToDust = 0.86;
 
 struct Sample {
   double count;
@@ -62,23 +69,27 @@ double rank_of_stop(int stop) {
 }
 
 /// The samples are in order of their counts.
-Counts counts_at_stops(const std::vector<Sample>& samples) {
+Counts counts_at_stops(const std::vector<Sample>& samples, double dustiness) {
   std::vector<double> weights;
   weights.reserve(samples.size());
   double total = 0;
   for (const Sample& sample : samples) {
     total += weights.emplace_back(std::min(std::pow(kSubjectDistance / sample.distance, 0.8), 1.0));
   }
+  const double dust_weight = std::pow(kDustWeight, dustiness);
   std::vector<double> ranks;
   ranks.reserve(samples.size());
   double rank = 0;
-  for (const double weight : weights) {
-    ranks.push_back(rank += (1 - kLeastWeight) * weight / total +
-                            kLeastWeight / static_cast<double>(samples.size()));
+  for (std::size_t k = 0; k < samples.size(); ++k) {
+    const double weight =
+        std::lerp(weights[k] / total, 1 / static_cast<double>(samples.size()), kLeastWeight);
+    ranks.push_back(rank += samples[k].distance < kDustDistance ? dust_weight * weight : weight);
   }
   Counts counts{};
   for (int stop = 0; stop <= kPieces; ++stop) {
-    const auto index = std::ranges::lower_bound(ranks, rank_of_stop(stop)) - ranks.begin();
+    // Most of the dust is to lie beyond the last stop.
+    const double wanted = rank * rank_of_stop(stop) * (1 - 0.06 * dustiness);
+    const auto index = std::ranges::lower_bound(ranks, wanted) - ranks.begin();
     counts[stop] = samples[std::min(index, std::ssize(samples) - 1)].count;
   }
   return counts;
@@ -90,7 +101,7 @@ double rounded(double value, int decimals) {
 }
 
 /// Makes the counts rise, and keeps only the digits that show.
-void tidy(Counts& counts) {
+Counts tidied(Counts counts) {
   // Below this, the fraction of a count has too few digits for a smooth gradient.
   const double least_gap = std::max(1e-4, counts[kPieces] * 1e-12);
   for (int stop = 1; stop <= kPieces; ++stop)
@@ -104,6 +115,7 @@ void tidy(Counts& counts) {
     const double finest = std::min(gap(stop - 1), gap(stop));
     counts[stop] = rounded(exact[stop], 1 - static_cast<int>(std::floor(std::log10(finest))));
   }
+  return counts;
 }
 
 /// From 0 to kPieces. The inside counts as the highest.
@@ -136,11 +148,40 @@ std::array<double, kPieces> roughness_of(const Counts& counts, const EscapeBuffe
   return sums;
 }
 
-double outline_distance(std::vector<Sample>& samples) {
+double distance_of(const EscapeBuffer& probe, int k, std::int64_t height) {
+  const double slope =
+      std::hypot<double>(probe.slope_x[k], probe.slope_y[k]) * static_cast<double>(height) / 1000;
+  return 1 / (slope > 1e-30 ? slope : 1e-30);
+}
+
+/// From 0 to 1. Beside a filament, few of the near samples are also a hundred thousand times
+/// nearer; in dust, most are. So they are in the densest deep views, but there the neighbours
+/// agree, or there are no holes to shine.
+double dustiness_of(const Counts& counts, const EscapeBuffer& probe, int neighbour,
+                    std::int64_t height) {
+  double escaped = 0, near = 0, nearest = 0, differences = 0;
+  for (int k = neighbour; k < probe.size; ++k) {
+    if (probe.count[k] < 0) continue;
+    ++escaped;
+    if (distance_of(probe, k, height) >= kDustDistance) continue;
+    ++near;
+    nearest += distance_of(probe, k, height) < 1e-5 * kDustDistance ? 1 : 0;
+    differences += std::abs(piece_of(counts, probe, k) - piece_of(counts, probe, k - neighbour));
+  }
+  const auto ramp = [](double value, double low, double high) {
+    return std::clamp((value - low) / (high - low), 0.0, 1.0);
+  };
+  if (near < 100) return 0;  // too few to tell
+  return ramp(nearest / near, 0.24, 0.36) * ramp(differences / near, 1, 2) *
+         ramp(1 - near / escaped, 0.05, 0.12);
+}
+
+double outline_distance(std::vector<Sample>& samples, double dustiness) {
   const auto chosen =
       samples.begin() + std::lround(kOutlinedShare * static_cast<double>(samples.size() - 1));
   std::ranges::nth_element(samples, chosen, {}, &Sample::distance);
-  const double distance = std::clamp(chosen->distance, 1e-12, Fit::kWidestLine);
+  const double finest = std::clamp(chosen->distance, 1e-12, Fit::kWidestLine);
+  const double distance = finest * std::pow(std::max(kDustDistance / finest, 1.0), dustiness);
   return rounded(distance, 1 - static_cast<int>(std::floor(std::log10(distance))));
 }
 
@@ -150,19 +191,19 @@ Fit fit_to_probe(const EscapeBuffer& probe, std::int64_t width, std::int64_t hei
   std::vector<Sample> samples;
   for (int k = 0; k < probe.size; ++k) {
     if (probe.count[k] < 0) continue;
-    const double slope =
-        std::hypot<double>(probe.slope_x[k], probe.slope_y[k]) * static_cast<double>(height) / 1000;
     samples.push_back(
-        {std::max(probe.count[k] + probe.fraction[k], 0.0), 1 / (slope > 1e-30 ? slope : 1e-30)});
+        {std::max(probe.count[k] + probe.fraction[k], 0.0), distance_of(probe, k, height)});
   }
   // A few pixels may still escape where no sample did.
   if (samples.empty()) samples = {{0, 1}};
   std::ranges::stable_sort(samples, {}, &Sample::count);
-  Counts counts = counts_at_stops(samples);
-  tidy(counts);
+  const int neighbour = scatter_neighbour(width, height);
+  Counts counts = tidied(counts_at_stops(samples, 0));
+  const double dustiness = dustiness_of(counts, probe, neighbour, height);
+  if (dustiness > 0) counts = tidied(counts_at_stops(samples, dustiness));
 
-  const auto roughness = roughness_of(counts, probe, scatter_neighbour(width, height));
-  Fit fit{{{counts[0], 0}}, outline_distance(samples)};
+  const auto roughness = roughness_of(counts, probe, neighbour);
+  Fit fit{{{counts[0], 0}}, outline_distance(samples, dustiness)};
   double turns = 0;
   for (int piece = 0; piece < kPieces; ++piece) {
     const double calm = 1 / std::sqrt(1 + std::pow(roughness[piece] / kRoughness, 4));
@@ -170,8 +211,9 @@ Fit fit_to_probe(const EscapeBuffer& probe, std::int64_t width, std::int64_t hei
     fit.stops.push_back({counts[piece + 1], turns});
   }
   const double inside = 1 - static_cast<double>(samples.size()) / std::max(probe.size, 1);
-  const double scale =
-      std::lerp(1.0, std::min(kTurnsToRim / turns, 1.0), std::min(inside / kVisibleInside, 1.0));
+  const double to_rim =
+      std::lerp(turns, std::min(kTurnsToRim, turns), std::min(inside / kVisibleInside, 1.0));
+  const double scale = std::lerp(to_rim, kTurnsToDust, dustiness) / turns;
   for (FitStop& stop : fit.stops) stop.turns = rounded(stop.turns * scale, 3);
   return fit;
 }

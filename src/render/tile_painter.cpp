@@ -50,6 +50,17 @@ void mark_bends(const std::uint8_t* channels, std::ptrdiff_t stride, int count,
   }
 }
 
+/// Detail that repeats from pixel to pixel looks smooth to the first samples, and would come out as
+/// moiré. Only the distance to the set gives it away.
+void mark_fine_detail(const EscapeBuffer& samples, int first, int count,
+                      std::uint8_t* __restrict marks) {
+  for (int k = 0; k < count; ++k) {
+    const float x = samples.slope_x[first + k];
+    const float y = samples.slope_y[first + k];
+    if (samples.count[first + k] >= 0 && x * x + y * y > 1) marks[3 * k] = 1;
+  }
+}
+
 }  // namespace
 
 TilePainter& TilePainter::of_this_thread() {
@@ -143,7 +154,7 @@ void TilePainter::supersample_adaptively(const Picture& picture, const Rect& til
   const auto light_run = [&](int pixel, int count) {
     picture.colorizer.to_light(samples_, bordered_index(pixel, width), count, &pixels_[pixel]);
   };
-  find_edges(tile);
+  find_edges(tile, picture.image.jitter && picture.colorizer.uses_slopes());
   for (int row = 0; all_lights && row < tile.height; ++row) light_run(row * width, width);
   for (std::size_t first = 0, end = 1; !all_lights && first < edges_.size(); first = end++) {
     while (end < edges_.size() && edges_[end] == edges_[end - 1] + 1 && edges_[end] % width != 0)
@@ -174,13 +185,14 @@ void TilePainter::supersample_adaptively(const Picture& picture, const Rect& til
          });
 }
 
-void TilePainter::find_edges(const Rect& tile) {
+void TilePainter::find_edges(const Rect& tile, bool by_slope) {
   const auto width = static_cast<int>(tile.width);
   marks_.resize(std::size_t{3} * width);
   edges_.clear();
   for (int first = 0; first < tile.height * width; first += width) {
     mark_bends(&bytes_[std::size_t{3} * bordered_index(first, width)], 3 * (tile.width + 2),
                3 * width, marks_.data());
+    if (by_slope) mark_fine_detail(samples_, bordered_index(first, width), width, marks_.data());
     for (std::size_t k = 0; k < marks_.size(); k += 3) {
       const void* mark = std::memchr(&marks_[k], 1, marks_.size() - k);
       if (mark == nullptr) break;

@@ -36,7 +36,7 @@ class TilePainter {
   void supersample(const Picture& picture, const Rect& tile);
   /// Sets `pixels_` at the edges, and elsewhere too if `all_lights`.
   void supersample_adaptively(const Picture& picture, const Rect& tile, bool all_lights);
-  void find_edges(const Rect& tile);
+  void find_edges(const Rect& tile, bool by_slope);
   void write_refined(const Rect& tile, std::byte* out, std::size_t stride) const;
   template <class Finish>
   void refine(const Picture& picture, const Rect& tile, const std::vector<int>& pixels,

@@ -108,6 +108,26 @@ TEST_CASE("the automatic look mends flat and noisy pictures") {
   CHECK(noise(scene_with("calm=1", julia)) < noise(julia) / 1.5);
 }
 
+TEST_CASE("dust is dark, and the holes in it are bright") {
+  const std::string view = "formula=burning-ship julia=-0.6,-0.95 span=2 size=80x60 max-iter=500 ";
+  const std::vector<double> distances = field_of(scene_with(view + "field=distance"));
+  const Scene scene = scene_with(view + "look=auto aa=1");
+  CHECK(mean_level(scene, distances, 0, 1e-8) < mean_level(scene, distances, 0.02, 0.5) / 2);
+}
+
+TEST_CASE("detail as fine as the pixels makes no moiré in a look") {
+  // Every column is the same: inside but for a stripe, in which the pixel's centre lies.
+  const Scene stripes = scene_with(
+      "formula=z^2 start=1+0.5cos(2pi*re(z)) center=0.5,0 span=64 size=64x16 max-iter=99 "
+      "palette=#ffffff outline=0.01");
+  const auto mean = [&](const char* settings) {
+    const Pixels pixels = pixels_of(scene_with(settings, stripes));
+    return std::accumulate(pixels.begin(), pixels.end(), 0.0) / static_cast<double>(pixels.size());
+  };
+  CHECK(mean("aa=adaptive center=0.3,0") > 250);
+  CHECK(mean("aa=adaptive center=0.3,0 jitter=true") == Approx(mean("aa=8")).margin(10));
+}
+
 TEST_CASE("outlines and glow follow the distance to the set, in any colouring") {
   const std::vector<double> distances =
       field_of(scene_with(kSpiral + std::string("field=distance")));
