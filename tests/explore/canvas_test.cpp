@@ -55,15 +55,18 @@ Drawing draw(Canvas& canvas, const Scene& scene) {
 
 TEST_CASE("a canvas starts coarsely, samples each pixel once, and ends as render does") {
   Canvas canvas(Isa::automatic, std::chrono::milliseconds(0));
-  for (const Settings& settings :
-       std::vector<Settings>{{},
-                             {{"coloring", "stripe"}, {"lighting", "0.7"}},
-                             {{"coloring", "distance"}, {"rotate", "90"}},
-                             {{"coloring", "distance"}, {"rotate", "90"}, {"stretch", "3,20"}},
-                             {{"coloring", "histogram"}, {"dither", "true"}},
-                             {{"formula", "sin(z)*c"}, {"zoom", "1"}, {"aa", "adaptive"}},
-                             {{"look", "auto"}, {"rotate", "10"}},
-                             {{"center", "0,1"}, {"zoom", "1e500"}, {"aa", "2"}}}) {
+  for (const Settings& settings : std::vector<Settings>{
+           {},
+           {{"coloring", "stripe"}, {"lighting", "0.7"}},
+           {{"coloring", "distance"}, {"rotate", "90"}},
+           {{"coloring", "distance"}, {"rotate", "90"}, {"stretch", "3,20"}},
+           {{"coloring", "histogram"}, {"dither", "true"}},
+           {{"formula", "sin(z)*c"}, {"zoom", "1"}, {"aa", "adaptive"}},
+           {{"look", "auto"}, {"rotate", "10"}},
+           {{"interior", "auto"}, {"center", "-0.1,0"}},
+           {{"formula", "nova"}, {"center", "-0.35,0"}, {"zoom", "9"}},
+           {{"formula", "nova"}, {"center", "-0.35,0"}, {"zoom", "9"}, {"interior", "period"}},
+           {{"center", "0,1"}, {"zoom", "1e500"}, {"aa", "2"}}}) {
     const Drawing drawing = draw(canvas, small(settings));
     CHECK(std::vector(drawing.strides.begin(), drawing.strides.begin() + 5) ==
           std::vector{16, 8, 4, 2, 1});
