@@ -89,7 +89,7 @@ void suggest_look(const Arguments& arguments, const Scene& scene, Appearance app
   if (scene.color == Color() && !arguments.sets_section("color")) {
     note(arguments,
          fmt::format("The picture looks {}; --look auto fits the colours to the view.", fault));
-  } else if (follows_view(fit) && !fit.is_automatic && !arguments.sets_section("color") &&
+  } else if (follows_view(fit) && !fit.is_automatic && !arguments.positionals.empty() &&
              (arguments.sets_section("view") || arguments.sets_section("fractal"))) {
     note(arguments,
          fmt::format("The picture looks {}; --fit auto fits the scene's colours to this view.",

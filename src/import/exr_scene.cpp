@@ -41,7 +41,8 @@ Scene read_our_scene(const ExrFile& file) {
       text(kChecksumAttribute) !=
           checksum_of({toml, text(kFitAttribute), text(kLimitAttribute), text(kBiasAttribute)},
                       file.channels())) {
-    file.refuse_as_damaged("its scene or its list of channels has changed since it was saved");
+    file.refuse_as_damaged(
+        "it is cut short, or its scene or its list of channels has been altered");
   }
   const Scene scene = scene_from_toml(toml, file.name());
   const Image& image = scene.image;

@@ -7,7 +7,6 @@
 #include "render/band_source.hpp"
 #include "render/output_plan.hpp"
 #include "render/pixel_progress.hpp"
-#include "scene/fit.hpp"
 #include "scene/scene_toml.hpp"
 #include "store/band_writer.hpp"
 #include "store/still_shard.hpp"
@@ -27,7 +26,8 @@ OutputSummary render_to_file(const Scene& scene, const std::string& path,
   BandWriter writer(path, plan.format, manifest, options.resume, control);
   ReferenceCache references({.file = reference_file_for(path, options.reference)});
   // Another CPU might fit the colours a shade differently.
-  adopt_fit(manifest.scene, writer.scene());
+  manifest.was_fitted = scene.color.fit.is_automatic;
+  adopt_fit(manifest.scene, writer.identity());
   const auto source = make_band_source(manifest, options, control, references);
   manifest.max_iter = source->max_iter();
   manifest.scene = source->scene();

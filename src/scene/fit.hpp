@@ -42,12 +42,4 @@ inline void renew_fit(Scene& scene) {
   if (follows_view(scene.color.fit)) scene.color.fit = {.stops = {}, .is_automatic = true};
 }
 
-/// Takes for an automatic fit, and interior, what they came to in earlier work on the scene.
-inline void adopt_fit(Scene& scene, const Scene& earlier) {
-  if (scene.color.fit.is_automatic && follows_view(earlier.color.fit))
-    scene.color.fit = earlier.color.fit;
-  if (scene.color.interior == Interior::automatic && earlier.color.interior != Interior::period)
-    scene.color.interior = earlier.color.interior;
-}
-
 }  // namespace esc

@@ -35,6 +35,17 @@ constexpr std::array kLooks{
 /// Distances and smooth counts show seams below about this radius.
 constexpr double kLeastBailout = 16;
 
+/// Whether the scene has its palette only because of an earlier look.
+bool has_palette_of_look(const Scene& scene) {
+  const Settings own = all_settings_of(scene);
+  return std::ranges::any_of(kLooks, [&](const Look& look) {
+    return look.settings.find("palette=") != std::string_view::npos &&
+           std::ranges::all_of(settings_in(look.settings), [&](const auto& setting) {
+             return std::ranges::count(own, setting) > 0;
+           });
+  });
+}
+
 }  // namespace
 
 std::span<const Look> looks() { return kLooks; }
@@ -58,7 +69,8 @@ Settings look_settings(std::string_view name, const Scene& scene) {
   Settings settings = settings_in(fmt::format("{} {}", kEveryLook, look->settings));
   // The built-in gradients all suit a fit, so a scene that chose one keeps it.
   const Palette& palette = scene.color.palette;
-  if (look->name == "auto" && !palette.name.empty() && palette.name != "vga") {
+  if (look->name == "auto" && !palette.name.empty() && palette.name != "vga" &&
+      !has_palette_of_look(scene)) {
     settings.emplace_back("palette", palette.name);
     settings.emplace_back("seed", std::to_string(palette.seed));
   }

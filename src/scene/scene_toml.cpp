@@ -176,6 +176,13 @@ Scene read_scene_toml(const std::vector<TomlEntry>& entries, const SceneSource& 
     }
     lines[key] = entry.line;
   }
+  // A saved scene lists every default, and none of those is meant to override a look added to it.
+  if (lines.contains("look") && find_entry(entries, "program") != nullptr) {
+    const Settings defaults = all_settings_of(Scene());
+    std::erase_if(settings, [&](const auto& setting) {
+      return std::ranges::count(defaults, setting) > 0 && setting.first != "formula";
+    });
+  }
   // The file's formulas may use constants that only the flags give.
   for (const auto& flag : source.overrides) {
     if (flag.first == "param" && !removes_param(flag.second)) settings.push_back(flag);

@@ -19,7 +19,7 @@ class BandWriter {
              bool resume, const Control& control);
 
   /// That of the saved work, if there is any.
-  [[nodiscard]] const Scene& scene() const { return work_.manifest.scene; }
+  [[nodiscard]] const Identity& identity() const { return work_.manifest; }
 
   /// Keeps a journal from here on, and returns how many bands are there already. Damaged ones among
   /// them are made anew with `redo`. `manifest` now has its iteration limit.

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "import/location.hpp"
-#include "scene/fit.hpp"
 #include "scene/settings.hpp"
 
 namespace esc {
@@ -49,10 +48,17 @@ Fields Identity::all_options() const {
   return all;
 }
 
+void adopt_fit(Scene& scene, const Identity& earlier) {
+  const Color& color = earlier.scene.color;
+  if (scene.color.fit.is_automatic && earlier.was_fitted) scene.color.fit = color.fit;
+  if (scene.color.interior == Interior::automatic && color.interior != Interior::period)
+    scene.color.interior = color.interior;
+}
+
 std::string differences(const Identity& found, const Identity& expected) {
   Fields have = comparable_fields(found);
   Identity fitted = expected;
-  adopt_fit(fitted.scene, found.scene);
+  adopt_fit(fitted.scene, found);
   Fields want = comparable_fields(fitted);
   for (const auto& field : want) have.try_emplace(field.first);
   std::string text;

@@ -19,6 +19,8 @@ struct Identity {
   std::map<std::string, std::string> options{};
   std::optional<Shard> shard{};
   std::int64_t max_iter = 0;  ///< with `auto` resolved; 0 where that is not known
+  /// Whether the scene's fit was asked for as automatic, and has become numbers since.
+  bool was_fitted = false;
 
   // Work that differs only in these can be put together, but may not match to the last bit.
   std::string release = ESCAPADE_VERSION;
@@ -31,6 +33,9 @@ struct Identity {
   /// "fused" or "unfused"
   [[nodiscard]] const char* arithmetic() const { return fused ? "fused" : "unfused"; }
 };
+
+/// Takes for an automatic fit, and interior, what they came to in earlier work on the scene.
+void adopt_fit(Scene& scene, const Identity& earlier);
 
 /// Why the two can't go into one output, as "size is 8x6, not 4x3"; empty if they can.
 std::string differences(const Identity& found, const Identity& expected);

@@ -46,6 +46,7 @@ std::optional<StillManifest> parse(std::string_view text, const std::string& nam
   if (fields["shard"] != "none") manifest.shard = parse_shard(fields["shard"]);
   manifest.release = fields["release"];
   manifest.fused = fields["arithmetic"] == "fused";
+  manifest.was_fitted = fields["fit"] == "auto";
   manifest.max_iter = whole_number(fields["max-iter"]).value_or(0);
   return manifest;
 }
@@ -111,6 +112,7 @@ std::string serialize(const StillManifest& manifest, std::string_view magic) {
                                  manifest.arithmetic(), manifest.max_iter);
   Fields fields = manifest.all_options();
   fields.try_emplace("shard", "none");
+  if (manifest.was_fitted) fields["fit"] = "auto";
   for (const auto& [key, value] : fields) text += fmt::format("{} {}\n", key, value);
   text += '\n' + manifest.toml;
 

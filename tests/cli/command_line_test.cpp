@@ -51,7 +51,8 @@ TEST_CASE_METHOD(Session, "a flat picture gets a hint, unless its colours were c
   for (const char* flags : {" --quiet", " --palette ember", " --look auto --save-scene a.toml"})
     CHECK_THAT(attempt(deep + flags).err, !ContainsSubstring("looks"));
   CHECK(file("a.toml") == read_png(*this / "a.png").text.at("escapade-scene"));
-  CHECK_THAT(attempt("render a.toml --span 1e-200 -o b.png").err, ContainsSubstring("--fit auto"));
+  CHECK_THAT(attempt("render a.toml --span 1e-200 --palette gold -o b.png").err,
+             ContainsSubstring("--fit auto"));
   escapade("render a.toml --fit auto --save-scene b.toml");
   CHECK(file("b.toml") == file("a.toml"));
 }

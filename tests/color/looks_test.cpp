@@ -6,6 +6,7 @@
 #include <numeric>
 #include <random>
 
+#include "base/text.hpp"
 #include "color/fitting.hpp"
 #include "import/load_scene.hpp"
 #include "render/appearance.hpp"
@@ -186,6 +187,11 @@ TEST_CASE("other flags override a look, which replaces a scene's own colours") {
   CHECK(scene == scene_with("fit=auto aa=2 jitter=true palette=gold relief=0.5 outline=0.2 calm=1 "
                             "interior=auto"));
   CHECK(scene_with("look=none", scene) == Scene());
+  CHECK(scene_with("look=auto", scene).color.palette.name == "gold");
+  CHECK(scene_with("look=auto", scene_with("look=glow")) == scene_with("look=auto"));
+  const std::string saved = to_toml(scene_with("zoom=9 light-angle=10"));
+  CHECK(scene_from_toml(replace_all(saved, "[color]", "[color]\nlook = 'ink'")) ==
+        scene_with("zoom=9 light-angle=10 look=ink"));
   CHECK(command_line("render", scene) ==
         "escapade render --look auto --aa 2 --palette gold --outline 0.2");
   for (const Look& look : looks()) {

@@ -88,12 +88,15 @@ TEST_CASE("an automatic fit is stored in numbers, and resumes and merges") {
   CHECK_FALSE(stored.color.fit.stops.empty());
   CHECK((unbroken(stored, "a.png") == whole));
 
-  // Work that another CPU fitted a little differently goes on in its own colours.
-  Scene other = stored;
-  other.color.fit.stops.back().turns += 0.1;
-  interrupt(other, dir / "c.png", 0.5);
-  render_to_file(scene, dir / "c.png", {.resume = true}, {});
-  CHECK((read_file(dir / "c.png") == unbroken(other, "c.png")));
+  // Work that another CPU fitted a little differently goes on in its own colours, but not work that
+  // was begun with those numbers.
+  Identity other{stored};
+  other.scene.color.fit.stops.back().turns += 0.1;
+  other.was_fitted = true;
+  CHECK(differences(other, {scene}).empty());
+  interrupt(other.scene, dir / "c.png", 0.5);
+  CHECK_THAT(refusal([&] { render_to_file(scene, dir / "c.png", {.resume = true}, {}); }),
+             ContainsSubstring("not auto"));
 }
 
 TEST_CASE("torn, altered or missing resume data is redone") {
