@@ -19,6 +19,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <utility>
 #include <vector>
 
 #include "sample/points.hpp"
@@ -196,7 +197,7 @@ Fit fit_to_probe(const EscapeBuffer& probe, std::int64_t width, std::int64_t hei
   }
   // A few pixels may still escape where no sample did.
   if (samples.empty()) samples = {{0, 1}};
-  std::ranges::stable_sort(samples, {}, &Sample::count);
+  std::ranges::sort(samples, {}, [](Sample of) { return std::pair(of.count, of.distance); });
   const int neighbour = scatter_neighbour(width, height);
   Counts counts = tidied(counts_at_stops(samples, 0));
   const double dustiness = dustiness_of(counts, probe, neighbour, height);

@@ -45,7 +45,7 @@ double mean_level(const Scene& scene, const std::vector<double>& field, double l
   double sum = 0;
   int count = 0;
   for (std::size_t k = 0; k < field.size(); ++k) {
-    if (!(field[k] >= low && field[k] < high)) continue;
+    if (std::isnan(field[k]) || field[k] < low || field[k] >= high) continue;
     sum += pixels[3 * k + 1];
     ++count;
   }

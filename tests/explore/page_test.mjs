@@ -253,6 +253,15 @@ async function phone() {
   assert.deepEqual(strays, []);
 }
 
+async function looks() {
+  await browser.visit();
+  assert.match(await copied("copy-render"), /^escapade render --look auto --size \S+ -o/);
+  await change(() => enter("look", "ink"));
+  await change(() => enter("preset", "julia-spirals"));
+  assert.match(await copied("copy-render"), /--look ink --julia/);
+  await assertCommandDrawsScreen();
+}
+
 await test("the explorer's page", async (suite) => {
   try {
     await browser.start(escapade);
@@ -262,6 +271,7 @@ await test("the explorer's page", async (suite) => {
     await suite.test("the wheel and a pinch zoom about the pointer", zoomAboutPointer);
     await suite.test("the old picture moves before the server answers", oldPictureMovesAtOnce);
     await suite.test("the controls and the commands", controls);
+    await suite.test("a fresh page has a look, and a preset keeps it", looks);
     await suite.test("a stretch is found, typed and saved", stretching);
     await suite.test("the Julia preview follows the pointer", juliaPreview);
     await suite.test("files are saved and opened", files);
