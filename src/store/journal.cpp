@@ -42,10 +42,13 @@ void Journal::confirm(const Identity& wanted, const Control& control) const {
 void Journal::refuse_if_other(const Identity& wanted) const {
   const std::string changes = differences(*saved_, wanted);
   if (changes.empty()) return;
+  // Another release may have read the same location file differently.
+  const char* remedy = saved_->release == wanted.release ? "Repeat the first command"
+                                                         : "Give the saved values as flags";
   refuse(
-      "cannot resume {}, as the settings have changed: in the saved work, {}. Repeat the first "
-      "command, or remove {} to start again",
-      output_, changes, path_);
+      "cannot resume {}, as the settings have changed: in the saved work, {}. {}, or remove {} to "
+      "start again",
+      output_, changes, remedy, path_);
 }
 
 }  // namespace esc
