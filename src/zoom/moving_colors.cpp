@@ -19,15 +19,23 @@ Histogram histogram_between(Histogram from, const Histogram& to, double share) {
   return from;
 }
 
+double intervals_of(const Film& film) {
+  const double doublings = std::abs(film.doublings());
+  const auto frames = static_cast<double>(film.moving_frames);
+  if (film.scene.color.coloring == Coloring::histogram)
+    return std::min(std::ceil(doublings), std::floor(frames / 8));
+  // A fit is level beyond its ends. Between two that are far apart, a view's counts would leave the
+  // blended curve, and the frame would flash in one colour.
+  return std::min(std::ceil(2 * doublings), frames - 1);
+}
+
 }  // namespace
 
 MovingColors::MovingColors(const Film& film, const Evaluator& evaluator, const Control& control)
     : film_(film),
       evaluator_(evaluator),
       control_(control),
-      intervals_(std::max(1.0, std::min(std::ceil(std::abs(film.doublings())),
-                                        std::floor(static_cast<double>(film.moving_frames) / 8)))) {
-}
+      intervals_(std::max(1.0, intervals_of(film))) {}
 
 double MovingColors::index_before(double position) const {
   return std::min(std::floor(position * intervals_), intervals_ - 1);

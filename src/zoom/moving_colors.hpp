@@ -1,6 +1,6 @@
-// A film's colours that follow the view: a fit, or the `histogram` colouring. The view is probed at
-// about every doubling, and the results are blended in between. Each frame's own would flicker, and
-// one for the whole film would leave any single frame a sliver of the palette.
+// A film's colours that follow the view: a fit, or the `histogram` colouring. The view is probed
+// once or twice a doubling, and the results are blended in between. In a slow film each frame's own
+// would flicker, and one for the whole film would leave any single frame a sliver of the palette.
 #pragma once
 
 #include <array>

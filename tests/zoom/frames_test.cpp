@@ -250,5 +250,13 @@ TEST_CASE("a fit follows the view evenly, and ends as the scene's own") {
   CHECK((frames_of(plan_film(saved, request, {})) == frames));
 }
 
+TEST_CASE("in a quick film, every frame has a fit that suits it") {
+  const Scene scene = seahorse({{"look", "auto"}, {"aa", "1"}, {"size", "48x27"}});
+  const Film film = plan_film(scene, {.from_zoom = "10", .frames = 9, .method = Method::exact}, {});
+  const auto frames = frames_of(film);
+  for (int k = 0; k < 9; ++k)
+    CHECK(mean_square_error(frames[k], rendered(film.scene_at(film.position_of(k)))) < 4);
+}
+
 }  // namespace
 }  // namespace esc
