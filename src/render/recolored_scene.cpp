@@ -12,8 +12,8 @@ namespace {
 std::string how_to_render_again(const SavedSamples& samples) {
   if (!samples.has_own_scene()) return "render it again in the program that made it";
   return fmt::format(
-      "to draw it afresh, save its scene with 'escapade render {} --save-scene scene.toml', and "
-      "render scene.toml",
+      "draw it afresh: run 'escapade render {} --save-scene scene.toml', and then render "
+      "scene.toml with your flags",
       shell_quote(samples.name()));
 }
 
@@ -59,7 +59,7 @@ void refuse_other_samples(const SavedSamples& samples, Settings settings) {
   const Image& image = saved.image;
   refuse(
       "--{} needs new samples: {} holds {}x{} pixels of one view at --aa {}, and only their "
-      "colours can change; {}",
+      "colours can change; leave the flag out, or {}",
       (changed == settings.end() ? settings.front() : *changed).first, samples.name(), image.width,
       image.height, image.aa, how_to_render_again(samples));
 }
@@ -101,7 +101,7 @@ void check_recolorable(const SavedSamples& samples, const Scene& scene, Codec co
   if (codec == Codec::npy && image.aa > 1 && (image.aa % 2 == 0 || image.jitter)) {
     refuse(
         "a .npy holds the middle of each pixel, where {} has no sample, as it was saved with "
-        "--aa {}{}; {}",
+        "--aa {}{}; write a picture, or {}",
         name, image.aa, image.jitter ? " and --jitter" : "", again);
   }
   const Tracking wanted = tracking_to_paint(scene, codec);

@@ -47,8 +47,7 @@ void suggest_converge(const Scene& scene, const SamplePlan& plan, Isa isa, const
   if (6 * converged > 5 * kProbes) {
     control.warn(
         "nearly all of these orbits converge, and are drawn as inside; to colour them, add "
-        "--converge "
-        "1e-6");
+        "--converge 1e-6");
   }
 }
 
