@@ -7,8 +7,10 @@
 //    of minibrots, which equal shares would leave as one blank colour.
 // 3. Ranks where neighbouring samples differ much get less of the palette. There the counts change
 //    faster than the picture can show, and more colours would only be noise.
-// 4. Where the inside of the set is in view, the curve stops before the palette turns dark again,
-//    so that the set's rim stands out.
+// 4. The inside of the set is black, so what lies beside it must not be. Where much of it is in
+//    view, the curve stops before the palette turns dark again. Where it fills most of the view,
+//    the curve also starts past the dark. Elsewhere, a curve that would end in the dark goes on to
+//    the light over the very highest counts, which draws the rims of small minibrots.
 // 5. Formulas with folds have regions of dust, where every sample's count is as good as random. Any
 //    spread of colours averages to brown there. So dust weighs almost nothing, and the curve ends
 //    in the dark: the holes in the dust get the palette, and shine out of it.
@@ -34,6 +36,10 @@ constexpr double kMostTurns = 1.5;
 /// The most where this share of the view is inside.
 constexpr double kTurnsToRim = 0.76;
 constexpr double kVisibleInside = 0.02;
+/// The turns at which a view starts that is mostly inside.
+constexpr double kTurnsPastDark = 0.2;
+/// For each turn that is added to the last piece, it spans this many times as many counts more.
+constexpr double kRimWidening = 6;
 /// In thousandths of the height. Further from the set, a sample's weight falls.
 constexpr double kSubjectDistance = 6;
 constexpr double kLeastWeight = 0.06;
@@ -52,7 +58,14 @@ struct Sample {
   double distance;  ///< in thousandths of the height
 };
 
+// At each stop.
 using Counts = std::array<double, kPieces + 1>;
+using Turns = std::array<double, kPieces + 1>;
+
+/// From 0 at `low` to 1 at `high`, and level beyond them.
+double ramp(double value, double low, double high) {
+  return std::clamp((value - low) / (high - low), 0.0, 1.0);
+}
 
 /// The ranks at which the pieces meet, from 0 to 1.
 double rank_of_stop(int stop) {
@@ -169,12 +182,38 @@ double dustiness_of(const Counts& counts, const EscapeBuffer& probe, int neighbo
     nearest += distance_of(probe, k, height) < 1e-5 * kDustDistance ? 1 : 0;
     differences += std::abs(piece_of(counts, probe, k) - piece_of(counts, probe, k - neighbour));
   }
-  const auto ramp = [](double value, double low, double high) {
-    return std::clamp((value - low) / (high - low), 0.0, 1.0);
-  };
   if (near < 100) return 0;  // too few to tell
   return ramp(nearest / near, 0.24, 0.36) * ramp(differences / near, 1, 2) *
          ramp(1 - near / escaped, 0.05, 0.12);
+}
+
+/// From 0, with less for the rough pieces.
+Turns calm_turns(const std::array<double, kPieces>& roughness) {
+  Turns turns{};
+  for (int piece = 0; piece < kPieces; ++piece) {
+    const double calm = 1 / std::sqrt(1 + std::pow(roughness[piece] / kRoughness, 4));
+    turns[piece + 1] = turns[piece] + std::lerp(kLeastShare, 1.0, calm) * kMostTurns / kPieces;
+  }
+  return turns;
+}
+
+/// Scales the turns to start and end where they should, if that share of the view is inside.
+void move_ends(Turns& turns, double inside, double dustiness) {
+  const double whole = turns.back();
+  const double mostly_inside = ramp(inside, 0.3, 0.6);
+  const double first = kTurnsPastDark * mostly_inside;
+  double last = std::lerp(whole, std::min(kTurnsToRim, whole), ramp(inside, 0, kVisibleInside));
+  last = std::lerp(last, kTurnsToRim, mostly_inside);
+  last = std::lerp(last, kTurnsToDust, dustiness);
+  for (double& turn : turns) turn = std::lerp(first, last, turn / whole);
+}
+
+/// Lengthens a last piece that ends in the dark, until it reaches the light again.
+void light_rims(Turns& turns, Counts& counts) {
+  const double added = (kMostTurns - turns.back()) * ramp(turns.back(), 0.8, 0.9);
+  turns.back() += added;
+  counts.back() += kRimWidening * added * (counts.back() - counts[kPieces - 1]);
+  counts = tidied(counts);
 }
 
 double outline_distance(std::vector<Sample>& samples, double dustiness) {
@@ -203,19 +242,14 @@ Fit fit_to_probe(const EscapeBuffer& probe, std::int64_t width, std::int64_t hei
   const double dustiness = dustiness_of(counts, probe, neighbour, height);
   if (dustiness > 0) counts = tidied(counts_at_stops(samples, dustiness));
 
-  const auto roughness = roughness_of(counts, probe, neighbour);
-  Fit fit{{{counts[0], 0}}, outline_distance(samples, dustiness)};
-  double turns = 0;
-  for (int piece = 0; piece < kPieces; ++piece) {
-    const double calm = 1 / std::sqrt(1 + std::pow(roughness[piece] / kRoughness, 4));
-    turns += std::lerp(kLeastShare, 1.0, calm) * kMostTurns / kPieces;
-    fit.stops.push_back({counts[piece + 1], turns});
-  }
+  Turns turns = calm_turns(roughness_of(counts, probe, neighbour));
   const double inside = 1 - static_cast<double>(samples.size()) / std::max(probe.size, 1);
-  const double to_rim =
-      std::lerp(turns, std::min(kTurnsToRim, turns), std::min(inside / kVisibleInside, 1.0));
-  const double scale = std::lerp(to_rim, kTurnsToDust, dustiness) / turns;
-  for (FitStop& stop : fit.stops) stop.turns = rounded(stop.turns * scale, 3);
+  move_ends(turns, inside, dustiness);
+  if (dustiness == 0) light_rims(turns, counts);
+
+  Fit fit{{}, outline_distance(samples, dustiness)};
+  for (int stop = 0; stop <= kPieces; ++stop)
+    fit.stops.push_back({counts[stop], rounded(turns[stop], 3)});
   return fit;
 }
 

@@ -17,7 +17,7 @@ constexpr double kStandardSide = 2048;
 constexpr double kQuickOrbitSeconds = 0.25;
 /// These first points of a scatter decide an automatic interior.
 constexpr int kProbes = 512;
-constexpr int kMostEscaping = kProbes / 128;
+constexpr int kMostEscaping = kProbes / 16;
 
 std::int64_t escaping_among(const EscapeBuffer& samples, int size) {
   return std::count_if(samples.count.data(), samples.count.data() + size,
@@ -73,7 +73,7 @@ Interior automatic_interior(const Evaluator& evaluator, const Control& control) 
   std::int64_t escaping = 0;
   // Most views are decided by their first few points.
   for (int first = 0; first < kProbes && escaping <= kMostEscaping; first += probe.size) {
-    probe.scatter(plan.frame, plan.aa, std::max(first, 32), first);
+    probe.scatter(plan.frame, plan.aa, std::max(first, 64), first);
     evaluate_probe(evaluator, probe, samples, control);
     escaping += escaping_among(samples, samples.size);
   }

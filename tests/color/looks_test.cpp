@@ -116,6 +116,22 @@ TEST_CASE("dust is dark, and the holes in it are bright") {
   CHECK(mean_level(scene, distances, 0, 1e-8) < mean_level(scene, distances, 0.02, 0.5) / 2);
 }
 
+TEST_CASE("what lies beside the black inside is not dark itself") {
+  // The minibrot is a thousandth of this view, and its rim has the highest counts.
+  const std::string minibrot = "center=-0.7436425,0.1318265 span=0.000125 max-iter=5000 ";
+  const Scene scene = fitted(minibrot + "look=auto size=160x90 aa=1");
+  const std::string close_up = "center=-0.743643135,0.131825963 span=8e-6 size=60x40 ";
+  const std::vector<double> counts = field_of(scene_with(close_up + "field=smooth", scene));
+  const Scene rim = scene_with(close_up, scene);
+  CHECK(mean_level(rim, counts, 1500, 1e9) > 3 * mean_level(rim, counts, 500, 700));
+
+  // Here the lowest counts touch the inside.
+  const std::string petals = "formula=exp(z)-1 center=1.9,0 zoom=1.6 bailout=1e10 size=80x45 ";
+  const Scene flower = fitted(petals + "look=auto aa=1 palette=silver");
+  const std::vector<double> lowest = field_of(scene_with(petals + "field=smooth"));
+  CHECK(mean_level(flower, lowest, 0, flower.color.fit.stops[1].count) > 60);
+}
+
 TEST_CASE("detail as fine as the pixels makes no moiré in a look") {
   // Every column is the same: inside but for a stripe, in which the pixel's centre lies.
   const Scene stripes = scene_with(

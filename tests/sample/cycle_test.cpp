@@ -260,6 +260,8 @@ TEST_CASE("an automatic interior is coloured only where almost nothing escapes")
   CHECK(resolved(inside).color.interior == Interior::multiplier);
   CHECK(pixels_of(inside) == pixels_of(scene_with("interior=multiplier", inside)));
   CHECK(pixels_of(inside) != pixels_of(scene_with("interior=flat", inside)));
+  // At a negative power, only the few points that come near the pole escape.
+  CHECK(resolved(scene_with("power=-2 span=7", inside)).color.interior == Interior::multiplier);
   CHECK(resolved(scene_with("span=2", inside)).color.interior == Interior::flat);
   CHECK(resolved(scene_with("formula=newton", inside)).color.interior == Interior::flat);
   CHECK(scene_from_toml(to_toml(inside), "a.toml") == inside);
