@@ -77,9 +77,8 @@ std::optional<double> Arguments::number(std::string_view name, double low, doubl
 }
 
 bool Arguments::sets_section(std::string_view section) const {
-  return std::ranges::any_of(setting_list(), [&](const SettingInfo& info) {
-    return info.section == section && contains(scene_flags, info.key);
-  });
+  return std::ranges::any_of(scene_flags,
+                             [&](const auto& flag) { return section_of(flag.first) == section; });
 }
 
 Scene Arguments::scene(const Control& control) const {

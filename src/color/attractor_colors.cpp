@@ -59,10 +59,6 @@ Light with_luminance(Light tint, float wanted) {
   return odds / (odds + (kWhite - tint) * (own * (1 - wanted)) + 1e-9F);
 }
 
-bool is_classic(Coloring coloring) {
-  return coloring == Coloring::binary || coloring == Coloring::bands || coloring == Coloring::log;
-}
-
 }  // namespace
 
 AttractorColors::AttractorColors(const Scene& scene)

@@ -55,8 +55,7 @@ std::vector<Rgb8> classic_colors(const Color& color) {
 /// The palette's table, and then the inside.
 std::vector<Light> lights_of(const Color& color) {
   std::vector<Light> lights;
-  if (color.coloring != Coloring::binary && color.coloring != Coloring::bands &&
-      color.coloring != Coloring::log) {
+  if (!is_classic(color.coloring)) {
     for (const LinearRgb& c : gradient_table(color.palette, kPaletteSize))
       lights.push_back(Light{c.r, c.g, c.b, 0});
     lights.push_back(lights.front());  // the turn's end, for rounding and blending up to

@@ -37,8 +37,8 @@ void warn_of_lost_looks(const Scene& scene, const std::string& text, const std::
   const Settings kept = all_settings_of(scene_from_bytes(text, name, {}));
   std::vector<std::string> lost;
   for (const auto& setting : settings_of(scene)) {
-    const auto info = std::ranges::find(setting_list(), setting.first, &SettingInfo::key);
-    if (is_one_of(info->section, "color image") && std::ranges::count(kept, setting) == 0) {
+    if (is_one_of(section_of(setting.first), "color image") &&
+        std::ranges::count(kept, setting) == 0) {
       lost.push_back("--" + setting.first);
     }
   }

@@ -18,9 +18,8 @@ std::string how_to_render_again(const SavedSamples& samples) {
 }
 
 bool decides_samples(std::string_view key) {
-  const auto info = std::ranges::find(setting_list(), key, &SettingInfo::key);
-  return info != setting_list().end() && (is_one_of(info->section, "fractal view engine") ||
-                                          is_one_of(key, "size density aa jitter"));
+  return is_one_of(section_of(key), "fractal view engine") ||
+         is_one_of(key, "size density aa jitter");
 }
 
 /// `scene` with all that decides the samples taken from `saved`.

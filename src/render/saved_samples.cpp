@@ -40,11 +40,6 @@ void check_contents(const ExrFile& file) {
   }
 }
 
-bool is_color_setting(std::string_view key) {
-  const auto info = std::ranges::find(setting_list(), key, &SettingInfo::key);
-  return info != setting_list().end() && info->section == "color";
-}
-
 std::optional<std::int64_t> number_in(const ExrFile& file, const char* attribute) {
   const auto text = file.text(attribute);
   if (!text) return std::nullopt;
@@ -143,7 +138,8 @@ Scene SavedSamples::read_scene(const Control& control, Settings overrides) {
   scene.image.height = file_.height();
   has_own_scene_ = false;
   if (maker == ExrMaker::unknown) return scene;
-  std::erase_if(overrides, [](const auto& setting) { return !is_color_setting(setting.first); });
+  std::erase_if(overrides,
+                [](const auto& setting) { return section_of(setting.first) != "color"; });
   // Colouring needs no formula and no view, so a location that we could not draw is no obstacle.
   try {
     scene = read_exr_scene(file_, {name(), control, overrides});

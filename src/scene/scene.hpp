@@ -83,6 +83,11 @@ struct Palette {
 
 enum class Coloring { smooth, histogram, distance, stripe, trap, binary, bands, log, steepness };
 
+/// The exact classics take whole colours from a list, and have no gradient.
+constexpr bool is_classic(Coloring coloring) {
+  return coloring == Coloring::binary || coloring == Coloring::bands || coloring == Coloring::log;
+}
+
 /// How the smooth count n becomes turns of the palette. `standard` grows as n^0.6, which stays
 /// readable at any depth; the others are f(n) / 1024, as Kalles Fraktaler has them.
 enum class Transfer { standard, linear, sqrt, cbrt, log };

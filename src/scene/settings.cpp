@@ -79,6 +79,11 @@ const std::vector<SettingInfo>& setting_list() {
   return list;
 }
 
+std::string_view section_of(std::string_view key) {
+  const auto info = std::ranges::find(setting_list(), key, &SettingInfo::key);
+  return info == setting_list().end() ? std::string_view() : info->section;
+}
+
 std::vector<std::string> setting_choices(std::string_view key) {
   const Setting& setting = setting_named(key);
   return setting.choices == nullptr ? std::vector<std::string>() : setting.choices();

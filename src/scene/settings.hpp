@@ -32,6 +32,9 @@ struct SettingInfo {
 /// Every key, grouped by section.
 const std::vector<SettingInfo>& setting_list();
 
+/// Empty for an unknown key.
+std::string_view section_of(std::string_view key);
+
 /// The names that a key takes, for completion; empty if it takes none.
 std::vector<std::string> setting_choices(std::string_view key);
 

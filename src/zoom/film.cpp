@@ -139,9 +139,7 @@ Film plan_film(const Scene& scene, const FilmRequest& request, const Control& co
     refuse("{}x{} is too large for a zoom, whose frames have sides of at most {}; give a --size",
            scene.image.width, scene.image.height, kMaxFrameSide);
   }
-  const Coloring coloring = scene.color.coloring;
-  if (request.cycle != 0 &&
-      (coloring == Coloring::binary || coloring == Coloring::bands || coloring == Coloring::log)) {
+  if (request.cycle != 0 && is_classic(scene.color.coloring)) {
     refuse("--cycle has no gradient to shift in this colouring; add --coloring smooth");
   }
   Film film{.scene = scene,
