@@ -22,8 +22,8 @@ constexpr const char* kHybrid = "formula=z^2+c formula=z*z+c formula=c+z^2 start
 constexpr const char* kShifted = "formula=z^2-2z+2+c start=1";
 
 struct Drawn {
-  explicit Drawn(const Scene& scene, Isa isa = Isa::automatic)
-      : evaluator(prepare_evaluator(scene, isa, {})), samples(samples_of(*evaluator, kPoints)) {}
+  explicit Drawn(const Scene& scene, Isa isa = Isa::automatic, int points = kPoints)
+      : evaluator(prepare_evaluator(scene, isa, {})), samples(samples_of(*evaluator, points)) {}
 
   [[nodiscard]] std::int64_t count_if(bool (*test)(double count)) const {
     return std::ranges::count_if(samples, [&](const Sample& sample) { return test(sample[0]); });
@@ -62,6 +62,13 @@ TEST_CASE("points that no reference can serve are iterated in full precision") {
   const Drawn slow(scene_with("formula=z^2+c+0*n start=0", view));
   CHECK(slow.evaluator->lost_points() > kPoints / 20);
   CHECK(disagreements(Drawn(view), slow) <= 2);
+}
+
+TEST_CASE("in full precision too, a slope survives a step that lands just short of overflow") {
+  const Scene view = scene_with("lighting=1 bailout=inf", beside_minibrot("1e-10"));
+  const Drawn slow(scene_with("formula=z^2+c+0*n start=0", view), Isa::automatic, 3000);
+  CHECK(slow.evaluator->lost_points() > 200);
+  CHECK(disagreements(Drawn(view, Isa::automatic, 3000), slow) <= 1);
 }
 
 TEST_CASE("a critical point may be so flat that the bends cancel too") {

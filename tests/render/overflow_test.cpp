@@ -1,5 +1,6 @@
 // Powers and bailouts at which a step leaves the range of floats or of doubles.
 #include <algorithm>
+#include <cfloat>
 #include <cmath>
 
 #include "base/error.hpp"
@@ -102,6 +103,39 @@ TEST_CASE("distances do not depend on a large bailout") {
   const Scene scene = scene_with("size=64x36 max-iter=300 coloring=distance");
   CHECK(share_unlike(scene_with("bailout=inf", scene), scene_with("bailout=1e10", scene), 1) <
         0.005);
+}
+
+TEST_CASE("a step that lands just short of overflow leaves no speck") {
+  // Its modulus or its derivative may overflow all the same, at a few samples in a thousand.
+  const Scene base = scene_with("size=160x120 max-iter=60");
+  for (const auto& [fractal, degree] : {std::pair{"power=2", 2.0},
+                                        {"power=3", 3},
+                                        {"power=2.5", 2.5},
+                                        {"formula=burning-ship", 2},
+                                        {"formula=z^2+z/4+c", 2},
+                                        {"formula=z^2+z/4+c precision=deep", 2},
+                                        {"formula=conj(z)^3+z/4+c precision=deep", 3}}) {
+    const Scene scene = scene_with(fractal, base);
+    const auto field = [&](const char* settings) { return field_of(scene_with(settings, scene)); };
+    const auto smooth = field("field=smooth bailout=inf");
+    const auto distance = field("field=distance bailout=inf");
+    const auto nearer_smooth = field("field=smooth bailout=1e100");
+    const auto nearer_distance = field("field=distance bailout=1e100");
+    const double further_steps = std::log(std::log10(DBL_MAX) / 100) / std::log(degree);
+    int compared = 0;
+    int wrong_counts = 0;
+    int wrong_distances = 0;
+    for (std::size_t k = 0; k < smooth.size(); ++k) {
+      if (!(distance[k] > 0 || nearer_distance[k] > 1e-3) || nearer_smooth[k] > 50) continue;
+      ++compared;
+      wrong_counts += std::abs(smooth[k] - nearer_smooth[k] - further_steps) < 2e-3 ? 0 : 1;
+      wrong_distances += std::abs(distance[k] / nearer_distance[k] - 1) < 1e-3 ? 0 : 1;
+    }
+    CAPTURE(fractal);
+    CHECK(compared > 10000);
+    CHECK(wrong_counts == 0);
+    CHECK(wrong_distances == 0);
+  }
 }
 
 TEST_CASE("a sample on a pole is at no distance from the set") {

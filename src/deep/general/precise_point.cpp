@@ -43,6 +43,7 @@ class PrecisePoint {
     for (std::int64_t n = job_.first_count; n <= job_.max_iter; ++n) {
       if (n % 256 == job_.first_count) control.check();
       before_ = now_;
+      if (before_.is_sound()) last_sound_ = before_;
       if (!orbit_.look_ahead()) {
         now_.z = HUGE_VAL;
         return record(n);
@@ -153,7 +154,7 @@ class PrecisePoint {
     out.norm[point_] = norm_of(now_.z);
     out.norm_before[point_] = norm_of(before_.z);
     if (job_.derivative) {
-      const Rounded& sound = now_.is_sound() ? now_ : before_;
+      const Rounded& sound = now_.is_sound() ? now_ : last_sound_;
       double* to = out.derivatives + point_;
       for (const Complex value : {sound.z, sound.along_x, sound.along_y}) {
         to[0] = value.real();
@@ -175,6 +176,7 @@ class PrecisePoint {
   BigComplex checkpoint_, previous_checkpoint_, moved_;
   std::int64_t saved_at_ = 0;
   Rounded now_, before_;
+  Rounded last_sound_;  ///< far out, a step leaves the slope nearly as it was
   double statistic_, statistic_before_ = 0;
   std::array<double, kWholeMemory> memory_{DBL_MAX, DBL_MAX};
   FloatExp last_step_;

@@ -34,6 +34,9 @@ class Retirement {
     const double bailout =
         (s.job.bailout < __DBL_MAX__ ? s.job.bailout : __DBL_MAX__) * power_of_two(-test_exponent_);
     limit_ = bailout * bailout;
+    const double outer =
+        test_exponent_ > 0 ? kLargestModulus * power_of_two(-test_exponent_) : bailout;
+    outer_limit_ = outer * outer * kNearLimit;
     if (!s.layout.is_checked) return;
     critical_orbit_ = details_ != nullptr ? details_->critical_orbit : -1;
     if (critical_orbit_ >= 0)
@@ -47,7 +50,7 @@ class Retirement {
     const Wide z = z_ + dz;
     const Doubles size = norm(in_units(z, Doubles(test_exponent_)));
     if (s_.layout.is_checked && s_.job.legs == nullptr) alive &= ~drop_lost(points, at, alive, z);
-    const unsigned outer = ~bits(size <= Doubles(limit_ * kNearLimit)) & alive;
+    const unsigned outer = ~bits(size <= Doubles(outer_limit_)) & alive;
     if (outer != 0) alive &= ~record_escapes(points, at, outer, size);
     const Doubles count = load(points.scalar(kBaseCount, at)) + Doubles(step_);
     alive &= bits(count < Doubles(static_cast<double>(s_.job.max_iter)));
@@ -174,7 +177,40 @@ class Retirement {
     return ~bits(excess <= Doubles(0.0));
   }
 
-  /// Of the lanes near or beyond the bailout circle, records and returns those that are beyond it.
+  [[nodiscard]] ESCAPADE_INLINE Complexes z_before(const PointSet& points, int at) const {
+    return to_doubles(s_.reference(k_ - 1) + points.get(1, at));
+  }
+
+  /// Far out, a step leaves the slope of ln ln |z| nearly as it was. So where z or a tangent has
+  /// overflowed, the step before serves. A tangent outgrows z, and may have overflowed even then:
+  /// that z was among the outer ones too, and what was recorded for it stays.
+  ESCAPADE_INLINE void record_derivatives(const PointSet& points, int at, unsigned lanes) const {
+    const auto value = [&](int vector, int level) {
+      if (vector > 0) return to_doubles(points.get(s_.number_of(vector) + level, at));
+      return level == 0 ? to_doubles(z_ + points.get(0, at)) : z_before(points, at);
+    };
+    const auto sound_lanes = [&](int level) {
+      unsigned sound = kAllLanes<Doubles>;
+      for (int vector = 0; vector <= s_.layout.tangents; ++vector)
+        sound &= finite_lanes(value(vector, level) * Doubles(0x1p24));
+      return sound;
+    };
+    const unsigned earlier = s_.layout.levels == 2 ? lanes & ~sound_lanes(0) : 0;
+    if (earlier != 0 && test_exponent_ > 0) {
+      const unsigned was_outer = bits(Doubles(2 * kLargestModulus) < magnitude(value(0, 1)));
+      lanes &= ~(earlier & was_outer & ~sound_lanes(1));
+    }
+    for (int vector = 0; vector <= s_.layout.tangents; ++vector) {
+      Complexes chosen = value(vector, 0);
+      if (earlier != 0) chosen = select(mask_of(earlier), value(vector, 1), chosen);
+      for_each_lane(lanes, [&](int lane) {
+        record_derivative(s_.job.out, s_.point_at(points, at + lane), vector,
+                          {lane_of(chosen.x, lane), lane_of(chosen.y, lane)});
+      });
+    }
+  }
+
+  /// Of the outer lanes, records and returns those that are beyond the bailout circle.
   [[gnu::noinline]] unsigned record_escapes(const PointSet& points, int at, unsigned lanes,
                                             Doubles size) const {
     const GeneralJob& job = s_.job;
@@ -182,6 +218,7 @@ class Retirement {
     const unsigned escaped = lanes & beyond_bailout(dz, size);
     if (job.legs != nullptr) return escaped;
     const Doubles count = load(points.scalar(kBaseCount, at)) + Doubles(step_);
+    if (job.derivative) record_derivatives(points, at, lanes);
     lanes = escaped & bits(count <= Doubles(static_cast<double>(job.max_iter)));
     int places[kWidth]{};
     for_each_lane(lanes, [&](int lane) { places[lane] = s_.point_at(points, at + lane); });
@@ -193,26 +230,9 @@ class Retirement {
     const auto norm_of = [&](Complexes z) { return job.root_norms ? sqrt(modulus(z)) : norm(z); };
 
     const Complexes z = to_doubles(z_ + dz);
-    const bool has_before = s_.layout.levels == 2;
-    const Complexes before = has_before ? to_doubles(s_.reference(k_ - 1) + points.get(1, at)) : z;
     scatter(job.out.count, count);
     scatter(job.out.norm, norm_of(z));
-    if (has_before) scatter(job.out.norm_before, norm_of(before));
-    if (job.derivative) {
-      // Far out, a step leaves the slope of ln ln |z| nearly as it was.
-      unsigned sound = kAllLanes<Doubles>;
-      for (int v = 0; has_before && v <= s_.layout.tangents; ++v)
-        sound &= finite_lanes((v == 0 ? z : to_doubles(points.get(s_.number_of(v), at))) *
-                              Doubles(0x1p24));
-      for (int v = 0; v <= s_.layout.tangents; ++v) {
-        const auto level = [&](int l) { return to_doubles(points.get(s_.number_of(v) + l, at)); };
-        const Complexes value = v == 0
-                                    ? select(mask_of(sound), z, before)
-                                    : select(mask_of(sound), level(0), level(s_.layout.levels - 1));
-        scatter(job.out.derivatives + 2 * kScratchStride * v, value.x);
-        scatter(job.out.derivatives + 2 * kScratchStride * v + kScratchStride, value.y);
-      }
-    }
+    if (s_.layout.levels == 2) scatter(job.out.norm_before, norm_of(z_before(points, at)));
     if (job.statistic != Statistic::none) {
       const Complexes last =
           update_statistic_safely(job.statistic, points.scalar_pair(kStatisticNow, at), z);
@@ -231,6 +251,7 @@ class Retirement {
   int critical_orbit_, direct_orbit_;
   double test_exponent_;  ///< brings the square of any finite z within range
   double limit_ = 0;
+  double outer_limit_ = 0;  ///< beyond it, z is near the bailout or a step from overflow
   double reach_ = -kZeroExponent;
 };
 

@@ -29,8 +29,13 @@ void smooth(const SmoothingJob& job) {
     for (int k = 0; k < size; ++k) fraction[k] = log2(norm[k]);
     if (before != nullptr) {
       const auto degree = static_cast<float>(job.degree);
-      for (int k = 0; k < size; ++k)
-        fraction[k] = pick(fraction[k] < 1000, fraction[k], degree * log2(before[k]));
+      // A modulus can overflow while its parts still fit, so the earlier root norm may be infinite.
+      constexpr float kLargestRoot = 512;
+      for (int k = 0; k < size; ++k) {
+        const float earlier = log2(before[k]);
+        fraction[k] = pick(fraction[k] < 1000, fraction[k],
+                           degree * pick(earlier < kLargestRoot, earlier, kLargestRoot));
+      }
     }
     // With a small bailout, adding c can carry z further than a whole step.
     for (int k = 0; k < size; ++k)
