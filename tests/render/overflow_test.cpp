@@ -126,7 +126,8 @@ TEST_CASE("a step that lands just short of overflow leaves no speck") {
     int wrong_counts = 0;
     int wrong_distances = 0;
     for (std::size_t k = 0; k < smooth.size(); ++k) {
-      if (!(distance[k] > 0 || nearer_distance[k] > 1e-3) || nearer_smooth[k] > 50) continue;
+      const bool has_distance = distance[k] > 0 || nearer_distance[k] > 1e-3;
+      if (!has_distance || nearer_smooth[k] > 50) continue;
       ++compared;
       wrong_counts += std::abs(smooth[k] - nearer_smooth[k] - further_steps) < 2e-3 ? 0 : 1;
       wrong_distances += std::abs(distance[k] / nearer_distance[k] - 1) < 1e-3 ? 0 : 1;
