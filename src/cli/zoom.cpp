@@ -32,7 +32,9 @@ FilmRequest film_request(const Arguments& arguments) {
 ZoomOptions zoom_options(const Arguments& arguments) {
   ZoomOptions options{.isa = arguments.isa(), .resume = arguments.has("resume")};
   if (const auto shard = arguments.value("shard")) options.shard = parse_shard(*shard);
-  if (const auto crf = arguments.integer("crf", 1, 51)) options.crf = static_cast<int>(*crf);
+  if (const auto crf = arguments.integer("crf", 1, 51)) options.video.crf = static_cast<int>(*crf);
+  options.video.codec = arguments.value("codec");
+  options.video.audio = arguments.value("audio");
   options.reference = reference_path(arguments);
   return options;
 }
@@ -100,6 +102,11 @@ Command zoom_command() {
                    "fast|exact",
                    "resample one map, or render each frame (default: the cheaper)",
                    {"auto", "fast", "exact"}},
+                  {"codec",
+                   "NAME",
+                   "h264, hevc, av1, vp9 or prores",
+                   {"h264", "hevc", "av1", "vp9", "prores"}},
+                  {"audio", "FILE", "add this sound; it gives the duration if none is set"},
                   {"crf", "N", "quality, from 1 (best) to 51 (default 20; for WebM 28)"},
                   {"resume", "", "keep the frames that an interrupted run saved, if there are any"},
                   {"shard", "K/N", "render part K of N; 'escapade merge' joins video shards"},

@@ -134,6 +134,22 @@ bool Film::colors_move() const {
          (color.lighting > 0 && spin != 0);
 }
 
+std::map<std::string, std::string> Film::description() const {
+  std::map<std::string, std::string> options;
+  const auto set = [&](const char* name, const auto& value) {
+    options[name] = fmt::format("{}", value);
+  };
+  set("from-zoom", from_zoom);
+  set("frames", moving_frames);
+  set("held-frames", held_frames);
+  set("reverse", reverse);
+  set("ease", ease);
+  set("spin", spin);
+  set("cycle", cycle);
+  set("method", method == Method::fast ? "fast" : "exact");
+  return options;
+}
+
 Film plan_film(const Scene& scene, const FilmRequest& request, const Control& control) {
   if (std::max(scene.image.width, scene.image.height) > kMaxFrameSide) {
     refuse("{}x{} is too large for a zoom, whose frames have sides of at most {}; give a --size",

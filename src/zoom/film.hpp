@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <string>
 
@@ -51,6 +52,8 @@ struct Film {
   [[nodiscard]] bool colors_follow_view() const;
   /// Whether a point's colour changes from frame to frame.
   [[nodiscard]] bool colors_move() const;
+  /// All that decides the frames besides the scene, under the names of its flags.
+  [[nodiscard]] std::map<std::string, std::string> description() const;
 };
 
 /// The scene's stretch must be in numbers. Throws InputError.

@@ -4,18 +4,11 @@ namespace esc {
 
 Identity identity_of(const Film& film, bool fused, const Encoding& encoding,
                      const std::optional<Shard>& shard) {
-  Identity identity{.scene = film.scene, .shard = shard, .fused = fused};
+  Identity identity{
+      .scene = film.scene, .options = film.description(), .shard = shard, .fused = fused};
   const auto set = [&](const char* name, const auto& value) {
     identity.options[name] = fmt::format("{}", value);
   };
-  set("from-zoom", film.from_zoom);
-  set("frames", film.moving_frames);
-  set("held-frames", film.held_frames);
-  set("reverse", film.reverse);
-  set("ease", film.ease);
-  set("spin", film.spin);
-  set("cycle", film.cycle);
-  set("method", film.method == Method::fast ? "fast" : "exact");
   if (!encoding.codec.empty()) {
     set("fps", film.fps);
     set("codec", encoding.codec);

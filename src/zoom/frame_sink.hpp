@@ -12,6 +12,7 @@
 #include "store/shard.hpp"
 #include "zoom/film.hpp"
 #include "zoom/frame_schedule.hpp"
+#include "zoom/video_format.hpp"
 
 namespace esc {
 
@@ -19,7 +20,7 @@ struct ZoomOptions {
   Isa isa = Isa::automatic;
   bool resume = false;
   std::optional<Shard> shard{};
-  std::optional<int> crf{};                ///< a video's quality; lower is better
+  VideoOptions video{};
   std::optional<std::string> reference{};  ///< as in OutputOptions
 };
 

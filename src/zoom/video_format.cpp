@@ -21,7 +21,7 @@ std::string muxer_of(Container container) {
 
 std::string codec_of(Container container) { return container == Container::webm ? "vp9" : "h264"; }
 
-Encoding plan_encoding(const Film& film, Container container, std::optional<int> crf) {
+Encoding plan_encoding(const Film& film, Container container, const VideoOptions& options) {
   const std::string codec = codec_of(container);
   const Image& image = film.scene.image;
   if (codec == "h264" && (image.width % 2 != 0 || image.height % 2 != 0)) {
@@ -29,7 +29,7 @@ Encoding plan_encoding(const Film& film, Container container, std::optional<int>
            image.width, image.height, image.width + image.width % 2,
            image.height + image.height % 2);
   }
-  return {codec, crf.value_or(codec == "h264" ? 20 : 28)};
+  return {codec, options.crf.value_or(codec == "h264" ? 20 : 28)};
 }
 
 std::vector<std::string> encoder_arguments(const Film& film, const Encoding& encoding) {

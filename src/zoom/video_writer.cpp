@@ -47,7 +47,7 @@ class VideoWriter final : public FrameSink {
         range_(request.range),
         control_(request.control),
         container_(container_named_by(request.path).value()),
-        encoding_(plan_encoding(film_, container_, request.options.crf)),
+        encoding_(plan_encoding(film_, container_, request.options.video)),
         identity_(identity_of(film_, request.is_fused(), encoding_, request.options.shard)),
         frame_bytes_(frame_spec(film_).row_bytes() * film_.scene.image.height),
         output_(request.path),

@@ -35,7 +35,7 @@ bool names_frames(const std::string& path) { return lower(path).ends_with(".png"
 
 std::unique_ptr<FrameSink> open_sink(const SinkRequest& request) {
   if (container_named_by(request.path)) return open_video(request);
-  if (request.options.crf) refuse("--crf is for videos: .mp4, .mkv or .webm");
+  if (request.options.video.crf) refuse("--crf is for videos: .mp4, .mkv or .webm");
   if (names_frames(request.path)) return open_frame_files(request);
   if (request.path == "-") return std::make_unique<PpmStream>(request.film.scene.image);
   refuse("cannot write a zoom to {}; name a .mp4, .webm or .mkv, or frames like frames/%05d.png",
@@ -65,7 +65,7 @@ std::string checkpoint_stem(const std::string& path, const ZoomOptions& options)
 ZoomSummary render_film(Film film, const std::string& path, const ZoomOptions& options,
                         const Control& control) {
   const FrameRange range = share_of(film, options);
-  if (film.scene.image.depth != 8 && !names_frames(path)) {
+  if (film.scene.image.depth != 8 && !names_frames(path) && !options.video.codec) {
     control.warn("only PNG frames can have --depth 16; using 8 bits");
     film.scene.image.depth = 8;
   }
@@ -104,7 +104,7 @@ void check_video(const Film& film, const std::string& path, const ZoomOptions& o
   // These refuse a depth that the formula can't reach, and a formula that is too large.
   const SamplePlan plan = plan_deepest(film);
   compile(plan.dynamics, plan.compiler_options(false));
-  try_encoder(film, plan_encoding(film, *container, options.crf));
+  try_encoder(film, plan_encoding(film, *container, options.video));
 }
 
 }  // namespace esc
