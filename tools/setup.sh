@@ -7,7 +7,7 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build_packages=(
   g++ cmake ninja-build pkg-config libtbb-dev libxsimd-dev libfmt-dev libcli11-dev
   libtomlplusplus-dev nlohmann-json3-dev libmpfr-dev libgmp-dev zlib1g-dev libisal-dev
-  libtiff-dev libstb-dev libcpp-httplib-dev libxbyak-dev libopenexr-dev
+  libtiff-dev libstb-dev libcpp-httplib-dev libxbyak-dev libopenexr-dev fonts-dejavu-core
 )
 test_library_packages=(catch2 libpng-dev libmpc-dev)
 # shellcheck disable=SC2034

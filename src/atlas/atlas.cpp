@@ -87,13 +87,13 @@ class ContactSheet {
                 kGap + ((static_cast<std::int64_t>(count) - 1) / columns_ + 1) * row_height(),
                 rgb(0x202024)) {}
 
-  void add(const Canvas& picture, const std::string& caption) {
+  void add(const Canvas& picture, const Font& font, const std::string& caption) {
     const std::int64_t left = kGap + added_ % columns_ * (cell_ + kGap);
     const std::int64_t top = kGap + added_ / columns_ * row_height();
     canvas_.paste(picture.shrunk(width_, height_), left + (cell_ - width_) / 2, top);
     const auto x = static_cast<double>(left);
     const auto y = static_cast<double>(top + height_);
-    draw_caption(canvas_, {x, y, x + static_cast<double>(cell_), y + kCaption},
+    draw_caption(canvas_, font, {x, y, x + static_cast<double>(cell_), y + kCaption},
                  std::to_string(++added_), caption);
   }
 
@@ -139,6 +139,16 @@ void save(const std::string& path, Canvas& canvas, const Scene* scene) {
   write_png(path, spec, canvas.bytes());
 }
 
+/// Coarse letters are better than no atlas.
+Font best_font(const Control& control) {
+  try {
+    return Font::from_system();
+  } catch (const InputError& error) {
+    control.warn(fmt::format("using coarse built-in letters: {}", error.what()));
+    return Font::built_in();
+  }
+}
+
 void check_request(Scene scene, const std::vector<DecimalComplex>& constants) {
   if (constants.empty()) refuse("an atlas needs constants; give --julia RE,IM or --list FILE");
   if (constants.size() > kMaxConstants) {
@@ -171,6 +181,7 @@ std::vector<std::string> write_atlas(const Scene& scene,
     check_writable(path);
   }
 
+  const Font font = best_font(control);
   const auto width = static_cast<double>(scene.image.width);
   const auto height = static_cast<double>(scene.image.height);
   const double strip = std::min(height / 4, std::max(20.0, height / 18));
@@ -183,16 +194,16 @@ std::vector<std::string> write_atlas(const Scene& scene,
     julia = resolve_stretch(julia, isa, control);
     renew_fit(julia);
     auto [canvas, max_iter, drawn] = draw(julia, isa, control);
-    const std::string caption = "c = " + constant_text(constants[k]);
-    sheet.add(canvas, caption);
-    draw_caption(canvas, {0, height - strip, width, height}, caption,
+    const std::string caption = "c = " + replace_all(constant_text(constants[k]), "-", "−");
+    sheet.add(canvas, font, caption);
+    draw_caption(canvas, font, {0, height - strip, width, height}, caption,
                  fmt::format("{} iteration{}", max_iter, max_iter == 1 ? "" : "s"));
     save(paths[k], canvas, &drawn);
   }
 
   const Scene map = map_scene(scene, constants);
   Raster picture = draw(map, isa, control);
-  draw_markers(picture.canvas, places_on(map, constants));
+  draw_markers(picture.canvas, font, places_on(map, constants));
   save(paths[constants.size()], picture.canvas, &picture.scene);
   save(paths.back(), sheet.canvas(), nullptr);
   return paths;

@@ -69,6 +69,15 @@ void Canvas::draw(const std::vector<Stroke>& strokes, double thickness, Rgb8 col
   }
 }
 
+void Canvas::draw(const Mask& mask, Rgb8 color) {
+  const Box box{static_cast<double>(mask.left), static_cast<double>(mask.top),
+                static_cast<double>(mask.left + mask.width),
+                static_cast<double>(mask.top + mask.height)};
+  paint(box, color, [&](Point p) {
+    return mask.at(static_cast<std::int64_t>(p.x), static_cast<std::int64_t>(p.y));
+  });
+}
+
 void Canvas::paste(const Canvas& other, std::int64_t left, std::int64_t top) {
   for (std::int64_t y = 0; y < std::min(other.height_, height_ - top); ++y) {
     for (std::int64_t x = 0; x < std::min(other.width_, width_ - left); ++x) {

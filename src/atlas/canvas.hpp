@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "image/font.hpp"
 #include "scene/scene.hpp"
 
 namespace esc {
@@ -31,6 +32,7 @@ class Canvas {
   void fill(const Box& box, Rgb8 color, double opacity);
   /// Lines with round ends and joins.
   void draw(const std::vector<Stroke>& strokes, double thickness, Rgb8 color);
+  void draw(const Mask& mask, Rgb8 color);
   void paste(const Canvas& other, std::int64_t left, std::int64_t top);
   /// Averaged in linear light; neither side may grow.
   [[nodiscard]] Canvas shrunk(std::int64_t width, std::int64_t height) const;

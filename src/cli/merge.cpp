@@ -13,10 +13,11 @@ void run_merge(const Arguments& arguments, const Control& control) {
   // The output's extension says what kind of shards these are; each kind has its own merge.
   if (container_named_by(output)) {
     check_link_target(output, Content::video);
-    merge_video_shards(arguments.positionals, output, control);
+    merge_video_shards(arguments.positionals, output, arguments.value("audio"), control);
     return note(arguments,
                 fmt::format("{}: {} shards merged", output, arguments.positionals.size()));
   }
+  if (arguments.has("audio")) refuse("--audio is for videos: .mp4, .mkv, .webm or .mov");
   check_link_target(output, still_content(output));
   const std::uint64_t bytes = merge_shards(arguments.positionals, output, control);
   note(arguments, fmt::format("{}: {} shards merged, {}", output, arguments.positionals.size(),
@@ -31,7 +32,10 @@ Command merge_command() {
       .summary = "Join shards into the file that a single run would have written",
       .positionals = {{"SHARD", "files that --shard K/N wrote, in any order", true, true}},
       .options = {output_option("OUT", "an image in any format that render writes, or a video"),
-                  threads_option(), quiet_option()},
+                  {"audio", "FILE",
+                   "a video's sound (default: the file that its shards were made with)"},
+                  threads_option(),
+                  quiet_option()},
       .examples = {{"join the parts of a poster", "escapade merge part-*.shard -o poster.png"},
                    {"or of a zoom", "escapade merge part-*.mp4 -o dive.mp4"}},
       .run = run_merge,

@@ -15,6 +15,7 @@
 #include "scene/presets.hpp"
 #include "scene/scene_toml.hpp"
 #include "store/still_manifest.hpp"
+#include "zoom/soundtrack.hpp"
 
 namespace esc::cli {
 namespace {
@@ -143,6 +144,7 @@ void check_inputs_survive(const Arguments& arguments, const std::string& path, C
     if (key != "palette" || std::ranges::count(palette_names(), lower(value)) > 0) continue;
     if (is_output(value)) check(Content::palette);
   }
+  if (const auto audio = arguments.value("audio")) check_sound_survives(*audio, path);
 }
 
 void check_scene_output(const Arguments& arguments, const std::string& path) {

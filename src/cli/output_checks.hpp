@@ -33,7 +33,8 @@ void check_extension(const std::string& path, Content content);
 /// format.
 void check_link_target(const std::string& path, Content content);
 
-/// Throws InputError if `path` is the command's scene or palette file, and holds other content.
+/// Throws InputError if `path` is the command's scene or palette file, and holds other content,
+/// or if it is the file of its sound.
 void check_inputs_survive(const Arguments& arguments, const std::string& path, Content content);
 
 /// For a scene or a shard, whose names are free. Throws InputError if they would replace a picture,

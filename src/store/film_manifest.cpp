@@ -1,5 +1,7 @@
 #include "store/film_manifest.hpp"
 
+#include <charconv>
+
 #include "base/text.hpp"
 #include "scene/scene_toml.hpp"
 
@@ -25,12 +27,40 @@ void check_version(std::string_view text, const std::string& file) {
   }
 }
 
+/// A path may hold any byte, and a line's value no colon or line break, and no blank at its end.
+std::string escape(std::string_view path) {
+  std::string text;
+  for (const char character : path) {
+    const auto byte = static_cast<unsigned char>(character);
+    const bool plain = byte > ' ' && byte <= '~' && byte != ':' && byte != '%';
+    text += plain ? std::string(1, character) : fmt::format("%{:02X}", byte);
+  }
+  return text;
+}
+
+std::string unescape(std::string_view text, const std::string& file) {
+  std::string path;
+  for (std::size_t k = 0; k < text.size(); ++k) {
+    auto byte = static_cast<unsigned char>(text[k]);
+    if (byte == '%') {
+      const char* digits = text.data() + k + 1;
+      k += 2;
+      if (k >= text.size() || std::from_chars(digits, digits + 2, byte, 16).ptr != digits + 2) {
+        refuse("{} is damaged", file);
+      }
+    }
+    path += static_cast<char>(byte);
+  }
+  return path;
+}
+
 }  // namespace
 
 std::string film_manifest(const Identity& film) {
   std::string text = fmt::format("{}{}\nrelease: {}\narithmetic: {}", kMagic, kVersion,
                                  film.release, film.arithmetic());
   for (const auto& [name, value] : film.all_options()) text += fmt::format("\n{}: {}", name, value);
+  if (film.audio) text += "\naudio: " + escape(*film.audio);
   return fmt::format("{}{}{}", text, kSceneMark, to_toml(film.scene));
 }
 
@@ -50,6 +80,8 @@ Identity parse_film_manifest(std::string_view text, const std::string& file) {
       film.fused = parts[1] == "fused";
     } else if (parts[0] == "shard") {
       film.shard = parse_shard(parts[1]);
+    } else if (parts[0] == "audio") {
+      film.audio = unescape(parts[1], file);
     } else {
       film.options.emplace(parts[0], parts[1]);
     }

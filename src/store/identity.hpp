@@ -26,6 +26,10 @@ struct Identity {
   std::string release = ESCAPADE_VERSION;
   bool fused = true;  ///< whether the kernels had FMA
 
+  /// The absolute path of the sound that a film's shards get when they are merged. It has no
+  /// bearing on the work itself.
+  std::optional<std::string> audio{};
+
   /// "none" if it is not set.
   [[nodiscard]] std::string option(const std::string& name) const;
   /// The options and the shard.

@@ -137,6 +137,7 @@ ShardSet gather_shards(const std::vector<std::string>& paths, const std::string&
   refuse_if_any(problems);
   for (const auto& [index, shard] : found) {
     warn_of_slight_differences(shard->path, shard->identity, usual, control);
+    if (shard->identity.audio) set.audio.insert(*shard->identity.audio);
   }
   set.identity = found.at(1)->identity;
   return set;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <set>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -30,6 +31,7 @@ std::optional<Identity> find_finished_shard(const std::string& path,
 struct ShardSet {
   Identity identity;               ///< of the first shard
   std::vector<std::string> paths;  ///< one for each shard, in order
+  std::set<std::string> audio;     ///< every file of sound that a shard names
 };
 
 /// Takes the shards in any order. Throws InputError naming each one that is missing, repeated,

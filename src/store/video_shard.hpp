@@ -9,7 +9,8 @@
 
 namespace esc {
 
-/// What makes a shard of an MP4 or a Matroska file, whose Adler-32 is `checksum`.
+/// What makes a shard of an MP4 or QuickTime file, or else of a Matroska one, whose Adler-32 is
+/// `checksum`.
 std::string video_shard_trailer(const Identity& film, bool is_mp4, std::uint32_t checksum);
 
 extern const ShardReader kVideoShards;

@@ -14,8 +14,26 @@
 #include "base/text.hpp"
 
 namespace esc {
+namespace {
 
-Ffmpeg::Ffmpeg(const std::vector<std::string>& arguments) {
+std::string contents_of(const File& file) {
+  std::string text(file.size(), ' ');
+  return file.read_at(0, std::as_writable_bytes(std::span(text))) ? text : "";
+}
+
+/// SVT-AV1 ignores ffmpeg's level of logging, and its chatter would crowd out the cause.
+std::string without_chatter(const std::string& log) {
+  std::string rest;
+  for (const TextLine& line : lines_of(log)) {
+    if (line.text.starts_with("Svt[info]") || line.text.starts_with("Svt[warn]")) continue;
+    rest += fmt::format("{}\n", line.text);
+  }
+  return rest;
+}
+
+}  // namespace
+
+Ffmpeg::Ffmpeg(const std::vector<std::string>& arguments, Damage damage) : damage_(damage) {
   std::array<int, 2> ends{};
   if (::pipe2(ends.data(), O_CLOEXEC) != 0) fail("cannot start ffmpeg: {}", error_text(errno));
   const File its_end(ends[0], "ffmpeg");
@@ -24,11 +42,12 @@ Ffmpeg::Ffmpeg(const std::vector<std::string>& arguments) {
   // A frame then passes in a few turns of each process, not a hundred. It does no harm to fail.
   ::fcntl(ends[1], F_SETPIPE_SZ, 1 << 19);
 #endif
-  // With -xerror, a failure to write the end of a file shows in the exit status too.
-  std::vector<std::string> command{"ffmpeg", "-nostdin", "-loglevel", "error", "-xerror", "-y"};
+  std::vector<std::string> command{"ffmpeg", "-nostdin", "-loglevel", "error", "-y"};
+  // With this, a failure to write the end of a file shows in the exit status too.
+  if (damage == Damage::fatal) command.emplace_back("-xerror");
   command.insert(command.end(), arguments.begin(), arguments.end());
   try {
-    process_ = spawn(command, {its_end.descriptor(), log_.descriptor(), log_.descriptor()});
+    process_ = spawn(command, {its_end.descriptor(), output_.descriptor(), log_.descriptor()});
   } catch (const std::system_error& error) {
     if (error.code().value() == EAGAIN || error.code().value() == ENOMEM) {
       fail("cannot start ffmpeg: {}; try fewer --threads, or raise the limits of ulimit -u and -v",
@@ -59,10 +78,12 @@ void Ffmpeg::write(Bytes bytes) {
 std::string Ffmpeg::finish() {
   input_ = File();
   const int status = wait_for(std::exchange(process_, -1));
-  std::string log(log_.size(), ' ');
-  if (!log_.read_at(0, std::as_writable_bytes(std::span(log)))) log.clear();
+  std::string log = without_chatter(contents_of(log_));
+  const auto says = [&](const char* words) { return log.find(words) != std::string::npos; };
   // Before version 6.1 it may exit with 0 after failing to close a file.
-  if (status == 0 && log.find("Error ") == std::string::npos) return log;
+  const bool failed =
+      damage_ == Damage::fatal ? says("Error ") : says("Error writing") || says("Error closing");
+  if (status == 0 && !failed) return contents_of(output_);
   log.resize(std::min<std::size_t>(log.size(), 1000));
   fail("ffmpeg failed ({}){}{}", status < 0 ? strsignal(-status) : fmt::format("status {}", status),
        log.empty() ? "" : ": ", trim(log));
@@ -70,6 +91,12 @@ std::string Ffmpeg::finish() {
 
 std::string Ffmpeg::file_argument(const std::string& path) {
   return "file:" + std::filesystem::absolute(path).string();
+}
+
+bool Ffmpeg::lacks_encoder(const RunError& error) {
+  // Without the encoder, ffmpeg mostly stumbles over that encoder's options first.
+  const std::string_view said = error.what();
+  return said.find("Unrecognized option") != said.npos || said.find("Unknown encoder") != said.npos;
 }
 
 }  // namespace esc

@@ -12,7 +12,8 @@ Identity identity_of(const Film& film, bool fused, const Encoding& encoding,
   if (!encoding.codec.empty()) {
     set("fps", film.fps);
     set("codec", encoding.codec);
-    set("crf", encoding.crf);
+    if (encoding.crf) set("crf", *encoding.crf);
+    if (encoding.variant) set("encoder", *encoding.variant);
   }
   return identity;
 }

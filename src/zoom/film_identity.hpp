@@ -5,7 +5,7 @@
 
 #include "store/identity.hpp"
 #include "zoom/film.hpp"
-#include "zoom/video_format.hpp"
+#include "zoom/video_encoder.hpp"
 
 namespace esc {
 

@@ -1,11 +1,11 @@
 // The clips' own times can't be trusted across a join:
-// - H.264 is decoded two frames before it is shown, but x264 leaves that lead out of a clip of one
-//   or two frames, so the decoding time would step back after it.
+// - H.264 and HEVC are decoded two frames before they are shown, but the encoders leave that lead
+//   out of a clip of one or two frames, so the decoding time would step back after it.
 // - Matroska rounds times to milliseconds, and ffmpeg's concat demuxer reads every clip's times in
 //   the first clip's units.
 // So the clips are brought into MP4 with one unit, and every packet is timed afresh from the frame
 // rate. That step is always from MP4 to MP4: before ffmpeg 6.1, the filter that does it mixes up
-// the units of its input and its output.
+// the units of its input and its output. QuickTime, which ProRes needs, counts as MP4 here.
 #include "zoom/video_join.hpp"
 
 #include <algorithm>
@@ -13,6 +13,7 @@
 
 #include "base/text.hpp"
 #include "zoom/ffmpeg.hpp"
+#include "zoom/soundtrack.hpp"
 
 namespace esc {
 namespace {
@@ -21,21 +22,23 @@ namespace fs = std::filesystem;
 using Flags = std::vector<std::string>;
 
 constexpr std::string_view kMatroskaMagic = "\x1A\x45\xDF\xA3";
-/// How many frames x264 reorders at most, with our settings. VP9 reorders none.
-constexpr int kH264Lead = 2;
 constexpr double kTicksPerFrame = 1000;
 
-bool is_matroska(const Clip& clip) {
+bool is_in_matroska(const Clip& clip) {
   return read_file_start(clip.path, kMatroskaMagic.size()) == kMatroskaMagic;
 }
 
+void append(Flags& words, const Flags& more) {
+  words.insert(words.end(), more.begin(), more.end());
+}
+
+/// `writing` may begin with another input.
 void copy_stream(Flags reading, const std::string& from, const Flags& writing,
                  const std::string& to) {
   Flags words = std::move(reading);
-  words.insert(words.end(),
-               {"-i", Ffmpeg::file_argument(from), "-c", "copy", "-fflags", "+bitexact"});
-  words.insert(words.end(), writing.begin(), writing.end());
-  words.push_back(Ffmpeg::file_argument(to));
+  append(words, {"-i", Ffmpeg::file_argument(from)});
+  append(words, writing);
+  append(words, {"-c:v", "copy", "-fflags", "+bitexact", Ffmpeg::file_argument(to)});
   Ffmpeg(words).finish();
 }
 
@@ -81,25 +84,40 @@ std::string concat_script(const std::vector<Clip>& clips, double fps, const Abil
 /// Shows each packet at the nearest whole frame, and decodes the Nth at frame N less the lead.
 Flags retiming(const Joining& how, const Abilities& ffmpeg) {
   if (!ffmpeg.sets_times) return {};
-  const int lead = codec_of(how.container) == "h264" ? kH264Lead : 0;
   const std::string tick = fmt::format("(TB*{})", how.fps);  // in frames
-  std::string filter =
-      fmt::format("setts=pts=round(round(PTS*{0})/{0}):dts=round((N-{1})/{0})", tick, lead);
+  std::string filter = fmt::format("setts=pts=round(round(PTS*{0})/{0}):dts=round((N-{1})/{0})",
+                                   tick, how.codec.lead);
   if (ffmpeg.sets_durations) filter += fmt::format(":duration=round(1/{})", tick);
   return {"-bsf:v", filter};
+}
+
+/// Writes the sound at the film's length to `wav`, and gives the flags that add it to the video.
+Flags prepare_sound(const Joining& how, std::int64_t frames, const std::string& wav) {
+  fit_sound(*how.audio, static_cast<double>(frames) / how.fps, wav);
+  Flags flags{"-i", Ffmpeg::file_argument(wav), "-map", "0:v", "-map", "1:a"};
+  append(flags, sound_encoder_arguments(how.container, how.codec));
+  append(flags, {"-flags:a", "+bitexact"});
+  return flags;
 }
 
 }  // namespace
 
 std::string join_clips(std::vector<Clip> clips, const Joining& how, const WorkFolder& folder,
                        const Control& control) {
-  const bool copied = std::ranges::any_of(clips, is_matroska);
+  const std::string wav = folder.scratch("sound");
+  const Flags sound = how.audio
+                          ? prepare_sound(how, clips.back().frames.end - clips[0].frames.first, wav)
+                          : Flags();
+  control.check();
+
+  const std::string working_muxer = muxer_of(how.codec.working_container);
+  const bool copied = std::ranges::any_of(clips, is_in_matroska);
   if (copied) {
     const std::string ticks = std::to_string(std::lround(how.fps * kTicksPerFrame));
     for (Clip& clip : clips) {
       control.check();
       const std::string copy = folder.scratch(std::to_string(clip.frames.first));
-      copy_stream({}, clip.path, {"-video_track_timescale", ticks, "-f", "mp4"}, copy);
+      copy_stream({}, clip.path, {"-video_track_timescale", ticks, "-f", working_muxer}, copy);
       clip.path = copy;
     }
   }
@@ -107,11 +125,17 @@ std::string join_clips(std::vector<Clip> clips, const Joining& how, const WorkFo
   const std::string script = folder.scratch("clips");
   std::string mp4 = folder.scratch("mp4");
   link_into_folder(clips, folder);
+  const bool is_last_step = !is_matroska(how.container);
   const auto concatenate = [&](const Abilities& ffmpeg) {
     File::create(script).write(bytes_of(concat_script(clips, how.fps, ffmpeg)));
-    Flags writing = retiming(how, ffmpeg);
-    writing.insert(writing.end(), {"-f", "mp4"});
-    if (how.container == Container::mp4) writing.insert(writing.end(), {"-movflags", "+faststart"});
+    Flags writing{"-f", working_muxer};
+    if (is_last_step) {
+      writing = sound;
+      append(writing, {"-f", muxer_of(how.container), "-movflags", "+faststart"});
+      // Apple's players take HEVC under this name only.
+      if (how.codec.name == "hevc") append(writing, {"-tag:v", "hvc1"});
+    }
+    append(writing, retiming(how, ffmpeg));
     copy_stream({"-f", "concat", "-safe", "0", "-auto_convert", "0"}, script, writing, mp4);
   };
   try {
@@ -125,11 +149,12 @@ std::string join_clips(std::vector<Clip> clips, const Joining& how, const WorkFo
   if (copied) {
     for (const Clip& clip : clips) fs::remove(clip.path);
   }
-  if (how.container == Container::mp4) return mp4;
+  if (is_last_step) return mp4;
 
   std::string matroska = folder.scratch("matroska");
-  copy_stream({}, mp4, {"-f", muxer_of(how.container), "-live", how.open_ended ? "1" : "0"},
-              matroska);
+  Flags writing = sound;
+  append(writing, {"-f", muxer_of(how.container), "-live", how.open_ended ? "1" : "0"});
+  copy_stream({}, mp4, writing, matroska);
   fs::remove(mp4);
   return matroska;
 }

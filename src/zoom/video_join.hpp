@@ -1,10 +1,12 @@
-// Joins videos end to end, without re-encoding.
+// Joins videos end to end, without re-encoding, and adds their sound.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "store/work_folder.hpp"
+#include "zoom/film.hpp"
 #include "zoom/video_format.hpp"
 
 namespace esc {
@@ -16,8 +18,10 @@ struct Clip {
 
 struct Joining {
   Container container;
+  const VideoCodec& codec;
   double fps;
-  bool open_ended = false;  ///< leaves the length unstated, so that a trailer may follow
+  std::optional<std::string> audio{};  ///< a file whose sound is added
+  bool open_ended = false;             ///< leaves the length unstated, so that a trailer may follow
 };
 
 /// Returns the path of the result, a scratch file in `folder`.

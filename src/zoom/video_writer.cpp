@@ -3,6 +3,7 @@
 // nothing, and a resumed video has the same bytes as an unbroken one. Each segment has an ffmpeg of
 // its own, so several can be encoded at once, and the bytes are the same however many are.
 #include <algorithm>
+#include <filesystem>
 #include <memory>
 #include <vector>
 
@@ -14,6 +15,7 @@
 #include "zoom/ffmpeg.hpp"
 #include "zoom/film_identity.hpp"
 #include "zoom/frame_sink.hpp"
+#include "zoom/soundtrack.hpp"
 #include "zoom/video_merge.hpp"
 
 namespace esc {
@@ -25,19 +27,25 @@ constexpr std::int64_t kSegmentFrames = 120;
 constexpr double kDiskBytesPerSecond = 100e6;
 /// An encoder can keep about six cores busy, but fewer while it starts and ends.
 constexpr int kThreadsPerEncoder = 3;
-/// The threads that an ffmpeg starts, at most, and its memory.
-constexpr int kEncoderThreads = 32;
-constexpr double kEncoderBytes = 60e6;
-constexpr double kEncoderBytesPerPixel = 280;
 
 /// As many as the threads can feed, and as the limit on processes has room for.
-std::int64_t most_encoders(std::int64_t segments) {
+std::int64_t most_encoders(std::int64_t segments, int threads_each) {
   const auto wanted =
       static_cast<int>(std::min<std::int64_t>(segments, (thread_count() + 1) / kThreadsPerEncoder));
   if (wanted <= 1) return 1;
   // TBB's own threads may not all have started yet.
-  const int room = startable_threads(wanted * kEncoderThreads + thread_count(), 1 << 18);
-  return std::max(1, (room - thread_count()) / kEncoderThreads);
+  const int room = startable_threads(wanted * threads_each + thread_count(), 1 << 18);
+  return std::max(1, (room - thread_count()) / threads_each);
+}
+
+/// The sound's absolute path, once it is known to be usable.
+std::optional<std::string> checked_sound(const SinkRequest& request, Container container) {
+  const VideoOptions& options = request.options.video;
+  if (!options.audio) return std::nullopt;
+  const VideoCodec& codec = choose_codec(request.film.scene.image, container, options);
+  check_sound_survives(*options.audio, request.path);
+  check_sound(*options.audio, container, codec);
+  return std::filesystem::absolute(*options.audio);
 }
 
 class VideoWriter final : public FrameSink {
@@ -47,6 +55,7 @@ class VideoWriter final : public FrameSink {
         range_(request.range),
         control_(request.control),
         container_(container_named_by(request.path).value()),
+        audio_(checked_sound(request, container_)),
         encoding_(plan_encoding(film_, container_, request.options.video)),
         identity_(identity_of(film_, request.is_fused(), encoding_, request.options.shard)),
         frame_bytes_(frame_spec(film_).row_bytes() * film_.scene.image.height),
@@ -57,8 +66,10 @@ class VideoWriter final : public FrameSink {
       segments_.push_back({{first, std::min(first + kSegmentFrames, range_.end)}, first});
     }
     const bool resume = request.options.resume;
-    finished_ = resume && find_finished_shard(request.path, journal_.path(), identity_,
-                                              kVideoShards, control_);
+    if (resume) {
+      finished_ =
+          find_finished_shard(request.path, journal_.path(), identity_, kVideoShards, control_);
+    }
     if (finished_) return;
     if (journal_.open(identity_, resume, control_)) take_up_saved_work();
   }
@@ -81,12 +92,10 @@ class VideoWriter final : public FrameSink {
   }
 
   [[nodiscard]] Intake intake() const override {
-    const Image& image = film_.scene.image;
-    const auto pixels = static_cast<double>(image.width * image.height);
     return {.first_frame = range_.first,
             .segment_frames = kSegmentFrames,
-            .most_encoders = most_encoders(std::ssize(segments_)),
-            .encoder_bytes = kEncoderBytes + kEncoderBytesPerPixel * pixels};
+            .most_encoders = most_encoders(std::ssize(segments_), encoder_threads(encoding_)),
+            .encoder_bytes = estimate_encoding(film_, encoding_).memory_bytes};
   }
 
   void add(std::int64_t frame, Bytes pixels, double seconds) override {
@@ -104,7 +113,11 @@ class VideoWriter final : public FrameSink {
   }
 
   void finish() override {
-    if (finished_) return;
+    if (finished_) {
+      if (finished_->audio == audio_) return;
+      folder_.create();
+      return write({{output_.target(), range_}}, *finished_);
+    }
     std::vector<Clip> clips;
     for (Segment& segment : segments_) {
       // An earlier run may have saved all of its frames, and stopped before they were encoded.
@@ -113,7 +126,7 @@ class VideoWriter final : public FrameSink {
       }
       clips.push_back({journal_.segment_from(segment.frames.first).value(), segment.frames});
     }
-    write_video(clips, container_, film_.fps, identity_, folder_, output_, control_);
+    write(clips, identity_);
     journal_.clear();
   }
 
@@ -136,6 +149,12 @@ class VideoWriter final : public FrameSink {
     return folder_.scratch(fmt::format("{}-{}", kind, segment.frames.first));
   }
 
+  /// The sound is always this run's, whenever the frames were made.
+  void write(const std::vector<Clip>& clips, Identity film) {
+    film.audio = audio_;
+    write_video(clips, container_, film, folder_, output_, control_);
+  }
+
   void take_up_saved_work() {
     const Identity saved = journal_.load();
     if (!resumable()) return;
@@ -156,9 +175,9 @@ class VideoWriter final : public FrameSink {
   void encode(Segment& segment, Bytes pixels) {
     const std::string file = scratch_for(segment, "segment");
     if (!segment.encoder) {
-      std::vector<std::string> words = encoder_arguments(film_, encoding_);
-      // MP4 for every codec: it has exact times, where Matroska rounds to milliseconds.
-      words.insert(words.end(), {"-f", "mp4", Ffmpeg::file_argument(file)});
+      std::vector<std::string> words = encoder_arguments(film_, encoding_, segment.frames.size());
+      const Container container = video_codec_named(encoding_.codec).working_container;
+      words.insert(words.end(), {"-f", muxer_of(container), Ffmpeg::file_argument(file)});
       segment.encoder = std::make_unique<Ffmpeg>(words);
     }
     segment.encoder->write(pixels);
@@ -172,13 +191,15 @@ class VideoWriter final : public FrameSink {
   FrameRange range_;
   const Control& control_;
   Container container_;
+  std::optional<std::string> audio_;
   Encoding encoding_;
   Identity identity_;
   std::size_t frame_bytes_;
   OutputFile output_;
   WorkFolder folder_;
   FrameJournal journal_;
-  bool started_ = false, finished_ = false;
+  std::optional<Identity> finished_;  ///< of the shard, if an earlier run has completed it
+  bool started_ = false;
   std::vector<Segment> segments_;
 };
 

@@ -5,6 +5,7 @@
 #include <cstdlib>
 #include <filesystem>
 
+#include "base/error.hpp"
 #include "base/text.hpp"
 #include "support/catch.hpp"
 
@@ -35,22 +36,22 @@ bool refuses(const Words& words, const TempDir& in, const std::string& cause) {
   return says(outcome.err, cause) && outcome.status == 2;
 }
 
-std::string probe(const std::string& video, const std::string& entries) {
-  return run({"ffprobe", "-v", "error", "-count_frames", "-show_entries", entries, "-of",
-              "default=nw=1", video})
+std::string probe(const std::string& video, const std::string& entries, const std::string& stream) {
+  return run({"ffprobe", "-v", "error", "-count_frames", "-select_streams", stream, "-show_entries",
+              entries, "-of", "default=nw=1", video})
       .out;
 }
 
-std::string decode(const std::string& video) {
+std::string decode(const std::string& video, const std::string& format) {
   const Outcome outcome =
       run({"ffmpeg", "-v", "warning", "-i", video, "-fps_mode", "passthrough", "-sws_flags",
-           "accurate_rnd+full_chroma_int", "-f", "rawvideo", "-pix_fmt", "rgb24", "-"});
+           "accurate_rnd+full_chroma_int", "-f", "rawvideo", "-pix_fmt", format, "-"});
   INFO(outcome.err);
   CHECK(outcome.err.empty());
   return outcome.out;
 }
 
-void check_times(const std::string& video, int frames, double fps) {
+void check_times(const std::string& video, int frames, double fps, double slack) {
   INFO(video);
   const std::string lines = probe(video, "frame=pts_time:stream=avg_frame_rate:format=duration");
   int frame = 0;
@@ -69,7 +70,24 @@ void check_times(const std::string& video, int frames, double fps) {
   CHECK(frame == frames);
   CHECK(worst < 0.0006);
   CHECK(std::abs(rate / fps - 1) < 1e-4);
-  CHECK(std::abs(duration - frames / fps) < 0.0015);
+  CHECK(std::abs(duration - frames / fps) < slack);
+}
+
+Outcome run_without(const Words& hidden, const Words& words, const TempDir& in) {
+  const TempDir programs;
+  write_file(programs / "ffmpeg", fmt::format(R"(#!/bin/sh
+for word; do
+  shift
+  case $word in {}) word=absent ;; esac
+  set -- "$@" "$word"
+done
+PATH=${{PATH#*:}} exec ffmpeg "$@"
+)",
+                                              join(hidden, "|")));
+  std::filesystem::permissions(programs / "ffmpeg", std::filesystem::perms::owner_all);
+  Words command = escapade_command(words);
+  command.insert(command.begin(), {"env", "PATH=" + programs.path() + ":" + std::getenv("PATH")});
+  return run(command, {.directory = in.path()});
 }
 
 int pieces_in(const std::string& folder, const std::string& extension) {
