@@ -15,7 +15,7 @@ namespace {
 
 constexpr double kDigitsPerFrameHeight = 40;
 /// In pixels. Small frames get larger digits than their share, if there is room.
-constexpr double kComfortableSize = 8;
+constexpr double kComfortableSize = 10;
 constexpr double kLeastSize = 5;
 
 // In heights of a digit.

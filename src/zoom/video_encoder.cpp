@@ -30,20 +30,25 @@ struct Encoder {
 
 /// Of a codec's encoders, the quickest comes first.
 constexpr std::array<Encoder, 7> kEncoders{{
-    {"libx264", "h264", "-crf {0} -x264-params stitchable=1", {0.1, 100, 280, 500, 6}},
+    {"libx264", "h264", "-crf {0} -x264-params stitchable=1", {0.055, 63, 280, 500, 4.8}},
     // Closed groups of pictures let an editor cut at any key frame. With `info`, the headers would
     // name the CPU.
     {"libx265",
      "hevc",
      "-crf {0} -x265-params log-level=error:info=0:open-gop=0:pools=8:frame-threads=3",
-     {0.1, 100, 280, 500, 6}},
-    {"libsvtav1", "av1", "-crf {0} -preset 8 -svtav1-params lp=4", {0.1, 100, 280, 500, 6}, 96},
-    {"libaom-av1", "av1", "-crf {0} -b:v 0 -cpu-used 6 -row-mt 1", {0.1, 100, 280, 500, 6}},
-    {"librav1e", "av1", "-qp {1} -speed 9 -tiles 4", {0.1, 100, 280, 500, 6}},
-    {"libvpx-vp9", "vp9", "-crf {0} -b:v 0 -cpu-used 4 -row-mt 1", {0.1, 100, 280, 500, 6}},
-    {"prores_ks", "prores", "-profile:v hq", {0.1, 100, 280, 500, 6}},
+     {0.058, 180, 280, 460, 5.2}},
+    {"libsvtav1",
+     "av1",
+     "-crf {0} -preset 8 -svtav1-params lp=4",
+     {0.053, 240, 300, 490, 9.5},
+     128},
+    {"libaom-av1", "av1", "-crf {0} -b:v 0 -cpu-used 6 -row-mt 1", {0.042, 760, 280, 500, 9.5}},
+    {"librav1e", "av1", "-qp {1} -speed 9 -tiles 4", {0.026, 600, 550, 790, 9.5}},
+    {"libvpx-vp9", "vp9", "-crf {0} -b:v 0 -cpu-used 4 -row-mt 1", {0.079, 175, 280, 390, 11.4}},
+    {"prores_ks", "prores", "-profile:v hq", {0.38, 190, 70, 70, 0}},
 }};
 constexpr double kFfmpegBytes = 60e6;
+constexpr double kSlowingAt10Bits = 1.3;
 
 const Encoder& encoder_of(const Encoding& encoding) {
   return *std::ranges::find(kEncoders, encoding.encoder, &Encoder::name);
@@ -66,8 +71,8 @@ std::optional<std::string> run_trial(const Film& film, const Encoding& encoding,
   const Image& image = film.scene.image;
   std::vector<std::string> words = encoder_arguments(film, encoding, 1);
   words.insert(words.end(), {"-flags", "+global_header", "-f", "framecrc", "-"});
+  Ffmpeg trial(words);
   try {
-    Ffmpeg trial(words);
     trial.write(std::vector<std::byte>(3 * image.width * image.height * image.depth / 8));
     const std::string table = trial.finish();
     for (const TextLine& line : lines_of(table)) {
@@ -75,9 +80,10 @@ std::optional<std::string> run_trial(const Film& film, const Encoding& encoding,
     }
     return "";
   } catch (const RunError& error) {
-    if (!Ffmpeg::lacks_encoder(error)) throw;
     complaint = error.what();
-    return std::nullopt;
+    if (Ffmpeg::lacks_encoder(error)) return std::nullopt;
+    fail("{} could not encode a frame of {}x{}; try another --size or --codec\n{}",
+         encoding.encoder, image.width, image.height, complaint);
   }
 }
 
@@ -162,8 +168,10 @@ EncodingCost estimate_encoding(const Film& film, const Encoding& encoding) {
     const int finer = *video_codec_named(encoding.codec).default_crf - *encoding.crf;
     bytes *= std::exp2(finer / cost.crf_per_halving);
   }
-  const double memory = image.depth == 16 ? cost.memory_at_10_bits : cost.memory;
-  return {bytes, cost.nanoseconds * 1e-9 * pixels, kFfmpegBytes + memory * pixels};
+  const bool wide = image.depth == 16;
+  const double slowing = wide && encoding.codec != "prores" ? kSlowingAt10Bits : 1;
+  return {bytes, cost.nanoseconds * 1e-9 * slowing * pixels,
+          kFfmpegBytes + (wide ? cost.memory_at_10_bits : cost.memory) * pixels};
 }
 
 int encoder_threads(const Encoding& encoding) { return encoder_of(encoding).threads; }

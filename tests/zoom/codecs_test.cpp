@@ -59,6 +59,13 @@ TEST_CASE("each codec's shards play, and merge into another container",
   }
 }
 
+TEST_CASE("HEVC shards of format 1 that name their sound are still read") {
+  const TempDir dir;
+  const Words merge{"merge", fixture("zoom-1-sound/1.mp4"), fixture("zoom-1-sound/2.mkv"), "-o",
+                    "a.mov"};
+  CHECK(refuses(merge, dir, "cannot read /tmp/music/a 50%: b.wav"));
+}
+
 TEST_CASE("frames of 16 bits keep 10 of them", "[any-ffmpeg][minutes-if-sanitized]") {
   // Greys up to white, over which 8 bits have 14 steps and 10 have 55.
   constexpr std::size_t kWidth = 256;
