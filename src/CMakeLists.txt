@@ -37,7 +37,8 @@ optimise_only(base big_complex.cpp big_float.cpp big_functions.cpp long_product.
 optimise_only(formula rules.cpp tape.cpp)
 optimise_only(exr exr_zip.cpp)
 optimise_only(render exr_channels.cpp tile_painter.cpp)
-optimise_only(zoom exponential_map.cpp resampler.cpp)
+optimise_only(zoom caption.cpp exact_frames.cpp exponential_map.cpp leveller.cpp map_source.cpp
+              packed_strip.cpp resampler.cpp rings.cpp saved_map.cpp strip_sampler.cpp)
 if(ESCAPADE_SANITIZE)
   # Some tests follow a reference orbit for millions of steps.
   set_source_files_properties(

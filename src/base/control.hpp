@@ -29,6 +29,8 @@ struct Control {
   void warn(const std::string& message) const {
     if (on_warning) on_warning(message);
   }
+  /// Without progress or warnings, for work that the user need not hear of.
+  [[nodiscard]] Control quiet() const { return {{}, {}, cancel}; }
   [[nodiscard]] bool cancelled() const {
     return cancel != nullptr && cancel->load(std::memory_order_relaxed);
   }

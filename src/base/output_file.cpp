@@ -7,6 +7,7 @@
 
 #include <cerrno>
 #include <filesystem>
+#include <random>
 
 #include "base/checksum.hpp"
 #include "base/error.hpp"
@@ -127,6 +128,32 @@ void write_atomically(const std::string& path, std::string_view contents) {
   OutputFile output(path);
   output.write(contents);
   output.commit();
+}
+
+void write_shared_file(const std::string& path, std::initializer_list<Bytes> pieces) {
+  std::random_device random;
+  const std::string scratch = fmt::format("{}.{:08x}{:08x}.tmp", path, random(), random());
+  std::error_code error;
+  try {
+    File file = File::create(scratch);
+    for (const Bytes piece : pieces) file.write(piece);
+    file.close();
+    std::filesystem::rename(scratch, path, error);
+    if (error) fail("cannot write {}: {}", path, error.message());
+  } catch (...) {
+    std::filesystem::remove(scratch, error);
+    throw;
+  }
+}
+
+std::optional<std::uint64_t> free_space(const std::string& path) {
+  if (is_stream(path)) return std::nullopt;
+  std::error_code error;
+  auto place = std::filesystem::weakly_canonical(std::filesystem::absolute(path), error);
+  while (place.has_relative_path() && !std::filesystem::exists(place, error))
+    place = place.parent_path();
+  const auto space = std::filesystem::space(place, error);
+  return error ? std::nullopt : std::optional<std::uint64_t>(space.available);
 }
 
 }  // namespace esc

@@ -2,6 +2,8 @@
 #pragma once
 
 #include <chrono>
+#include <initializer_list>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -63,5 +65,13 @@ std::string sibling_path(const std::string& path, std::string_view suffix);
 
 /// Writes a whole file through an OutputFile.
 void write_atomically(const std::string& path, std::string_view contents);
+
+/// The same for a file that several processes, on any machines, may write at once with the same
+/// contents. A killed one leaves a file whose name ends in ".tmp". It is not synced, so the
+/// contents need a checksum.
+void write_shared_file(const std::string& path, std::initializer_list<Bytes> pieces);
+
+/// The bytes that are free on the disk that `path` is to be on; empty for a stream.
+std::optional<std::uint64_t> free_space(const std::string& path);
 
 }  // namespace esc

@@ -138,4 +138,10 @@ void throw_when_gmp_runs_out() {
   });
 }
 
+std::uint64_t peak_memory() {
+  rusage usage{};
+  ::getrusage(RUSAGE_SELF, &usage);
+  return static_cast<std::uint64_t>(usage.ru_maxrss) * 1024;  // NOLINT(*-union-access)
+}
+
 }  // namespace esc

@@ -33,4 +33,7 @@ void return_free_memory();
 /// Makes GMP and MPFR throw std::bad_alloc, unless the program has allocators of its own for them.
 void throw_when_gmp_runs_out();
 
+/// The most memory that this process has used so far, in bytes.
+std::uint64_t peak_memory();
+
 }  // namespace esc

@@ -6,6 +6,7 @@ namespace esc::cli {
 Command render_command();
 Command zoom_command();
 Command zoom_check_command();
+Command zoom_reference_command();
 Command is_deep_command();
 Command explore_command();
 Command atlas_command();
@@ -17,9 +18,9 @@ Command manual_command();
 
 const std::vector<Command>& commands() {
   static const std::vector<Command> list{
-      render_command(), zoom_command(),       explore_command(), atlas_command(),
-      find_command(),   merge_command(),      bench_command(),   info_command(),
-      manual_command(), zoom_check_command(), is_deep_command(),
+      render_command(), zoom_command(),       explore_command(),        atlas_command(),
+      find_command(),   merge_command(),      bench_command(),          info_command(),
+      manual_command(), zoom_check_command(), zoom_reference_command(), is_deep_command(),
   };
   return list;
 }

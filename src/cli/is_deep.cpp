@@ -3,6 +3,7 @@
 
 #include "base/checksum.hpp"
 #include "cli/command.hpp"
+#include "cli/film_options.hpp"
 #include "sample/plan.hpp"
 #include "scene/scene_toml.hpp"
 
@@ -14,15 +15,23 @@ Command zoom_command();
 namespace {
 
 void run_is_deep(const Arguments& arguments, const Control& control) {
-  Scene scene = arguments.scene(control);
-  const std::string shot = to_toml(scene) + arguments.value("from-zoom").value_or("");
-  const auto is_deep = [&] { return plan_sampling(scene).numbers.precision == Precision::deep; };
-  bool deep = is_deep();
-  if (const auto zoom = arguments.value("from-zoom"); zoom && !deep) {
-    scene.view = {.center = frame_of(scene).center, .span = {}, .zoom = zoom, .bounds = {}};
-    deep = is_deep();
+  const auto is_deep = [](const Scene& scene) {
+    return plan_sampling(scene).numbers.precision == Precision::deep;
+  };
+  const Timeline timeline = film_keys(arguments, control);
+  std::string shots;
+  bool deep = false;
+  for (const Key& key : timeline.keys) {
+    shots += to_toml(key.scene);
+    deep = deep || is_deep(key.scene);
   }
-  print(deep ? fmt::format("{:08x}\n", crc32_of(bytes_of(shot))) : "no\n");
+  if (const auto zoom = arguments.value("from-zoom")) {
+    Scene scene = timeline.keys.back().scene;
+    scene.view = {.center = frame_of(scene).center, .span = {}, .zoom = zoom, .bounds = {}};
+    shots += *zoom;
+    deep = deep || is_deep(scene);
+  }
+  print(deep ? fmt::format("{:08x}\n", crc32_of(bytes_of(shots))) : "no\n");
 }
 
 }  // namespace

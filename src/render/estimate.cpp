@@ -1,15 +1,13 @@
 // --dry-run: renders and encodes patches from all over the image, and scales up.
-#include <sys/resource.h>
-
 #include <algorithm>
 #include <atomic>
 #include <chrono>
 #include <cmath>
-#include <filesystem>
 #include <vector>
 
 #include "base/output_file.hpp"
 #include "base/parallel.hpp"
+#include "base/process_limits.hpp"
 #include "deep/reference_cache.hpp"
 #include "image/band_pipeline.hpp"
 #include "image/dzi.hpp"
@@ -30,12 +28,6 @@ constexpr std::int64_t kPatchWidth = 2048;
 
 double seconds_since(Clock::time_point start) {
   return std::chrono::duration<double>(Clock::now() - start).count();
-}
-
-std::uint64_t peak_memory() {
-  rusage usage{};
-  ::getrusage(RUSAGE_SELF, &usage);
-  return static_cast<std::uint64_t>(usage.ru_maxrss) * 1024;  // NOLINT(*-union-access)
 }
 
 /// Per pixel.
@@ -115,14 +107,6 @@ class PatchSampler {
   std::optional<Format> stb_;
   std::atomic<std::uint64_t> band_bytes_ = 0, stb_bytes_ = 0;
 };
-
-std::optional<std::uint64_t> free_space(const std::string& path) {
-  if (is_stream(path)) return std::nullopt;
-  std::error_code error;
-  const auto file = std::filesystem::weakly_canonical(std::filesystem::absolute(path), error);
-  const auto space = std::filesystem::space(file.parent_path(), error);
-  return error ? std::nullopt : std::optional<std::uint64_t>(space.available);
-}
 
 std::uint64_t whole(double bytes) { return static_cast<std::uint64_t>(std::min(bytes, 1e19)); }
 

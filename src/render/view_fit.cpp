@@ -60,8 +60,7 @@ Fit automatic_fit(const Scene& scene, const Evaluator& evaluator, const Control&
   if (references && seconds_of_work(references->view(), references->steps()) > kQuickOrbitSeconds) {
     return probe_fit(frame_of(scene), evaluator, control);
   }
-  Control quiet;
-  quiet.cancel = control.cancel;
+  const Control quiet = control.quiet();
   const auto standard = prepare_evaluator(standard_scene(scene), evaluator.isa(), quiet);
   return probe_fit(standard->plan().frame, *standard, quiet);
 }

@@ -1,150 +1,122 @@
 #include "zoom/animator.hpp"
 
 #include <algorithm>
-#include <cmath>
-#include <optional>
 #include <utility>
 
-#include "base/process_limits.hpp"
-#include "render/renderer.hpp"
-#include "sample/prepare.hpp"
-#include "zoom/resampler.hpp"
+#include "zoom/exact_frames.hpp"
 
 namespace esc {
 namespace {
 
-/// Wider views whose automatic iteration limit is probed too, at most.
-constexpr int kLimitProbes = 4;
+/// Those of the frames themselves, and of the probes that level them.
+Interval colored_positions(const Film& film, FrameRange frames) {
+  return film.positions_of(Leveller::is_needed(film) ? Leveller::reach_of(film, frames) : frames);
+}
 
 }  // namespace
 
-std::shared_ptr<const Evaluator> prepare_film(const Film& film, Isa isa, const Control& control,
-                                              ReferenceCache& references) {
-  Scene deepest = film.scene_at(film.doublings() < 0 ? 0 : 1);
-  auto evaluator = prepare_evaluator(deepest, isa, control, &references);
-  // The log colouring is scaled by the limit, and must end with the scene's own colours.
-  if (deepest.fractal.max_iter || deepest.color.coloring == Coloring::log) return evaluator;
-  const int probes = std::min(kLimitProbes, static_cast<int>(std::abs(film.doublings()) / 2));
-  Control quiet;
-  quiet.cancel = control.cancel;
-  std::int64_t limit = evaluator->plan().max_iter;
-  for (int k = 0; k < probes; ++k) {
-    const Scene wider = film.scene_at((k + 0.5) / probes);
-    limit = std::max(limit, prepare_evaluator(wider, isa, quiet, &references)->plan().max_iter);
-  }
-  if (limit == evaluator->plan().max_iter) return evaluator;
-  deepest.fractal.max_iter = limit;
-  evaluator.reset();
-  return prepare_evaluator(deepest, isa, control, &references);
+Interval Animator::reach_of(const Film& film, FrameRange frames) {
+  return FilmColors::reach_of(film, colored_positions(film, frames));
 }
 
-class Animator::State {
- public:
-  State(const Film& film, Isa isa, const Control& control, ReferenceCache& references)
-      : film_(film),
-        control_(control),
-        doublings_(film.doublings()),
-        evaluator_(prepare_film(film, isa, control, references)) {
-    if (film.colors_follow_view()) moving_colors_.emplace(film_, *evaluator_, control_);
-    // Colours that stay put are the scene's own, whichever frame is drawn first.
-    if (!film.colors_move()) fixed_colors_.emplace(film.scene, max_iter(), evaluator_->isa());
-    if (film.method == Method::exact) return;
-    const PolarGrid grid(film.scene.image.width, film.scene.image.height);
-    map_.emplace(film.scene, grid, *evaluator_, fixed_colors_ ? &*fixed_colors_ : nullptr,
-                 control_);
-    resampler_.emplace(film.scene, grid);
-    // Its working lists leave gaps in the heap that are too small for strips.
-    return_free_memory();
-  }
+Animator::Animator(const Film& film, FrameRange frames, const FilmSampler& sampler,
+                   const Control& control)
+    : film_(film),
+      sampler_(sampler),
+      control_(control),
+      frame_bytes_(film.scene.image.width * film.scene.image.height * 3 * film.scene.image.depth /
+                   8),
+      colors_(film, sampler, colored_positions(film, frames), control) {
+  if (Leveller::is_needed(film)) leveller_.emplace(film, frames, colors_, find_anchor(frames));
+  if (film.caption) caption_.emplace(film.scene.image);
+}
 
-  std::vector<Shot> plan(std::span<const ScheduledFrame> frames) {
-    std::vector<Shot> shots;
-    std::vector<ExponentialMap::Course> courses;
-    for (const auto& [frame, heading_for] : frames) {
-      Shot& shot = shots.emplace_back(Shot{film_.position_of(frame)});
-      if (moving_colors_) shot.color_keys = moving_colors_->plan(shot.position);
-      if (map_) courses.push_back({rows_of(frame), rows_of(heading_for)});
-    }
-    if (moving_colors_) moving_colors_->forget_unused();
-    if (!map_) return shots;
-    map_->keep_only(courses);
-    for (std::size_t k = 0; k < shots.size(); ++k) shots[k].window = map_->plan(courses[k]);
-    return shots;
-  }
+/// An exact film shows its scene just as `render` does. A fast frame never has quite those pixels,
+/// and to draw it out of turn would take the samples of several doublings.
+std::optional<Leveller::Anchor> Animator::find_anchor(FrameRange frames) const {
+  const std::int64_t frame = film_.reverse ? 0 : film_.moving_frames - 1;
+  const FrameRange reach = Leveller::reach_of(film_, frames);
+  if (frame < reach.first || frame >= reach.end || film_.mapped_place_of(frame))
+    return std::nullopt;
+  Buffer pixels;
+  draw_exactly(film_, frame, sampler_, colors_, control_, pixels.take(frame_bytes_).data());
+  return {{frame, Leveller::measure(film_.scene.image, pixels.data())}};
+}
 
-  void sample(const Shot& shot) const {
-    if (moving_colors_) moving_colors_->sample(shot.color_keys);
-    if (map_) map_->sample(shot.window);
-  }
-
-  void draw(Shot& shot, std::byte* out) const {
-    control_.check();
-    const Scene scene = film_.scene_at(shot.position);
-    const Frame view = frame_of(scene);
-    std::optional<Colorizer> own_colors;
-    if (moving_colors_) {
-      own_colors.emplace(moving_colors_->colors_at(shot.color_keys, shot.position));
-    } else if (!fixed_colors_) {
-      own_colors.emplace(scene, max_iter(), evaluator_->isa());
-    }
-    if (film_.method == Method::exact) {
-      const Image& image = scene.image;
-      const PixelFormat format = image.depth == 16 ? PixelFormat::rgb16 : PixelFormat::rgb8;
-      const ViewSource source(view, *evaluator_, control_, image.jitter);
-      paint_tiles({image, source, own_colors ? *own_colors : *fixed_colors_},
-                  {0, 0, image.width, image.height}, format, out,
-                  image.width * bytes_per_pixel(format));
-      return;
-    }
-    if (!own_colors) return resampler_->draw(shot.window, placement_at(shot.position), out);
-    Buffer& texels = texels_.borrow();
-    map_->color(shot.window, *own_colors, FloatExp(view.pixel(), view.exponent), texels);
-    resampler_->draw(shot.window, placement_at(shot.position), out);
-    texels_.give_back(texels);
-  }
-
-  void free_spare_memory() const {
-    texels_.free_idle();
-    if (resampler_) resampler_->free_spare_memory();
-  }
-
-  [[nodiscard]] std::int64_t max_iter() const { return evaluator_->plan().max_iter; }
-
- private:
-  [[nodiscard]] Placement placement_at(double position) const {
-    return {(position - 1) * doublings_, (position - 1) * film_.spin};
-  }
-
-  [[nodiscard]] std::vector<RowRange> rows_of(std::int64_t frame) const {
-    return resampler_->rows_needed(placement_at(film_.position_of(frame)));
-  }
-
-  Film film_;
-  Control control_;
-  double doublings_;
-  std::shared_ptr<const Evaluator> evaluator_;
-  std::optional<MovingColors> moving_colors_;
-  std::optional<Colorizer> fixed_colors_;
-  std::optional<ExponentialMap> map_;
-  std::optional<Resampler> resampler_;
-  mutable Pool<Buffer> texels_;  ///< for frames with colours of their own
-};
-
-Animator::Animator(const Film& film, Isa isa, const Control& control, ReferenceCache& references)
-    : state_(std::make_unique<State>(film, isa, control, references)) {}
-
-Animator::~Animator() = default;
+void Animator::plan_still(Shot& shot, std::map<double, std::shared_ptr<Buffer>>& stills) {
+  const auto [position, later] = film_.positions_of({shot.frame, shot.frame + 1});
+  const bool stays =
+      shot.frame + 1 < film_.moving_frames && film_.position_of(shot.frame + 1) == position;
+  if (later != position || !(stays || stills_.contains(position))) return;
+  std::shared_ptr<Buffer>& still = stills_[position];
+  shot.draws_still = !still;
+  if (!still) still = std::make_shared<Buffer>();
+  shot.still = stills[position] = still;
+}
 
 std::vector<Shot> Animator::plan(std::span<const ScheduledFrame> frames) {
-  return state_->plan(frames);
+  std::vector<Shot> shots;
+  std::map<int, std::vector<std::size_t>> shots_at;
+  std::map<double, std::shared_ptr<Buffer>> stills;
+  for (const ScheduledFrame& each : frames) {
+    if (const auto place = film_.mapped_place_of(each.frame)) {
+      shots_at[*place].push_back(shots.size());
+      shots.push_back({each.frame});
+    } else {
+      plan_still(shots.emplace_back(Shot{each.frame}), stills);
+    }
+  }
+  stills_ = std::move(stills);
+  if (frames.empty()) {
+    for (const auto& [index, place] : places_) place->plan({});
+    return shots;
+  }
+  std::erase_if(places_, [&](const auto& entry) { return !shots_at.contains(entry.first); });
+  for (const auto& [index, members] : shots_at) {
+    std::vector<ScheduledFrame> own;
+    own.reserve(members.size());
+    for (const std::size_t member : members) own.push_back(frames[member]);
+    std::shared_ptr<MappedFrames>& place = places_[index];
+    if (!place) {
+      place =
+          std::make_shared<MappedFrames>(film_, index, sampler_.map_of(index), colors_,
+                                         film_.position_of(own[0].frame, film_.motion_blur / 2));
+    }
+    std::vector<MappedFrames::Shot> planned = place->plan(own);
+    for (std::size_t k = 0; k < members.size(); ++k) {
+      shots[members[k]].place = place;
+      shots[members[k]].mapped = std::move(planned[k]);
+    }
+  }
+  return shots;
 }
 
-void Animator::sample(const Shot& shot) const { state_->sample(shot); }
+void Animator::sample(const Shot& shot) {
+  if (shot.place) shot.place->sample(shot.mapped);
+}
 
-void Animator::draw(Shot shot, std::byte* out) const { state_->draw(shot, out); }
+void Animator::paint(const Shot& shot) const {
+  if (shot.place) shot.place->paint(shot.mapped);
+  if (shot.draws_still)
+    draw_exactly(film_, shot.frame, sampler_, colors_, control_,
+                 shot.still->take(frame_bytes_).data());
+}
 
-void Animator::free_spare_memory() const { state_->free_spare_memory(); }
+void Animator::draw(const Shot& shot, std::byte* out) const {
+  control_.check();
+  if (shot.place) {
+    shot.place->draw(shot.mapped, out);
+  } else if (shot.still) {
+    std::copy_n(shot.still->data(), frame_bytes_, out);
+  } else {
+    draw_exactly(film_, shot.frame, sampler_, colors_, control_, out);
+  }
+  if (leveller_) leveller_->apply(shot.frame, out);
+  if (caption_) caption_->draw(FloatExp::exp2(film_.depth_at(film_.position_of(shot.frame))), out);
+}
 
-std::int64_t Animator::max_iter() const { return state_->max_iter(); }
+void Animator::free_spare_memory() const {
+  for (const auto& [index, place] : places_) place->free_spare_memory();
+}
 
 }  // namespace esc

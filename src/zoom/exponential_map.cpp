@@ -2,7 +2,7 @@
 // exponential map samples each of them once, in log-polar coordinates. With N columns, the sample
 // in column k and row j lies at
 //
-//     centre + R·exp((-j + i·k)·2π/N),        R = the distance to the first frame's corners.
+//     centre + R·exp((-j + i·k)·2π/N),        R = the radius at which row 0 begins.
 //
 // That map is conformal, so every cell is square, and a cell's size is in proportion to its
 // distance from the centre. Zooming in by 2 is a shift of N·ln 2/2π rows, and turning is a shift of
@@ -11,14 +11,11 @@
 // A film's stretch stays put in the plane. It is applied to each offset last, so the rings are
 // ellipses in the plane and circles on the screen, and the resampler need not know of it.
 //
-// The map is cut into strips of rows, and a strip into blocks that one call of the evaluator fills.
 // Only the strips that the frames in hand read, and a few ahead, are in memory.
 #include "zoom/exponential_map.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <cstring>
-#include <numbers>
 #include <utility>
 
 #include "base/parallel.hpp"
@@ -29,21 +26,29 @@ namespace {
 /// Blocks to sample at a time, so that threads seldom idle while the last ones finish. More threads
 /// need no more, since they have more frames in hand.
 constexpr int kBlocksAhead = 32;
+/// Escape data stays in memory only if it fits in this, with the paintings and frames in hand.
+constexpr double kMemoryBytes = 1.7e9;
 
 int tier_of(int level) { return std::max(level - 1, 0) / 2; }
 
-std::int64_t floor_divide(std::int64_t a, int b) { return (a - (a < 0 ? b - 1 : 0)) / b; }
+/// The strips that hold the given rows of one of a tier's levels. Only the first tier has a level
+/// at its full resolution.
+RowRange strips_of_level(std::span<const RowRange> levels, int tier, int halvings) {
+  const RowRange rows = levels[2 * tier + halvings];
+  if (rows.first > rows.last || (tier > 0 && halvings == 0)) return {INT64_MAX, INT64_MIN};
+  return {floor_divide(rows.first, kStripRows >> halvings),
+          floor_divide(rows.last, kStripRows >> halvings)};
+}
 
-/// The strips of a tier that hold the given rows of its levels.
-RowRange strips_holding(std::span<const RowRange> levels, int tier, int strip_rows) {
-  RowRange strips{INT64_MAX, INT64_MIN};
-  for (int halvings = tier == 0 ? 0 : 1; halvings < 3; ++halvings) {
-    const RowRange rows = levels[2 * tier + halvings];
-    if (rows.first > rows.last) continue;
-    strips.first = std::min(strips.first, floor_divide(rows.first, strip_rows >> halvings));
-    strips.last = std::max(strips.last, floor_divide(rows.last, strip_rows >> halvings));
-  }
-  return strips;
+RowRange strips_holding(std::span<const RowRange> levels, int tier) {
+  return strips_of_level(levels, tier, 0)
+      .joined(strips_of_level(levels, tier, 1))
+      .joined(strips_of_level(levels, tier, 2));
+}
+
+/// With the one that is repeated after each row.
+std::size_t texels_in(const Rings& rings, int halvings) {
+  return (kStripRows >> halvings) * ((rings.columns() >> halvings) + 1UL);
 }
 
 /// Averages squares of `factor` × `factor` in place, leaving `rows` of `columns`.
@@ -84,197 +89,160 @@ EscapeBuffer& samples_of_this_thread() {
 
 }  // namespace
 
-ExponentialMap::ExponentialMap(const Scene& scene, const PolarGrid& grid,
-                               const Evaluator& evaluator, const Colorizer* colors,
-                               const Control& control)
-    : evaluator_(evaluator),
-      colors_(colors),
-      control_(control),
-      radius_(unstretched_frame_of(scene).radius()),
-      stretch_(frame_of(scene).stretch),
-      aa_(scene.image.adaptive ? 2 : scene.image.aa),
-      tiers_(grid.top_level / 2) {
-  const int widest = kMaxPoints / (kStripRows * aa_ * aa_) / 4 * 4;
-  int columns = grid.columns;
-  for (Tier& tier : tiers_) {
-    const int parts = (columns + widest - 1) / widest;
-    tier.columns = columns;
-    tier.block_columns = (columns / 4 + parts - 1) / parts * 4;
-    tier.blocks = (columns + tier.block_columns - 1) / tier.block_columns;
-    for (int k = 0; k < columns * aa_; ++k) {
-      const double angle = 2 * std::numbers::pi * (k + 0.5) / (columns * aa_);
-      tier.cos.push_back(std::cos(angle));
-      tier.sin.push_back(std::sin(angle));
-    }
-    for (int halvings = columns == grid.columns ? 0 : 1; halvings < 3; ++halvings) {
-      tier.offsets[halvings + 1] =
-          tier.offsets[halvings] + (kStripRows >> halvings) * ((columns >> halvings) + 1UL);
-    }
-    columns /= 4;
-  }
+ExponentialMap::Memory ExponentialMap::memory_for(const PolarGrid& grid, int aa, Tracking tracking,
+                                                  bool colors_move) {
+  const double live = grid.texels_per_doubling() * PolarGrid::kLiveDoublings;
+  if (!colors_move) return {.strips = live * PolarGrid::kBytesPerTexel};
+  const double painting = live * PolarGrid::kBytesPerPaintedTexel;
+  const double kept = live * aa * aa * static_cast<double>(KeptSamples::bytes_per_sample(tracking));
+  // A third painting stands for the frames.
+  if (kept + 3 * painting > kMemoryBytes) return {.painting = painting, .overflow = kept};
+  return {.strips = kept, .painting = painting};
+}
+
+ExponentialMap::ExponentialMap(const MapSource& source, const Colorizer* colors)
+    : source_(source), colors_(colors), tiers_(source.grid().tiers()) {
+  if (colors != nullptr) return;
+  const bool overflows =
+      memory_for(source.grid(), source.layout().aa, source.tracking(), true).overflow > 0;
+  if (!overflows || !source.is_quick()) kept_.emplace(source.tracking(), overflows);
 }
 
 void ExponentialMap::keep_only(std::span<const Course> courses) {
   for (int tier = 0; tier < std::ssize(tiers_); ++tier) {
     std::vector<RowRange> useful;
     for (const Course& course : courses) {
-      const RowRange needed = strips_holding(course.needed, tier, kStripRows);
-      const RowRange last = strips_holding(course.last, tier, kStripRows);
-      useful.push_back({std::min(needed.first, last.first), std::max(needed.last, last.last)});
+      useful.push_back(
+          strips_holding(course.needed, tier).joined(strips_holding(course.last, tier)));
     }
-    std::erase_if(tiers_[tier].strips, [&](const auto& entry) {
-      return std::ranges::none_of(useful, [&](RowRange range) {
-        return range.first <= entry.first && entry.first <= range.last;
-      });
+    std::erase_if(tiers_[tier], [&](const auto& entry) {
+      return std::ranges::none_of(useful, [&](RowRange range) { return range.holds(entry.first); });
     });
   }
 }
 
+const std::shared_ptr<ExponentialMap::Strip>& ExponentialMap::strip_at(int tier, std::int64_t index,
+                                                                       Window& window) {
+  std::shared_ptr<Strip>& strip = tiers_[tier][index];
+  if (strip) return strip;
+  strip = std::make_shared<Strip>(Strip{tier, index});
+  const Rings& rings = source_.rings(tier);
+  if (colors_ != nullptr) {
+    const std::size_t full = tier == 0 ? texels_in(rings, 0) : 0;
+    Texel* texels = take_texels(strip->storage, full + texels_in(rings, 1) + texels_in(rings, 2));
+    strip->levels = {tier == 0 ? texels : nullptr, texels + full,
+                     texels + full + texels_in(rings, 1)};
+  } else if (kept_) {
+    strip->kept.resize(rings.blocks());
+  }
+  return window.to_sample_.emplace_back(strip);
+}
+
 ExponentialMap::Window ExponentialMap::plan(const Course& course) {
   Window window;
-  for (int number = 0; number < std::ssize(tiers_); ++number) {
-    Tier& tier = tiers_[number];
+  window.needed_ = course.needed;
+  for (int tier = 0; tier < std::ssize(tiers_); ++tier) {
     const std::size_t earlier = window.to_sample_.size();
-    const auto strip_at = [&](std::int64_t index) -> const std::shared_ptr<Strip>& {
-      std::shared_ptr<Strip>& strip = tier.strips[index];
-      if (strip) return strip;
-      strip = std::make_shared<Strip>(Strip{tier, index});
-      if (colors_ != nullptr) {
-        strip->texels = take_texels(strip->storage, tier.offsets.back());
-      } else {
-        strip->kept.resize(tier.blocks);
-      }
-      return window.to_sample_.emplace_back(strip);
-    };
-    const RowRange needed = strips_holding(course.needed, number, kStripRows);
-    Window::Part& part = window.parts_.emplace_back(Window::Part{&tier});
+    const RowRange needed = strips_holding(course.needed, tier);
+    Window::Part& part = window.parts_.emplace_back(Window::Part{source_.rings(tier).columns()});
     for (std::int64_t index = needed.first; index <= needed.last; ++index) {
-      part.texels.push_back(part.strips.emplace_back(strip_at(index))->texels);
+      part.levels.push_back(part.strips.emplace_back(strip_at(tier, index, window))->levels);
     }
     if (window.to_sample_.size() == earlier) continue;
 
-    const RowRange last = strips_holding(course.last, number, kStripRows);
-    const std::int64_t ahead =
-        std::min<std::int64_t>(kBlocksAhead / tiers_[0].blocks, (needed.last - needed.first) / 4);
+    const RowRange last = strips_holding(course.last, tier);
+    const std::int64_t ahead = std::min<std::int64_t>(kBlocksAhead / source_.rings(0).blocks(),
+                                                      (needed.last - needed.first) / 4);
     for (std::int64_t k = 1; k <= ahead; ++k) {
-      if (needed.first - k >= last.first) strip_at(needed.first - k);
-      if (needed.last + k <= last.last) strip_at(needed.last + k);
+      if (needed.first - k >= last.first) strip_at(tier, needed.first - k, window);
+      if (needed.last + k <= last.last) strip_at(tier, needed.last + k, window);
     }
   }
   return window;
 }
 
 void ExponentialMap::sample(const Window& window) const {
-  std::vector<Block> blocks;
-  for (const auto& strip : window.to_sample_) {
-    for (int k = 0; k < strip->tier.blocks; ++k) blocks.push_back({*strip, k, strip->texels});
-  }
-  for_each_index(std::ssize(blocks), [&](std::int64_t index) {
-    thread_local Points points;
-    const Block& block = blocks[index];
-    lay_points(block, points);
-    if (colors_ != nullptr) {
-      evaluator_.evaluate(points, samples_of_this_thread(), control_);
-      return paint(block, samples_of_this_thread(), *colors_);
-    }
-    KeptBlock& kept = block.strip.kept[block.index];
-    kept = {EscapeBuffer(points.size, evaluator_.plan().tracking),
-            FloatExp(points.pixel, points.exponent)};
-    evaluator_.evaluate(points, kept.samples, control_);
+  if (colors_ == nullptr && !kept_) return;
+  for_each_index(std::ssize(window.to_sample_), [&](std::int64_t index) {
+    Strip& strip = *window.to_sample_[index];
+    const Rings& rings = source_.rings(strip.tier);
+    const MapSource::StripReader read = source_.open(strip.tier, strip.index);
+    for_each_index(rings.blocks(), [&](std::int64_t number) {
+      const auto block = static_cast<int>(number);
+      EscapeBuffer& samples = samples_of_this_thread();
+      read(block, rings.texel_of(strip.index), samples);
+      if (colors_ != nullptr) {
+        paint(rings, block, samples, *colors_, strip.levels);
+      } else if (kept_) {
+        strip.kept[block] = kept_->keep(samples);
+      }
+    });
   });
+}
+
+MapSource::StripReader ExponentialMap::reopen(const Strip& strip) const {
+  if (!kept_) return source_.open(strip.tier, strip.index);
+  return [this, &strip, &kept = *kept_](int block, FloatExp pixel, EscapeBuffer& out) {
+    kept.read(strip.kept[block], out);
+    // Slopes are measured per pixel, and the frame's pixels shrink as it zooms.
+    if (source_.tracking().derivative)
+      scale_slopes(out, (pixel / source_.rings(strip.tier).texel_of(strip.index)).to_double());
+  };
 }
 
 void ExponentialMap::color(Window& window, const Colorizer& colors, FloatExp pixel,
                            Buffer& storage) const {
-  std::size_t size = 0;
-  for (const Window::Part& part : window.parts_) {
-    size += part.strips.size() * part.tier->offsets.back();
-  }
-  Texel* next = take_texels(storage, size);
-  std::vector<Block> blocks;
-  for (Window::Part& part : window.parts_) {
-    for (std::size_t strip = 0; strip < part.strips.size(); ++strip) {
-      for (int k = 0; k < part.tier->blocks; ++k) blocks.push_back({*part.strips[strip], k, next});
-      part.texels[strip] = std::exchange(next, next + part.tier->offsets.back());
+  // Each level is read in a ring of its own, so most strips need only one or two of theirs.
+  const auto for_each_needed_level = [&](const auto& visit) {
+    for (int tier = 0; tier < std::ssize(tiers_); ++tier) {
+      Window::Part& part = window.parts_[tier];
+      for (std::size_t k = 0; k < part.strips.size(); ++k) {
+        for (int halvings = 0; halvings < 3; ++halvings) {
+          if (strips_of_level(window.needed_, tier, halvings).holds(part.strips[k]->index))
+            visit(part.levels[k][halvings], texels_in(source_.rings(tier), halvings));
+        }
+      }
     }
+  };
+  std::size_t size = 0;
+  for_each_needed_level([&](Texel* /*level*/, std::size_t texels) { size += texels; });
+  Texel* next = take_texels(storage, size);
+  for_each_needed_level(
+      [&](Texel*& level, std::size_t texels) { level = std::exchange(next, next + texels); });
+
+  std::vector<std::pair<const Strip*, Levels>> strips;
+  for (const Window::Part& part : window.parts_) {
+    for (std::size_t k = 0; k < part.strips.size(); ++k)
+      strips.emplace_back(part.strips[k].get(), part.levels[k]);
   }
-  for_each_index(std::ssize(blocks), [&](std::int64_t index) {
-    const Block& block = blocks[index];
-    paint(block, rescaled(block.strip.kept[block.index], pixel), colors);
+  for_each_index(std::ssize(strips), [&](std::int64_t index) {
+    const Strip& strip = *strips[index].first;
+    const Rings& rings = source_.rings(strip.tier);
+    const MapSource::StripReader read = reopen(strip);
+    for (int block = 0; block < rings.blocks(); ++block) {
+      read(block, pixel, samples_of_this_thread());
+      paint(rings, block, samples_of_this_thread(), colors, strips[index].second);
+    }
   });
 }
 
-int ExponentialMap::Block::columns() const {
-  return std::min(strip.tier.block_columns, strip.tier.columns - index * strip.tier.block_columns);
-}
-
-void ExponentialMap::lay_points(const Block& block, Points& points) const {
-  const Tier& tier = block.strip.tier;
-  const int rows = kStripRows * aa_;
-  const int columns = block.columns() * aa_;
-  const int first = block.index * tier.block_columns * aa_;
-  const double step = 2 * std::numbers::pi / (tier.columns * aa_);
-  const double depth = static_cast<double>(block.strip.index * rows) * step * std::numbers::log2e;
-  const FloatExp outer = radius_ * FloatExp::exp2(-depth);
-  double radius = 0;
-  for (int row = 0; row < rows; ++row) {
-    radius = outer.mantissa * std::exp(-(row + 0.5) * step);
-    for (int k = 0; k < columns; ++k) {
-      points.x[row * columns + k] = radius * tier.cos[first + k];
-      points.y[row * columns + k] = radius * tier.sin[first + k];
-    }
-  }
-  points.size = rows * columns;
-  if (const auto [xx, xy, yx, yy] = stretch_; xx != 1 || xy != 0) {
-    for (int k = 0; k < points.size; ++k) {
-      const double x = points.x[k];
-      points.x[k] = xx * x + xy * points.y[k];
-      points.y[k] = yx * x + yy * points.y[k];
-    }
-  }
-  points.exponent = outer.exponent;
-  points.spacing = radius * step;
-  points.pixel = points.spacing * aa_;
-}
-
-const EscapeBuffer& ExponentialMap::rescaled(const KeptBlock& kept, FloatExp pixel) const {
-  const Tracking tracking = evaluator_.plan().tracking;
-  if (!tracking.derivative) return kept.samples;
-
-  // Slopes are measured per pixel, and the frame's pixels shrink as it zooms.
-  EscapeBuffer& copy = samples_of_this_thread();
-  const int size = copy.size = kept.samples.size;
-  for_each_channel(
-      tracking, [=](const auto* from, auto* to) { std::copy_n(from, size, to); }, kept.samples,
-      copy);
-  const auto factor = static_cast<float>((pixel / kept.pixel).to_double());
-  for (float* slopes : {copy.slope_x.data(), copy.slope_y.data()}) {
-    for (int k = 0; k < size; ++k) slopes[k] *= factor;
-  }
-  return copy;
-}
-
-void ExponentialMap::paint(const Block& block, const EscapeBuffer& samples,
-                           const Colorizer& colors) const {
+void ExponentialMap::paint(const Rings& rings, int block, const EscapeBuffer& samples,
+                           const Colorizer& colors, const Levels& levels) const {
   thread_local std::vector<Light> scratch(kMaxPoints);
   Light* lights = scratch.data();
   colors.to_light(samples, 0, samples.size, lights);
-  const Tier& tier = block.strip.tier;
   for (int halvings = 0; halvings < 3; ++halvings) {
-    const int columns = block.columns() >> halvings;
+    const int columns = rings.columns_of(block) >> halvings;
     const int rows = kStripRows >> halvings;
-    if (halvings > 0) {
-      shrink(lights, columns, rows, 2);
-    } else if (aa_ > 1) {
-      shrink(lights, columns, rows, aa_);
-    }
-    if (tier.offsets[halvings + 1] == 0) continue;
-    Texel* texels = block.texels + tier.offsets[halvings];
-    const int width = tier.columns >> halvings;
+    const int factor = halvings > 0 ? 2 : source_.layout().aa;
+    if (factor > 1) shrink(lights, columns, rows, factor);
+    if (levels[halvings] == nullptr) continue;
+    const int width = rings.columns() >> halvings;
     for (int row = 0; row < rows; ++row) {
-      Texel* out = &texels[row * (width + 1) + (block.index * tier.block_columns >> halvings)];
+      Texel* out =
+          &levels[halvings][row * (width + 1) + (rings.first_column_of(block) >> halvings)];
       to_texels(lights + row * columns, columns, out);
-      if (block.index == 0) out[width] = out[0];
+      if (block == 0) out[width] = out[0];
     }
   }
 }
@@ -284,8 +252,8 @@ const Texel* ExponentialMap::Window::row(int level, std::int64_t row) const {
   const int halvings = level - 2 * tier_of(level);
   const int rows = kStripRows >> halvings;
   const std::int64_t index = floor_divide(row, rows);
-  return part.texels.at(index - part.strips[0]->index) + part.tier->offsets[halvings] +
-         (row - index * rows) * ((part.tier->columns >> halvings) + 1);
+  return part.levels.at(index - part.strips[0]->index)[halvings] +
+         (row - index * rows) * ((part.columns >> halvings) + 1);
 }
 
 }  // namespace esc

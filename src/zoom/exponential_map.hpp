@@ -1,26 +1,33 @@
 // The part of an exponential map that the frames in hand need, sampled on demand.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <map>
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
 #include "color/colorizer.hpp"
 #include "image/buffer.hpp"
-#include "sample/evaluator.hpp"
-#include "zoom/polar_grid.hpp"
+#include "zoom/kept_samples.hpp"
+#include "zoom/map_source.hpp"
 
 namespace esc {
 
 /// Red, green and blue in linear light, and a spare.
 using Texel = std::array<std::uint16_t, 4>;
 
-/// Rows of one level, from `first` to `last` inclusive.
+/// Rows of one level, or strips of one tier, from `first` to `last` inclusive.
 struct RowRange {
   std::int64_t first = 0, last = 0;
+
+  [[nodiscard]] bool holds(std::int64_t row) const { return first <= row && row <= last; }
+  [[nodiscard]] RowRange joined(RowRange other) const {
+    return {std::min(first, other.first), std::max(last, other.last)};
+  }
 };
 
 /// Levels come in tiers. Tier t is sampled at the resolution of level 2t, and averaged into levels
@@ -30,7 +37,8 @@ struct RowRange {
 /// A texel depends on its place and on the colours alone, not on what was asked for before.
 class ExponentialMap {
   struct Strip;
-  struct Tier;
+  /// A strip's texels at full, half and quarter resolution; null where it has none.
+  using Levels = std::array<Texel*, 3>;
 
  public:
   /// The rows of each level that a frame needs, and those of the last frame that follows from it.
@@ -38,7 +46,7 @@ class ExponentialMap {
     std::vector<RowRange> needed, last;
   };
 
-  /// The strips that one frame reads. It keeps them in memory, whatever the map forgets.
+  /// The strips that some frames read. It keeps them in memory, whatever the map forgets.
   class Window {
    public:
     /// A needed row. Its first texel is repeated after its last.
@@ -47,17 +55,26 @@ class ExponentialMap {
    private:
     friend ExponentialMap;
     struct Part {
-      const Tier* tier = nullptr;
+      int columns = 0;
       std::vector<std::shared_ptr<Strip>> strips{};
-      std::vector<Texel*> texels{};  ///< for each strip
+      std::vector<Levels> levels{};  ///< for each strip
     };
+    std::vector<RowRange> needed_;
     std::vector<Part> parts_;                        ///< for each tier
     std::vector<std::shared_ptr<Strip>> to_sample_;  ///< those that no earlier window had
   };
 
-  /// Without `colors`, escape data stays in memory, and each frame colours it anew.
-  ExponentialMap(const Scene& scene, const PolarGrid& grid, const Evaluator& evaluator,
-                 const Colorizer* colors, const Control& control);
+  /// Estimates, in bytes, of what one frame depends on.
+  struct Memory {
+    double strips = 0;
+    double painting = 0;  ///< for each window that is coloured
+    double overflow = 0;  ///< escape data that is too large for the memory, and stays on a disk
+  };
+  static Memory memory_for(const PolarGrid& grid, int aa, Tracking tracking, bool colors_move);
+
+  /// Without `colors` the escape data is kept, and each window is coloured anew. Both arguments
+  /// must outlive the map, and the map its windows.
+  ExponentialMap(const MapSource& source, const Colorizer* colors);
 
   // These two only keep the books, on one thread at a time.
   /// Forgets the strips that lie on none of the courses.
@@ -72,55 +89,24 @@ class ExponentialMap {
   void color(Window& window, const Colorizer& colors, FloatExp pixel, Buffer& storage) const;
 
  private:
-  static constexpr int kStripRows = 16;
-
-  /// A block's escape data, and the length of the pixel that its slopes are measured in.
-  struct KeptBlock {
-    EscapeBuffer samples{0, {}};
-    FloatExp pixel;
-  };
-
-  /// It has either texels or escape data.
+  /// It has texels, or escape data, or neither if that is quick to read again.
   struct Strip {
-    const Tier& tier;
+    int tier;
     std::int64_t index;
     Buffer storage{};
-    Texel* texels = nullptr;
-    std::vector<KeptBlock> kept{};  ///< for each block
+    Levels levels{};
+    std::vector<KeptSamples::Block> kept{};  ///< for each block
   };
 
-  struct Tier {
-    int columns = 0;
-    int blocks = 0;                ///< in a strip
-    int block_columns = 0;         ///< a multiple of 4
-    std::vector<double> cos, sin;  ///< for each column of samples
-    /// Where a strip's texels at full, half and quarter resolution begin, and where they end. Only
-    /// the first tier has any at full resolution.
-    std::array<std::size_t, 4> offsets{};
-    std::map<std::int64_t, std::shared_ptr<Strip>> strips;
-  };
+  const std::shared_ptr<Strip>& strip_at(int tier, std::int64_t index, Window& window);
+  [[nodiscard]] MapSource::StripReader reopen(const Strip& strip) const;
+  void paint(const Rings& rings, int block, const EscapeBuffer& samples, const Colorizer& colors,
+             const Levels& levels) const;
 
-  /// The part of a strip that one call of the evaluator covers.
-  struct Block {
-    Strip& strip;
-    int index;
-    Texel* texels;  ///< where the strip's are to go
-
-    [[nodiscard]] int columns() const;
-  };
-
-  void lay_points(const Block& block, Points& points) const;
-  /// A kept block's samples, with slopes per `pixel`.
-  [[nodiscard]] const EscapeBuffer& rescaled(const KeptBlock& kept, FloatExp pixel) const;
-  void paint(const Block& block, const EscapeBuffer& samples, const Colorizer& colors) const;
-
-  const Evaluator& evaluator_;
+  const MapSource& source_;
   const Colorizer* colors_;
-  const Control& control_;
-  FloatExp radius_;  ///< where row 0 begins, before the stretch
-  std::array<double, 4> stretch_;
-  int aa_;
-  std::vector<Tier> tiers_;
+  mutable std::optional<KeptSamples> kept_;
+  std::vector<std::map<std::int64_t, std::shared_ptr<Strip>>> tiers_;
 };
 
 }  // namespace esc

@@ -2,136 +2,168 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
-#include "base/big_float.hpp"
-#include "scene/bounds.hpp"
+#include "base/checksum.hpp"
+#include "base/error.hpp"
 #include "scene/fit.hpp"
-#include "scene/frame.hpp"
-#include "scene/setting_error.hpp"
-#include "scene/stretch.hpp"
-#include "scene/values.hpp"
-#include "zoom/polar_grid.hpp"
+#include "scene/scene_toml.hpp"
 
 namespace esc {
 namespace {
 
-constexpr double kShortestDefaultSeconds = 4;
-/// The share of an eased film that is spent gathering speed, and likewise losing it.
+/// The share of an eased move that is spent gathering speed, and likewise losing it.
 constexpr double kRamp = 0.2;
 
-/// The speed follows a smoothstep over each ramp, and is constant between them.
-double eased(double time) {
-  if (time > 0.5) return 1 - eased(1 - time);
+/// Motion blur takes a moment for each pixel that a corner travels, up to these many.
+constexpr int kMostFastExposures = 48;
+constexpr int kMostExactExposures = 8;
+
+// A dissolve does not show if the paintings differ by less than these.
+constexpr double kPaintingsPerDoubling = 3;
+constexpr double kDegreesPerPainting = 10;
+constexpr double kPaintingsPerPaletteTurn = 256;
+
+/// The distance by a time, where the speed rises from 0 to 1 along a smoothstep over the ramp.
+double distance_from_rest(double time) {
   const double t = time / kRamp;
-  const double distance = t < 1 ? t * t * t * (1 - t / 2) : t - 0.5;
-  return distance * kRamp / (1 - kRamp);
+  return (t < 1 ? t * t * t * (1 - t / 2) : t - 0.5) * kRamp;
 }
 
-/// The zoom at which a view about the scene's centre holds the whole set.
-FloatExp whole_set_zoom(const Scene& scene) {
-  Scene square = scene;
-  square.view = {};
-  square.image.width = square.image.height = 1;
-  const Frame home = frame_of(square);
-  const Frame frame = unstretched_frame_of(scene);
-  const double dx = parse_double(home.center.re) - parse_double(frame.center.re);
-  const double dy = parse_double(home.center.im) - parse_double(frame.center.im);
-  const double right = (dx * frame.xu + dy * frame.yu) / frame.pixel();
-  const double above = (dx * frame.xv + dy * frame.yv) / frame.pixel();
-  const double side = home.span().to_double();
-  // The screen shows the set with the opposite stretch.
-  const Stretch& stretch = scene.view.stretch;
-  const auto [uu, uv, vu, vv] =
-      matrix_of({1 / stretch.factor, scene.view.flip ? -stretch.angle : stretch.angle});
-  const double across = side * std::hypot(uu, uv) + 2 * std::abs(uu * right + uv * above);
-  const double up = side * std::hypot(vu, vv) + 2 * std::abs(vu * right + vv * above);
-  const double shape = static_cast<double>(frame.height) / static_cast<double>(frame.width);
-  return 4 / std::max(up, across * shape);
+double eased(double time, Ease ease) {
+  if (ease == Ease::none) return time;
+  if (ease == Ease::in) return std::min(distance_from_rest(time) / distance_from_rest(1), 1.0);
+  if (ease == Ease::out) return 1 - eased(1 - time, Ease::in);
+  return time > 0.5 ? 1 - eased(1 - time, ease) : distance_from_rest(time) / (1 - kRamp);
 }
 
-std::string start_of(const Scene& scene, const FilmRequest& request) {
-  if (!request.from_zoom) {
-    const FloatExp whole = whole_set_zoom(scene);
-    const FloatExp own = frame_of(scene).zoom();
-    return whole < own ? to_decimal(whole, 3) : to_decimal(own);
-  }
-  return for_setting("from-zoom", [&] {
-    const FloatExp zoom = parse_float_exp(parse_decimal(*request.from_zoom));
-    if (zoom < 1e-9) refuse("it must be at least 1e-9; the whole set is at about 1");
-    return to_decimal(zoom);
-  });
-}
+/// A position, as a move and a place in it. A key belongs to the move that ends there.
+struct Moment {
+  Moment(const Film& film, double position)
+      : index(static_cast<std::size_t>(std::max(std::ceil(position) - 1, 0.0))),
+        along(position - static_cast<double>(index)),
+        left(1 - std::lerp(film.timings[index].share.low, film.timings[index].share.high, along)) {}
 
-std::int64_t moving_frames_of(const FilmRequest& request, double doublings) {
-  if (request.frames && request.duration) {
-    refuse("--frames contradicts --duration; give only one of them");
-  }
-  if (request.frames) return *request.frames;
-  const double seconds =
-      request.duration.value_or(std::max(std::abs(doublings), kShortestDefaultSeconds));
-  const std::int64_t frames = std::llround(seconds * request.fps);
-  if (frames < 1) refuse("--duration {} is less than one frame at --fps {}", seconds, request.fps);
-  return frames;
-}
-
-/// Compares rough costs, in units of one resampled pixel. They come from the film alone, never
-/// from a clock, so that every shard makes the same choice.
-Method cheaper_method(const Film& film) {
-  constexpr double kMostMapBytes = 4e9;
-  const Frame frame = frame_of(film.scene);
-  const PolarGrid grid(frame.width, frame.height);
-  const auto frames = static_cast<double>(film.moving_frames);
-  const double pixels = frames * static_cast<double>(frame.width * frame.height);
-  const double aa = film.scene.image.adaptive ? 2 : film.scene.image.aa;
-  const double live = grid.texels_per_doubling() * PolarGrid::kLiveDoublings;
-  const double kept = film.colors_move() ? PolarGrid::kBytesPerKeptSample * aa * aa : 0;
-  if (live * (PolarGrid::kBytesPerTexel + kept) > kMostMapBytes) return Method::exact;
-
-  const double sample_cost = aa * aa * (2 + std::clamp(frame.zoom().log2(), 0.0, 100.0));
-  const double mapped =
-      std::min(live + grid.texels_per_doubling() * std::abs(film.doublings()), live * frames);
-  const double color_cost = has_detail(film.scene.color) ? 3 : 1;
-  const double recoloring = film.colors_move() ? live * aa * aa * frames * color_cost : 0;
-  const bool fast = mapped * sample_cost + recoloring + pixels < pixels * sample_cost;
-  return fast ? Method::fast : Method::exact;
-}
+  std::size_t index;
+  double along;
+  double left;  ///< the share of the film's movement that is still to come
+};
 
 }  // namespace
 
-double Film::doublings() const {
-  return (frame_of(scene).zoom() / parse_float_exp(from_zoom)).log2();
+double Film::position_of(std::int64_t frame, double part) const {
+  if (moving_frames == 1) return last_position();
+  const auto last = static_cast<double>(moving_frames - 1);
+  const double passed = std::min(static_cast<double>(frame) + part, last);
+  const double step = reverse ? last - passed : passed;
+  const auto timing = std::ranges::lower_bound(
+      timings, step, {}, [](const Timing& each) { return static_cast<double>(each.arrival); });
+  if (timing == timings.end()) return last_position();
+  const double time = std::max(step - static_cast<double>(timing->departure), 0.0) /
+                      static_cast<double>(timing->arrival - timing->departure);
+  return static_cast<double>(timing - timings.begin()) + eased(time, timing->ease);
 }
 
-double Film::position_of(std::int64_t frame) const {
-  if (moving_frames == 1) return 1;
-  const std::int64_t last = moving_frames - 1;
-  const std::int64_t step = reverse ? last - std::min(frame, last) : std::min(frame, last);
-  const double time = static_cast<double>(step) / static_cast<double>(last);
-  return ease ? eased(time) : time;
+Interval Film::positions_of(FrameRange range) const {
+  const double first = position_of(range.first);
+  const double last = position_of(range.end - 1, motion_blur);
+  return {std::min(first, last), std::max(first, last)};
 }
 
 Scene Film::scene_at(double position) const {
-  Scene shot = scene;
-  if (position == 1) return shot;
-  renew_fit(shot);
-  shot.view.span.reset();
-  shot.view.zoom = to_decimal(parse_float_exp(from_zoom) * FloatExp::exp2(position * doublings()));
-  shot.view.rotate -= spin * (1 - position);
+  const Moment moment(*this, position);
+  Scene shot = moves[moment.index].scene_at(moment.along);
+  if (position == last_position()) return shot;
+  shot.view.rotate -= spin * moment.left;
   // The stretch stays put in the plane, so that the picture turns without changing its shapes.
-  if (scene.view.stretch.factor != 1) shot.view.stretch.angle += spin * (1 - position);
-  shot.color.offset -= cycle * (1 - position);
+  if (shot.view.stretch.factor != 1) shot.view.stretch.angle += spin * moment.left;
+  shot.color.offset -= cycle * moment.left;
   return shot;
+}
+
+double Film::depth_at(double position) const {
+  const Moment moment(*this, position);
+  return moves[moment.index].depth_at(moment.along);
+}
+
+double Film::rotation_at(double position) const {
+  const Moment moment(*this, position);
+  const Move& move = moves[moment.index];
+  return std::lerp(move.from().view.rotate, move.to().view.rotate, moment.along) -
+         spin * moment.left;
+}
+
+const Passage& Film::passage_at(double position) const {
+  return *std::ranges::lower_bound(passages, position, {}, &Passage::end);
+}
+
+std::optional<int> Film::mapped_place_of(std::int64_t frame) const {
+  const auto [low, high] = positions_of({frame, frame + 1});
+  const Passage* passage = &passage_at(low);
+  if (passage->end == low && high > low) ++passage;
+  const std::optional<int> place = passage->place;
+  if (!is_mapped(*passage)) return std::nullopt;
+  for (; passage->end < high; ++passage) {
+    if (passage[1].place != place) return std::nullopt;
+  }
+  return place;
+}
+
+std::optional<Interval> Film::depths_at(int place, Interval positions) const {
+  std::optional<Interval> depths;
+  for (const Passage* passage = &passage_at(positions.low); passage <= &passages.back();
+       ++passage) {
+    if (passage->begin > positions.high) break;
+    if (passage->place != place) continue;
+    for (const double end :
+         {std::max(passage->begin, positions.low), std::min(passage->end, positions.high)}) {
+      const double depth = depth_at(end);
+      depths = depths ? Interval{std::min(depths->low, depth), std::max(depths->high, depth)}
+                      : Interval{depth, depth};
+    }
+  }
+  return depths;
+}
+
+int Film::exposures_of(std::int64_t frame) const {
+  const auto [low, high] = positions_of({frame, frame + 1});
+  if (low == high) return 1;
+  if (!passage_at((low + high) / 2).place) return kMostExactExposures;
+  const double corner =
+      std::hypot(static_cast<double>(scene.image.width), static_cast<double>(scene.image.height)) /
+      2;
+  const double pixels =
+      corner * std::hypot((depth_at(high) - depth_at(low)) * std::numbers::ln2,
+                          (rotation_at(high) - rotation_at(low)) * std::numbers::pi / 180);
+  const double most = mapped_place_of(frame) ? kMostFastExposures : kMostExactExposures;
+  return static_cast<int>(std::clamp(std::ceil(pixels), 1.0, most));
 }
 
 bool Film::colors_follow_view() const {
   return scene.color.coloring == Coloring::histogram || follows_view(scene.color.fit);
 }
 
-bool Film::colors_move() const {
-  const Color& color = scene.color;
-  return cycle != 0 || colors_follow_view() || color.coloring == Coloring::distance ||
-         color.coloring == Coloring::steepness || has_detail(color) ||
-         (color.lighting > 0 && spin != 0);
+double Film::paint_steps(const Passage& passage) const {
+  const Color first = scene_at(passage.begin).color;
+  Color last = scene_at(passage.end).color;
+  // Release 1.0 painted every frame, and its films must come out the same.
+  if (!has_saved_map && !follows_view(last.fit) && !has_detail(last)) return 0;
+  const double turns = std::abs(last.offset - first.offset);
+  last.offset = first.offset;
+  if (follows_view(last.fit)) last.fit = first.fit;
+  if (last != first) return 0;
+  const double degrees = std::abs(rotation_at(passage.end) - rotation_at(passage.begin));
+  const double steps =
+      std::ceil(std::max({1.0, passage.doublings * kPaintingsPerDoubling,
+                          degrees / kDegreesPerPainting, turns * kPaintingsPerPaletteTurn}));
+  return 2 * steps < passage.frames ? steps : 0;
+}
+
+std::string Film::methods() const {
+  const auto fast =
+      std::ranges::count_if(passages, [&](const Passage& passage) { return is_mapped(passage); });
+  if (fast == 0) return "exact";
+  return fast == std::ssize(passages) ? "fast" : "fast and exact";
 }
 
 std::map<std::string, std::string> Film::description() const {
@@ -139,47 +171,28 @@ std::map<std::string, std::string> Film::description() const {
   const auto set = [&](const char* name, const auto& value) {
     options[name] = fmt::format("{}", value);
   };
-  set("from-zoom", from_zoom);
   set("frames", moving_frames);
   set("held-frames", held_frames);
   set("reverse", reverse);
-  set("ease", ease);
   set("spin", spin);
   set("cycle", cycle);
-  set("method", method == Method::fast ? "fast" : "exact");
+  set("method", methods());
+  // What release 1.0 lacked is left out unless it is used, so that its saved work still matches.
+  if (motion_blur > 0) set("motion-blur", motion_blur);
+  if (caption) set("caption", caption);
+  if (has_saved_map) set("map", has_saved_map);
+  if (!from_zoom.empty()) {
+    set("from-zoom", from_zoom);
+    set("ease", timings[0].ease != Ease::none);
+    return options;
+  }
+  std::string keys;
+  for (std::size_t k = 0; k < moves.size(); ++k) {
+    keys += fmt::format("{}{} {} {}\n", to_toml(moves[k].from()), timings[k].departure,
+                        timings[k].arrival, static_cast<int>(timings[k].ease));
+  }
+  set("the checksum of the keys", fmt::format("{:08x}", crc32_of(bytes_of(keys))));
   return options;
-}
-
-Film plan_film(const Scene& scene, const FilmRequest& request, const Control& control) {
-  if (std::max(scene.image.width, scene.image.height) > kMaxFrameSide) {
-    refuse("{}x{} is too large for a zoom, whose frames have sides of at most {}; give a --size",
-           scene.image.width, scene.image.height, kMaxFrameSide);
-  }
-  if (request.cycle != 0 && is_classic(scene.color.coloring)) {
-    refuse("--cycle has no gradient to shift in this colouring; add --coloring smooth");
-  }
-  Film film{.scene = scene,
-            .from_zoom = {},
-            .held_frames = std::llround(request.hold * request.fps),
-            .fps = request.fps,
-            .reverse = request.reverse,
-            .ease = request.ease,
-            .spin = request.spin,
-            .cycle = request.cycle};
-  if (!has_square_pixels(scene)) control.warn("a zoom has square pixels, so the view is widened");
-  if (scene.view.bounds) replace_bounds_by_span(film.scene);
-  film.from_zoom = start_of(film.scene, request);
-  film.moving_frames = moving_frames_of(request, film.doublings());
-  if (film.frames() > kMaxFrames) {
-    refuse("{} frames are too many; a zoom has at most {}", film.frames(), kMaxFrames);
-  }
-  if (!request.from_zoom && std::abs(film.doublings()) < 1) {
-    control.warn(
-        "the scene shows most of the set, so there is little to zoom into; name a deeper scene, "
-        "or give --center and --zoom");
-  }
-  film.method = request.method ? *request.method : cheaper_method(film);
-  return film;
 }
 
 }  // namespace esc

@@ -1,6 +1,6 @@
-// Each round of the schedule is planned, sampled, drawn and written. A frame may read samples that
-// an earlier round is to take, or repeat an earlier frame's pixels. So a stage that is in order
-// follows the sampling and the drawing: whatever has passed it knows that all before it have too.
+// Each round of the schedule is planned, sampled, painted, drawn and written. A frame may read what
+// an earlier round is to sample or paint, or repeat an earlier frame's pixels. So a stage that is
+// in order follows each of those steps: whatever has passed it knows that all before it have too.
 // No thread ever waits at such a stage; it takes up other work.
 #include "zoom/frame_pipeline.hpp"
 
@@ -36,12 +36,13 @@ class FramePipeline {
     using Self = FramePipeline;
     if (!schedule_.draws_several()) {
       sink_.start();
-      return run({stage(Order::in_order, &Self::plan, &Self::sample, &Self::draw, &Self::time),
+      return run({stage(Order::in_order, &Self::plan, &Self::sample, &Self::paint, &Self::draw,
+                        &Self::time),
                   stage(Order::in_order, &Self::write, &Self::count)});
     }
     run({stage(Order::in_order, &Self::plan), stage(Order::any, &Self::sample),
-         stage(Order::in_order), stage(Order::any, &Self::draw),
-         stage(Order::in_order, &Self::time),
+         stage(Order::in_order), stage(Order::any, &Self::paint), stage(Order::in_order),
+         stage(Order::any, &Self::draw), stage(Order::in_order, &Self::time),
          stage(intake_.in_order ? Order::in_order : Order::any, &Self::write),
          stage(Order::in_order, &Self::count)});
     pixels_.free_idle();
@@ -94,8 +95,13 @@ class FramePipeline {
     const std::int64_t shots = std::ssize(round.shots);
     for_each_index(shots + (round.index == 0 ? 1 : 0), [&](std::int64_t k) {
       if (k == shots) return sink_.start();
-      animator_.sample(round.shots[k]);
+      Animator::sample(round.shots[k]);
     });
+  }
+
+  void paint(Round& round) {
+    for_each_index(std::ssize(round.shots),
+                   [&](std::int64_t k) { animator_.paint(round.shots[k]); });
   }
 
   void draw(Round& round) {
@@ -103,7 +109,8 @@ class FramePipeline {
       Buffer& pixels = pixels_.borrow();
       round.pixels[k] = &pixels;
       if (is_held(round.frames[k].frame)) held_ = &pixels;
-      animator_.draw(std::move(round.shots[k]), pixels.take(frame_bytes_).data());
+      const Shot shot = std::move(round.shots[k]);
+      animator_.draw(shot, pixels.take(frame_bytes_).data());
     });
   }
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "zoom/polar_grid.hpp"
+#include "zoom/mapped_frames.hpp"
 
 namespace esc {
 namespace {
@@ -20,34 +20,46 @@ struct Needs {
   double frame = 0;    ///< for each in flight
 };
 
-Needs needs_of(const Film& film, const Intake& intake) {
+/// Of the frames of one passage.
+Needs needs_of(const Film& film, const Passage& passage, const Intake& intake) {
   const Image& image = film.scene.image;
   const auto pixels = static_cast<double>(image.width * image.height);
   // The pixels, and an encoded copy of them.
   Needs needs{intake.encoder_bytes, 2 * pixels * 3 * image.depth / 8};
-  if (film.method == Method::exact) return needs;
-
-  const PolarGrid grid(image.width, image.height);
-  const double live = grid.texels_per_doubling() * PolarGrid::kLiveDoublings;
-  const double step = grid.texels_per_doubling() * std::abs(film.doublings()) /
-                      static_cast<double>(film.moving_frames);
-  const double aa = image.adaptive ? 2 : image.aa;
-  const double map_bytes =
-      film.colors_move() ? PolarGrid::kBytesPerKeptSample * aa * aa : PolarGrid::kBytesPerTexel;
+  if (!film.is_mapped(passage)) {
+    if (film.motion_blur > 0) needs.frame += 22 * pixels;
+    return needs;
+  }
+  const ExponentialMap::Memory map = map_memory_of(film, passage);
+  const double step =
+      passage.doublings / passage.frames / PolarGrid::kLiveDoublings;  // of the strips
   // What a segment sampled for its first frame stays until the segment before it has used it too.
   const double waiting = intake.most_encoders > 1
-                             ? std::min(live, step * static_cast<double>(intake.segment_frames))
+                             ? std::min(1.0, step * static_cast<double>(intake.segment_frames))
                              : 0;
-  needs.segment += (live + waiting) * map_bytes;
-  needs.frame += std::min(live, step) * map_bytes;
-  if (film.colors_move()) needs.frame += live * PolarGrid::kBytesPerTexel;
+  const double steps = film.paint_steps(passage);
+  needs.segment += (1 + waiting) * map.strips + (steps > 0 ? 2 * map.painting : 0);
+  needs.frame +=
+      std::min(1.0, step) * map.strips + map.painting * (steps > 0 ? steps / passage.frames : 1);
   if (image.depth == 16 || image.dither) needs.frame += 16 * pixels;
   return needs;
 }
 
-/// A frame that colours the map for itself has work for many threads, and much memory to fill.
+Needs needs_of(const Film& film, const Intake& intake) {
+  Needs most;
+  for (const Passage& passage : film.passages) {
+    const Needs needs = needs_of(film, passage, intake);
+    most = {std::max(most.segment, needs.segment), std::max(most.frame, needs.frame)};
+  }
+  return most;
+}
+
+/// A frame that paints the map for itself has work for many threads, and much memory to fill.
 std::int64_t frames_to_keep_busy(const Film& film, std::int64_t threads) {
-  return film.method == Method::fast && film.colors_move() ? threads / 3 : 2 * threads;
+  const bool paints_each = std::ranges::any_of(film.passages, [&](const Passage& passage) {
+    return film.is_mapped(passage) && film.colors_move(passage) && film.paint_steps(passage) == 0;
+  });
+  return paints_each ? threads / 3 : 2 * threads;
 }
 
 std::vector<Frames> split_into_segments(Frames frames, const Intake& intake) {
@@ -86,13 +98,16 @@ FrameSchedule::FrameSchedule(const Film& film, Frames frames, const Intake& inta
     group.end_round = rounds += std::ssize(std::ranges::max(group.segments, {}, &Frames::size));
     groups_.push_back(std::move(group));
   }
+  const std::int64_t open = divide_up(total, groups);
+  memory_bytes_ = needs.segment + needs.frame;
   if (!several) return;
 
-  const std::int64_t open = divide_up(total, groups);
   const auto room =
       static_cast<std::int64_t>((budget / static_cast<double>(open) - needs.segment) / needs.frame);
   rounds_in_flight_ = std::max(
       kFewestRounds, std::min(room, divide_up(frames_to_keep_busy(film, machine.threads), open)));
+  memory_bytes_ = static_cast<double>(open) *
+                  (needs.segment + static_cast<double>(rounds_in_flight_) * needs.frame);
 }
 
 std::vector<ScheduledFrame> FrameSchedule::round(std::int64_t index) const {

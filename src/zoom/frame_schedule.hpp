@@ -49,6 +49,8 @@ class FrameSchedule {
   [[nodiscard]] std::int64_t rounds_in_flight() const { return rounds_in_flight_; }
   /// If not, one frame is drawn while the one before it is written, which takes the least memory.
   [[nodiscard]] bool draws_several() const { return rounds_in_flight_ > 2; }
+  /// About what the frames in hand take, with their encoders.
+  [[nodiscard]] double memory_bytes() const { return memory_bytes_; }
 
  private:
   struct Group {
@@ -58,6 +60,7 @@ class FrameSchedule {
 
   std::vector<Group> groups_;
   std::int64_t rounds_in_flight_ = 2;
+  double memory_bytes_ = 0;
 };
 
 }  // namespace esc

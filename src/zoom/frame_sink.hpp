@@ -7,12 +7,13 @@
 #include <string>
 
 #include "base/file.hpp"
+#include "base/text.hpp"
 #include "image/image_spec.hpp"
 #include "kernel/isa.hpp"
 #include "store/shard.hpp"
 #include "zoom/film.hpp"
 #include "zoom/frame_schedule.hpp"
-#include "zoom/video_format.hpp"
+#include "zoom/video_encoder.hpp"
 
 namespace esc {
 
@@ -22,6 +23,7 @@ struct ZoomOptions {
   std::optional<Shard> shard{};
   VideoOptions video{};
   std::optional<std::string> reference{};  ///< as in OutputOptions
+  std::optional<std::string> map{};        ///< the folder of a saved map
 };
 
 /// Constructors refuse all the bad input that can be known before rendering.
@@ -60,9 +62,15 @@ inline ImageSpec frame_spec(const Film& film) {
   return {image.width, image.height, image.depth == 16 ? PixelFormat::rgb16 : PixelFormat::rgb8};
 }
 
+inline bool names_frames(const std::string& path) { return lower(path).ends_with(".png"); }
+
+/// PPMs end to end on the standard output, for an encoder of the user's own.
+std::unique_ptr<FrameSink> open_ppm_stream(const SinkRequest& request);
 /// Numbered PNGs, named by a pattern such as "frames/%05d.png".
 std::unique_ptr<FrameSink> open_frame_files(const SinkRequest& request);
 /// A video or a video shard.
 std::unique_ptr<FrameSink> open_video(const SinkRequest& request);
+/// How such a video takes its frames.
+Intake video_intake(const Film& film, FrameRange range, const Encoding& encoding);
 
 }  // namespace esc

@@ -8,10 +8,15 @@
 #include <cstdint>
 #include <numbers>
 
+#include "scene/scene.hpp"
+
 namespace esc {
 
+/// A texel has this many samples along each side. A map has no pixels to adapt to.
+inline int map_aa_of(const Image& image) { return image.adaptive ? 2 : image.aa; }
+
 /// Level 0 has texels the size of a pixel near a frame's corners. Each further level halves the
-/// resolution, for pixels nearer the centre. Row 0 begins at the corners of the scene's own view.
+/// resolution, for pixels nearer the centre.
 struct PolarGrid {
   /// A pixel reads the level whose texels are about 2^-kSharpness pixels wide. That blurs about as
   /// much as averaging over the pixel's square.
@@ -25,6 +30,8 @@ struct PolarGrid {
   /// kept.
   static constexpr double kBytesPerTexel = 11;
   static constexpr double kBytesPerKeptSample = 20;
+  /// A painting has each level only where it is read.
+  static constexpr double kBytesPerPaintedTexel = 5.5;
 
   PolarGrid(std::int64_t width, std::int64_t height)
       : corner(std::hypot(static_cast<double>(width), static_cast<double>(height)) / 2) {
@@ -36,6 +43,17 @@ struct PolarGrid {
     columns = std::max(16, static_cast<int>(std::lround(coarsest))) << top_level;
   }
 
+  /// The same rings at `halvings` times half the resolution, for frames of another size.
+  [[nodiscard]] PolarGrid coarsened(int halvings, double frame_corner) const {
+    PolarGrid grid = *this;
+    grid.corner = frame_corner;
+    grid.columns >>= halvings;
+    grid.top_level = (top_level - halvings) / 2 * 2;
+    return grid;
+  }
+
+  /// See ExponentialMap. Each has a quarter of the columns of the one before.
+  [[nodiscard]] int tiers() const { return top_level / 2; }
   /// Rows from one radius to 1/e of it, and columns to a radian.
   [[nodiscard]] double density() const { return columns / (2 * std::numbers::pi); }
   [[nodiscard]] double rows_per_doubling() const { return density() * std::numbers::ln2; }

@@ -88,6 +88,7 @@ const Tables& tables() {
 /// One level of the map, as one frame sees it.
 struct LevelView {
   const Texel* const* rows;
+  const Texel* const* second_rows;  ///< of the painting that it dissolves to, or null
   int level;
   int column_shift, row_shift;
   int turn;
@@ -97,11 +98,39 @@ struct LevelView {
 /// a loop that vectorises, which halves the instructions that a pixel takes.
 class ArcReader {
  public:
-  /// `share` is this level's weight, of 65535.
-  ArcReader(const LevelView& view, std::uint16_t share) : view_(view) {
-    for (int k = 0; k < kOne; ++k) across_[k] = scale(tables().across[k], Pair{} + share);
+  /// `share` is this level's weight, and `dissolve` the second painting's share of that, of 65535.
+  ArcReader(const LevelView& view, std::uint16_t share, std::uint16_t dissolve)
+      : view_(view), weights_(tables()) {
+    const auto second = static_cast<std::uint16_t>(std::uint32_t{share} * dissolve >> 16);
+    const auto first = static_cast<std::uint16_t>(share - second);
+    for (int k = 0; k < kOne; ++k) across_[k] = scale(weights_.across[k], Pair{} + first);
+    for (int k = 0; view.second_rows != nullptr && k < kOne; ++k)
+      second_across_[k] = scale(weights_.across[k], Pair{} + second);
   }
 
+  /// Calls `take` with each number of an arc's pixels, and that pixel's share of this level. Its
+  /// two halves are still to be added.
+  template <class Take>
+  [[gnu::always_inline]] void read(const std::int32_t* columns, const std::int32_t* rows,
+                                   int first_row, int last_row, Take take) {
+    // Local copies stay in registers, although the stores might alias anything.
+    const Tables& weights = weights_;
+    const Texel* const* first = view_.rows;
+    const Texel* const* second = view_.second_rows;
+    locate(columns, rows);
+    prefetch(first, first_row, last_row);
+    if (second == nullptr) {
+#pragma GCC unroll 4
+      for (std::size_t k = 0; k < kArc; ++k) take(k, bilinear(k, first, weights, across_));
+      return;
+    }
+    prefetch(second, first_row, last_row);
+#pragma GCC unroll 2
+    for (std::size_t k = 0; k < kArc; ++k)
+      take(k, bilinear(k, first, weights, across_) + bilinear(k, second, weights, second_across_));
+  }
+
+ private:
   /// Takes kArc places.
   void locate(const std::int32_t* columns, const std::int32_t* rows) {
     const LevelView view = view_;
@@ -118,7 +147,8 @@ class ArcReader {
 
   /// Asks for the texels of the arc after the located one, since a ring spans more rows than the
   /// CPU's own prefetchers follow. Inlined, or GCC would drop the call as having no effect.
-  [[gnu::always_inline]] void prefetch(int first_row, int last_row) const {
+  [[gnu::always_inline]] void prefetch(const Texel* const* rows, int first_row,
+                                       int last_row) const {
     const std::uint32_t length = column_.back() - column_.front();
     const std::uint32_t end = column_.back() + length + kTexelsPerCacheLine;
     if (length > 4 * kArc || end > static_cast<std::uint32_t>(view_.turn / kOne >> view_.level))
@@ -128,31 +158,43 @@ class ArcReader {
     for (int y = (first_row + view_.row_shift) >> shift; y <= last; ++y) {
       for (std::uint32_t x = column_.back() + kTexelsPerCacheLine; x <= end;
            x += kTexelsPerCacheLine) {
-        __builtin_prefetch(view_.rows[y] + x);
+        __builtin_prefetch(rows[y] + x);
       }
     }
   }
 
-  /// Bilinear; the two halves of the result are still to be added.
-  [[nodiscard]] Pair read(std::size_t k, const Texel* const* rows, const Tables& weights) const {
+  [[nodiscard]] Pair bilinear(std::size_t k, const Texel* const* rows, const Tables& weights,
+                              const std::array<Pair, kOne>& across) const {
     const auto at = [](const std::array<Pair, kOne>& table, std::size_t bytes) {
       return *reinterpret_cast<const Pair*>(reinterpret_cast<const char*>(table.data()) + bytes);
     };
     const Texel* const* row = rows + row_[k];
     const Pair mixed = scale(load(row[0] + column_[k]), at(weights.upper, down_[k])) +
                        scale(load(row[1] + column_[k]), at(weights.lower, down_[k]));
-    return scale(mixed, at(across_, right_[k]));
+    return scale(mixed, at(across, right_[k]));
   }
 
- private:
   LevelView view_;
-  std::array<Pair, kOne> across_;
+  const Tables& weights_;
+  std::array<Pair, kOne> across_, second_across_;
   std::array<std::uint32_t, kArc> column_, row_;
   std::array<std::uint32_t, kArc> right_, down_;  ///< fractions of a texel, as offsets into tables
 };
 
 Pair add_halves(Pair pair) {
   return pair + __builtin_shufflevector(pair, pair, 4, 5, 6, 7, 0, 1, 2, 3);
+}
+
+using Words = std::int32_t __attribute__((vector_size(16)));
+
+/// Of the first texel.
+Words widened(Pair pair) {
+  return std::bit_cast<Words>(__builtin_shufflevector(pair, Pair{}, 0, 8, 1, 9, 2, 10, 3, 11));
+}
+
+Pair narrowed(Light light) {
+  const auto spread = std::bit_cast<Pair>(__builtin_convertvector(light + 0.5F, Words));
+  return __builtin_shufflevector(spread, spread, 0, 2, 4, 6, 0, 2, 4, 6);
 }
 
 struct StoreBytes {
@@ -315,65 +357,119 @@ std::vector<RowRange> Resampler::rows_needed(Placement placement) const {
   return needed;
 }
 
-template <class Store>
-void Resampler::filter(const ExponentialMap::Window& map, Placement placement, Store store) const {
-  const std::vector<RowRange> needed = rows_needed(placement);
-  const int turn = grid_.columns * kOne;
-  const auto turned =
-      static_cast<int>(std::lround(std::remainder(placement.degrees / 360, 1) * turn));
-  std::vector<std::vector<const Texel*>> rows(needed.size());
-  std::vector<LevelView> views;
-  for (int level = 0; level <= grid_.top_level; ++level) {
-    const auto [first, last] = needed[level];
-    for (std::int64_t row = first; row <= last; ++row) rows[level].push_back(map.row(level, row));
-    views.push_back({rows[level].data(), level, (turned - (kOne / 2 << level) + turn) % turn,
-                     static_cast<int>(row_shift(placement, level) - first * (kOne << level)),
-                     turn});
+/// Every level of the map, as one layer sees it.
+class Resampler::LayerView {
+ public:
+  LayerView(const Resampler& resampler, const Layer& layer)
+      : dissolve_(static_cast<std::uint16_t>(layer.dissolve * 65535)) {
+    const std::vector<RowRange> needed = resampler.rows_needed(layer.placement);
+    const int turn = resampler.grid_.columns * kOne;
+    const auto turned =
+        static_cast<int>(std::lround(std::remainder(layer.placement.degrees / 360, 1) * turn));
+    rows_.reserve(2 * needed.size());
+    for (int level = 0; level < std::ssize(needed); ++level) {
+      const std::int64_t first = needed[level].first;
+      const auto rows_in = [&](const ExponentialMap::Window* map) -> const Texel* const* {
+        if (map == nullptr) return nullptr;
+        std::vector<const Texel*>& rows = rows_.emplace_back();
+        for (std::int64_t row = first; row <= needed[level].last; ++row)
+          rows.push_back(map->row(level, row));
+        return rows.data();
+      };
+      const std::int64_t shift = resampler.row_shift(layer.placement, level);
+      levels_.push_back({rows_in(layer.maps[0]), rows_in(layer.maps[1]), level,
+                         (turned - (kOne / 2 << level) + turn) % turn,
+                         static_cast<int>(shift - first * (kOne << level)), turn});
+    }
   }
-  const auto filter_ring = [&](std::size_t index) {
-    // Local copies stay in registers, although the stores of bytes might alias anything.
-    const Tables& weights = tables();
+
+  [[nodiscard]] const LevelView& operator[](int level) const { return levels_[level]; }
+  [[nodiscard]] std::uint16_t dissolve() const { return dissolve_; }
+
+ private:
+  std::uint16_t dissolve_;
+  std::vector<std::vector<const Texel*>> rows_;
+  std::vector<LevelView> levels_;
+};
+
+/// Reads a ring's pixels from the one or two levels that it blends.
+class Resampler::RingReader {
+ public:
+  RingReader(const Ring& ring, const LayerView& view)
+      : ring_(ring),
+        fine_(view[ring.level], ~ring.blend, view.dissolve()),
+        coarse_(view[ring.level + (ring.blend > 0 ? 1 : 0)], ring.blend, view.dissolve()) {}
+
+  /// Of the arc from `first` on, with the halves of each sum still to be added.
+  template <class Store>
+  [[gnu::always_inline]] void read(std::size_t first, Store put, std::array<Pair, kArc>& sums) {
+    const std::int32_t* pixels = &ring_.pixels[first];
+    const auto read_level = [&](ArcReader& level, auto take) {
+      level.read(&ring_.columns[first], &ring_.rows[first], ring_.first_row, ring_.last_row, take);
+    };
+    read_level(fine_, [&sums, pixels, put](std::size_t k, Pair light) {
+      put.prefetch(pixels[k]);
+      sums[k] = light;
+    });
+    if (ring_.blend > 0)
+      read_level(coarse_, [&sums](std::size_t k, Pair light) { sums[k] += light; });
+  }
+
+ private:
+  const Ring& ring_;
+  ArcReader fine_, coarse_;
+};
+
+template <class Store>
+void Resampler::filter(std::span<const Layer> layers, Store store) const {
+  std::vector<LayerView> views;
+  views.reserve(layers.size());
+  for (const Layer& layer : layers) views.emplace_back(*this, layer);
+  const auto filter_one_layer = [&](const Ring& ring) {
     const Store put = store;
-    const Ring& ring = rings_[index];
-    const LevelView& fine_view = views[ring.level];
-    const LevelView& coarse_view = views[ring.level + (ring.blend > 0 ? 1 : 0)];
-    const Texel* const* fine_rows = fine_view.rows;
-    const Texel* const* coarse_rows = coarse_view.rows;
-    ArcReader fine(fine_view, ~ring.blend);
-    ArcReader coarse(coarse_view, ring.blend);
+    RingReader reader(ring, views[0]);
     std::array<Pair, kArc> sums;
     for (std::size_t first = 0; first < ring.pixels.size(); first += kArc) {
       const std::int32_t* pixels = &ring.pixels[first];
-      fine.locate(&ring.columns[first], &ring.rows[first]);
-      fine.prefetch(ring.first_row, ring.last_row);
-#pragma GCC unroll 4
-      for (std::size_t k = 0; k < kArc; ++k) {
-        put.prefetch(pixels[k]);
-        sums[k] = fine.read(k, fine_rows, weights);
-      }
-      if (ring.blend > 0) {
-        coarse.locate(&ring.columns[first], &ring.rows[first]);
-        coarse.prefetch(ring.first_row, ring.last_row);
-#pragma GCC unroll 4
-        for (std::size_t k = 0; k < kArc; ++k) sums[k] += coarse.read(k, coarse_rows, weights);
-      }
+      reader.read(first, put, sums);
 #pragma GCC unroll 4
       for (std::size_t k = 0; k < kArc; ++k) put(pixels[k], add_halves(sums[k]));
     }
+  };
+  const auto filter_layers = [&](const Ring& ring) {
+    const Store put = store;
+    std::vector<RingReader> readers;
+    readers.reserve(views.size());
+    for (const LayerView& view : views) readers.emplace_back(ring, view);
+    std::array<Pair, kArc> sums;
+    for (std::size_t first = 0; first < ring.pixels.size(); first += kArc) {
+      std::array<Words, kArc> totals{};
+      for (RingReader& reader : readers) {
+        reader.read(first, put, sums);
+        for (std::size_t k = 0; k < kArc; ++k) totals[k] += widened(add_halves(sums[k]));
+      }
+      const std::int32_t* pixels = &ring.pixels[first];
+      const float weight = 1 / static_cast<float>(layers.size());
+      for (std::size_t k = 0; k < kArc; ++k)
+        put(pixels[k], narrowed(__builtin_convertvector(totals[k], Light) * weight));
+    }
+  };
+  const auto filter_ring = [&](std::size_t index) {
+    layers.size() == 1 ? filter_one_layer(rings_[index]) : filter_layers(rings_[index]);
   };
   for_each_index(std::ssize(task_starts_) - 1, [&](std::int64_t task) {
     for (std::size_t k = task_starts_[task]; k < task_starts_[task + 1]; ++k) filter_ring(k);
   });
 }
 
-void Resampler::draw(const ExponentialMap::Window& map, Placement placement, std::byte* out) const {
+void Resampler::draw(std::span<const Layer> layers, std::byte* out) const {
   if (image_.depth == 8 && !image_.dither) {
-    return filter(map, placement, StoreBytes{out, tables().srgb.data()});
+    return filter(layers, StoreBytes{out, tables().srgb.data()});
   }
   Buffer& buffer = lights_.borrow();
   auto* lights =
       reinterpret_cast<Light*>(buffer.take(image_.width * image_.height * sizeof(Light)).data());
-  filter(map, placement, StoreLight{lights});
+  filter(layers, StoreLight{lights});
   const PixelFormat format = image_.depth == 16 ? PixelFormat::rgb16 : PixelFormat::rgb8;
   for_each_index(image_.height, [&](std::int64_t row) {
     const std::int64_t first = row * image_.width;

@@ -1,8 +1,10 @@
 // Makes frames from an exponential map, by trilinear filtering in linear light.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "scene/frame.hpp"
@@ -10,10 +12,18 @@
 
 namespace esc {
 
-/// Where a frame lies on the map, relative to the scene's own view.
+/// Where a frame lies on the map, relative to a view of the scene whose corners are on row 0.
 struct Placement {
   double doublings = 0;  ///< deeper
   double degrees = 0;    ///< anticlockwise
+};
+
+/// A frame is the mean of one or more of these.
+struct Layer {
+  /// Two paintings of the map, of which the second may be null, and how much of that one shows.
+  std::array<const ExponentialMap::Window*, 2> maps{};
+  double dissolve = 0;
+  Placement placement;
 };
 
 /// Every frame has the same pattern on the map, only shifted, so the logarithms and arctangents
@@ -25,7 +35,7 @@ class Resampler {
   /// For each level.
   [[nodiscard]] std::vector<RowRange> rows_needed(Placement placement) const;
   /// Writes the frame's rows without gaps, in 8 or 16 bits as the scene has it. Thread-safe.
-  void draw(const ExponentialMap::Window& map, Placement placement, std::byte* out) const;
+  void draw(std::span<const Layer> layers, std::byte* out) const;
   void free_spare_memory() const { lights_.free_idle(); }
 
  private:
@@ -40,10 +50,13 @@ class Resampler {
     std::vector<std::int32_t> columns, rows, pixels;
   };
 
+  class LayerView;
+  class RingReader;
+
   void divide_into_tasks();
   [[nodiscard]] std::int64_t row_shift(Placement placement, int level) const;
   template <class Store>
-  void filter(const ExponentialMap::Window& map, Placement placement, Store store) const;
+  void filter(std::span<const Layer> layers, Store store) const;
 
   PolarGrid grid_;
   Image image_;

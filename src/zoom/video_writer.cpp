@@ -91,12 +91,7 @@ class VideoWriter final : public FrameSink {
     started_ = true;
   }
 
-  [[nodiscard]] Intake intake() const override {
-    return {.first_frame = range_.first,
-            .segment_frames = kSegmentFrames,
-            .most_encoders = most_encoders(std::ssize(segments_), encoder_threads(encoding_)),
-            .encoder_bytes = estimate_encoding(film_, encoding_).memory_bytes};
-  }
+  [[nodiscard]] Intake intake() const override { return video_intake(film_, range_, encoding_); }
 
   void add(std::int64_t frame, Bytes pixels, double seconds) override {
     Segment& segment = segments_[segment_of(frame)];
@@ -204,6 +199,14 @@ class VideoWriter final : public FrameSink {
 };
 
 }  // namespace
+
+Intake video_intake(const Film& film, FrameRange range, const Encoding& encoding) {
+  const std::int64_t segments = (range.size() + kSegmentFrames - 1) / kSegmentFrames;
+  return {.first_frame = range.first,
+          .segment_frames = kSegmentFrames,
+          .most_encoders = most_encoders(segments, encoder_threads(encoding)),
+          .encoder_bytes = estimate_encoding(film, encoding).memory_bytes};
+}
 
 std::unique_ptr<FrameSink> open_video(const SinkRequest& request) {
   return std::make_unique<VideoWriter>(request);

@@ -79,6 +79,25 @@ for command in 'render -o a.png' 'zoom --frames 9 -o a.mp4' 'render --reference=
 done
 rm mine
 
+# A map is computed by an array of its own, and the frames wait for that. Here the jobs are run too.
+# shellcheck disable=SC2016
+stand_in sbatch 'echo "$*" >>submitted
+case $* in *--array=*) tasks="1 2 3" ;; *) tasks=1 ;; esac
+while [ "${1#-}" != "$1" ]; do shift; done
+for task in $tasks; do SLURM_ARRAY_TASK_ID=$task "$@" 2>>log || exit; done
+echo 7'
+film=(zoom --center '0,1' --from-zoom 1e19 --zoom 1e20 --size 32x18 --frames 9 --map 'a map')
+rm submitted
+[[ $("$source_dir/tools/slurm" -n 3 "${film[@]}") == 7 && $(grep -c 'k new samples' log) == 3 &&
+  $(<submitted) == *zoom-reference*afterok:7*--as-map-task* ]] || fail "a map alone: $(cat submitted log)"
+rm submitted log
+"$source_dir/tools/slurm" -n 3 "${film[@]}" -o a.mov >/dev/null
+[[ $(grep -c 'no new samples' log) == 6 && $(<submitted) == *--as-map-task*afterok:7*--as-task* &&
+  -s a.mov ]] || fail "a film from a map: $(cat submitted log)"
+rm -r log a.mov 'a map'
+# shellcheck disable=SC2016
+stand_in sbatch 'echo "$*" >>submitted; echo 7'
+
 film=(zoom spiral --size 64x36 --frames 20)
 refuses '--size 66x36' "${film[@]}" --size 65x36 -o a.mp4
 refuses '21 shards' -n 21 "${film[@]}" -o a.mp4

@@ -9,6 +9,7 @@
 #include "support/scenes.hpp"
 #include "zoom/ffmpeg.hpp"
 #include "zoom/film_checks.hpp"
+#include "zoom/film_plan.hpp"
 #include "zoom/video_encoder.hpp"
 
 namespace esc::test {

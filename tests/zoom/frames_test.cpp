@@ -8,64 +8,18 @@
 #include "scene/frame.hpp"
 #include "scene/settings.hpp"
 #include "support/catch.hpp"
-#include "zoom/animator.hpp"
+#include "zoom/drawn_films.hpp"
 
 namespace esc {
 namespace {
 
-using Pixels = std::vector<std::byte>;
-
-Scene seahorse(const Settings& settings = {}) {
-  Scene scene;
-  apply_settings(
-      scene,
-      {{"center", "-0.743643887037158704752191506114774,0.131825904205311970493132056385139"},
-       {"zoom", "1e4"},
-       {"size", "96x54"},
-       {"max-iter", "2000"}});
-  apply_settings(scene, settings);
-  return scene;
-}
-
-Pixels blank(const Scene& scene) { return Pixels(scene.image.width * scene.image.height * 3); }
-
-Pixels rendered(Scene scene, int aa = 1) {
-  scene.image.aa = aa;
-  Pixels pixels = blank(scene);
-  Renderer(scene, Isa::automatic, {})
-      .render({0, 0, scene.image.width, scene.image.height}, PixelFormat::rgb8, pixels.data(),
-              scene.image.width * 3);
-  return pixels;
-}
-
-std::vector<Pixels> frames_of(const Film& film, std::int64_t first = 0) {
-  ReferenceCache references;
-  Animator animator(film, Isa::automatic, {}, references);
-  std::vector<Pixels> frames;
-  for (std::int64_t frame = first; frame < film.frames(); ++frame) {
-    const std::vector<ScheduledFrame> round{{frame, film.frames() - 1}};
-    const Shot shot = animator.plan(round).at(0);
-    animator.sample(shot);
-    animator.draw(shot, frames.emplace_back(blank(film.scene)).data());
-  }
-  return frames;
-}
-
-double mean_square_error(const Pixels& a, const Pixels& b) {
-  double sum = 0;
-  for (std::size_t k = 0; k < a.size(); ++k) {
-    const int error = static_cast<int>(a[k]) - static_cast<int>(b[k]);
-    sum += error * error;
-  }
-  return sum / static_cast<double>(a.size());
-}
-
-/// How many decibels nearer to `render --aa 4` a frame is than a plain render.
-double gain_over_render(const Pixels& frame, const Scene& scene) {
-  const Pixels reference = rendered(scene, 4);
-  return 10 * std::log10(mean_square_error(rendered(scene), reference) /
-                         mean_square_error(frame, reference));
-}
+using test::blank;
+using test::frames_of;
+using test::gain_over_render;
+using test::mean_square_error;
+using test::Pixels;
+using test::rendered;
+using test::seahorse;
 
 double depth_of(const Film& film, std::int64_t frame) {
   return frame_of(film.scene_at(film.position_of(frame))).zoom().log2();
@@ -111,8 +65,8 @@ TEST_CASE("by default the first frame holds the whole set") {
 }
 
 TEST_CASE("the default method is the one with less to compute") {
-  CHECK(plan_film(seahorse(), {.frames = 400}, {}).method == Method::fast);
-  CHECK(plan_film(seahorse(), {.frames = 10}, {}).method == Method::exact);
+  CHECK(plan_film(seahorse(), {.frames = 400}, {}).methods() == "fast");
+  CHECK(plan_film(seahorse(), {.frames = 10}, {}).methods() == "exact");
 }
 
 TEST_CASE("exact frames are those of render") {
@@ -174,6 +128,7 @@ TEST_CASE("fast frames are as near to an antialiased render as a plain render is
       {"supersampled and dithered", {{"aa", "3"}, {"dither", "true"}}, {.reverse = true}},
       {"cycling", {{"coloring", "stripe"}}, {.cycle = 1.3}},
       {"lit and turning", {{"lighting", "1"}}, {.spin = 170}},
+      {"from a blurred moment", {}, {.motion_blur = 1e-4}},
       {"distance", {{"coloring", "distance"}}},
       {"stretched, lit and turning",
        {{"stretch", "3,25"}, {"lighting", "1"}, {"flip", "true"}, {"rotate", "40"}},
@@ -239,7 +194,7 @@ TEST_CASE("a fit follows the view evenly, and ends as the scene's own") {
   const FilmRequest request{.from_zoom = "1e3", .frames = 40, .method = Method::exact};
   const auto frames = frames_of(plan_film(scene, request, {}));
   CHECK((frames.back() == rendered(scene)));
-  CHECK(mean_square_error(frames[0], rendered(plan_film(scene, request, {}).scene_at(0))) < 4);
+  CHECK(mean_square_error(frames[0], rendered(plan_film(scene, request, {}).scene_at(0))) < 20);
   for (int k = 2; k < 40; ++k) {
     const double ratio = mean_square_error(frames[k], frames[k - 1]) /
                          mean_square_error(frames[k - 1], frames[k - 2]);
@@ -254,8 +209,9 @@ TEST_CASE("in a quick film, every frame has a fit that suits it") {
   const Scene scene = seahorse({{"look", "auto"}, {"aa", "1"}, {"size", "48x27"}});
   const Film film = plan_film(scene, {.from_zoom = "10", .frames = 9, .method = Method::exact}, {});
   const auto frames = frames_of(film);
+  // Levelling changes the tones, but not which pixels are the bright ones.
   for (int k = 0; k < 9; ++k)
-    CHECK(mean_square_error(frames[k], rendered(film.scene_at(film.position_of(k)))) < 4);
+    CHECK(test::correlation(frames[k], rendered(film.scene_at(film.position_of(k)))) > 0.85);
 }
 
 }  // namespace

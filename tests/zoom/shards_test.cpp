@@ -10,6 +10,7 @@
 #include "support/scenes.hpp"
 #include "zoom/film_checks.hpp"
 #include "zoom/film_identity.hpp"
+#include "zoom/film_plan.hpp"
 #include "zoom/frame_lock.hpp"
 
 namespace esc::test {

@@ -9,6 +9,7 @@
 #include "support/catch.hpp"
 #include "support/scenes.hpp"
 #include "zoom/film_checks.hpp"
+#include "zoom/film_plan.hpp"
 #include "zoom/frame_schedule.hpp"
 
 namespace esc::test {
@@ -68,6 +69,8 @@ void check_same_bytes(const Words& thread_counts) {
        {"--frames 150 --hold 3.1 --method fast --size 32x18 -o a.mp4",
         "--frames 130 --reverse --coloring histogram --method fast --size 32x18 -o a.mkv",
         "--frames 20 --hold 0.2 --depth 16 --lighting 1 --spin 30 --method fast -o %d.png",
+        "--frames 130 --from home --look ink --aa 1 --zoom 300 --size 16x10 --method fast -o a.mp4",
+        "--frames 24 --from-zoom 10 --map m --relief 1 --motion-blur 1 --size 32x18 -o -",
         "--frames 20 --ease --coloring histogram --method exact -o -"}) {
     std::string first;
     for (const std::string& threads : thread_counts) {
@@ -76,6 +79,7 @@ void check_same_bytes(const Words& thread_counts) {
       Words command = zoom(words(std::string("--zoom 30 --max-iter 100 ") + flags));
       command.insert(command.end(), {"--threads", threads});
       std::string bytes = succeed(command, dir).out;
+      fs::remove_all(dir / "m");
       for (const std::string& name : dir.names()) bytes += name + read_file(dir / name);
       if (first.empty()) first = bytes;
       CHECK((bytes == first));
