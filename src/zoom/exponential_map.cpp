@@ -68,6 +68,29 @@ void shrink(Light* lights, int columns, int rows, int factor) {
   }
 }
 
+/// Takes one sample from near the middle of each square of `step` × `step`, in rows of `columns`.
+/// `to` may be `from`.
+void thin(const EscapeBuffer& from, EscapeBuffer& to, Tracking tracking, int columns, int step) {
+  const int size = from.size;
+  const auto gather = [=](const auto* in, auto* out) {
+    if (step == 1 && in != out) std::copy_n(in, size, out);
+    for (int row = step / 2; step > 1 && row < size / columns; row += step) {
+      for (int column = step / 2; column < columns; column += step)
+        *out++ = in[row * columns + column];
+    }
+  };
+  for_each_channel(tracking, gather, from, to);
+  to.size = size / (step * step);
+}
+
+void scale_slopes(EscapeBuffer& samples, double factor) {
+  const auto narrow = static_cast<float>(factor);
+  const int size = samples.size;
+  for (float* slopes : {samples.slope_x.data(), samples.slope_y.data()}) {
+    for (int k = 0; k < size; ++k) slopes[k] *= narrow;
+  }
+}
+
 void to_texels(const Light* lights, int count, Texel* out) {
   using Whole = std::int32_t __attribute__((vector_size(16)));
   using Narrow = std::uint16_t __attribute__((vector_size(8)));
@@ -170,7 +193,7 @@ void ExponentialMap::sample(const Window& window) const {
     for_each_index(rings.blocks(), [&](std::int64_t number) {
       const auto block = static_cast<int>(number);
       EscapeBuffer& samples = samples_of_this_thread();
-      read(block, rings.texel_of(strip.index), samples);
+      read(block, samples);
       if (colors_ != nullptr) {
         paint(rings, block, samples, *colors_, strip.levels);
       } else if (kept_) {
@@ -180,17 +203,27 @@ void ExponentialMap::sample(const Window& window) const {
   });
 }
 
-MapSource::StripReader ExponentialMap::reopen(const Strip& strip) const {
-  if (!kept_) return source_.open(strip.tier, strip.index);
-  return [this, &strip, &kept = *kept_](int block, FloatExp pixel, EscapeBuffer& out) {
-    kept.read(strip.kept[block], out);
+void ExponentialMap::repaint(const Strip& strip, const Levels& levels, const Colorizer& colors,
+                             FloatExp pixel, bool thinly) const {
+  const Rings& rings = source_.rings(strip.tier);
+  const int aa = source_.layout().aa;
+  // The finest level that is read keeps at least 2 × 2 samples to a texel.
+  const int finest = levels[0] != nullptr ? 0 : (levels[1] != nullptr ? 1 : 2);
+  const int thinning = thinly ? std::max(finest - (aa == 1 ? 1 : 0), 0) : 0;
+  const FloatExp texel = rings.texel_of(strip.index);
+  const MapSource::StripReader read = kept_ ? nullptr : source_.open(strip.tier, strip.index);
+  EscapeBuffer& samples = samples_of_this_thread();
+  for (int block = 0; block < rings.blocks(); ++block) {
+    if (!kept_) read(block, samples);
+    thin(kept_ ? kept_->read(strip.kept[block], samples) : samples, samples, source_.tracking(),
+         rings.columns_of(block) * aa, 1 << thinning);
     // Slopes are measured per pixel, and the frame's pixels shrink as it zooms.
-    if (source_.tracking().derivative)
-      scale_slopes(out, (pixel / source_.rings(strip.tier).texel_of(strip.index)).to_double());
-  };
+    if (source_.tracking().derivative) scale_slopes(samples, (pixel / texel).to_double());
+    paint(rings, block, samples, colors, levels, thinning);
+  }
 }
 
-void ExponentialMap::color(Window& window, const Colorizer& colors, FloatExp pixel,
+void ExponentialMap::color(Window& window, const Colorizer& colors, FloatExp pixel, bool thinly,
                            Buffer& storage) const {
   // Each level is read in a ring of its own, so most strips need only one or two of theirs.
   const auto for_each_needed_level = [&](const auto& visit) {
@@ -216,25 +249,19 @@ void ExponentialMap::color(Window& window, const Colorizer& colors, FloatExp pix
       strips.emplace_back(part.strips[k].get(), part.levels[k]);
   }
   for_each_index(std::ssize(strips), [&](std::int64_t index) {
-    const Strip& strip = *strips[index].first;
-    const Rings& rings = source_.rings(strip.tier);
-    const MapSource::StripReader read = reopen(strip);
-    for (int block = 0; block < rings.blocks(); ++block) {
-      read(block, pixel, samples_of_this_thread());
-      paint(rings, block, samples_of_this_thread(), colors, strips[index].second);
-    }
+    repaint(*strips[index].first, strips[index].second, colors, pixel, thinly);
   });
 }
 
 void ExponentialMap::paint(const Rings& rings, int block, const EscapeBuffer& samples,
-                           const Colorizer& colors, const Levels& levels) const {
+                           const Colorizer& colors, const Levels& levels, int thinning) const {
   thread_local std::vector<Light> scratch(kMaxPoints);
   Light* lights = scratch.data();
   colors.to_light(samples, 0, samples.size, lights);
-  for (int halvings = 0; halvings < 3; ++halvings) {
+  for (int halvings = thinning; halvings < 3; ++halvings) {
     const int columns = rings.columns_of(block) >> halvings;
     const int rows = kStripRows >> halvings;
-    const int factor = halvings > 0 ? 2 : source_.layout().aa;
+    const int factor = halvings > thinning ? 2 : source_.layout().aa;
     if (factor > 1) shrink(lights, columns, rows, factor);
     if (levels[halvings] == nullptr) continue;
     const int width = rings.columns() >> halvings;

@@ -85,8 +85,9 @@ class ExponentialMap {
   /// A window can be read once it and all earlier ones are sampled.
   void sample(const Window& window) const;
   /// If the map has no colours, this comes before the reading. `pixel` is the frame's, and
-  /// `storage` takes the texels.
-  void color(Window& window, const Colorizer& colors, FloatExp pixel, Buffer& storage) const;
+  /// `storage` takes the texels. `thinly` skips samples where a texel would have more than a few.
+  void color(Window& window, const Colorizer& colors, FloatExp pixel, bool thinly,
+             Buffer& storage) const;
 
  private:
   /// It has texels, or escape data, or neither if that is quick to read again.
@@ -99,9 +100,11 @@ class ExponentialMap {
   };
 
   const std::shared_ptr<Strip>& strip_at(int tier, std::int64_t index, Window& window);
-  [[nodiscard]] MapSource::StripReader reopen(const Strip& strip) const;
+  void repaint(const Strip& strip, const Levels& levels, const Colorizer& colors, FloatExp pixel,
+               bool thinly) const;
+  /// The samples are every 2^`thinning`th of each row and column, and so serve no finer level.
   void paint(const Rings& rings, int block, const EscapeBuffer& samples, const Colorizer& colors,
-             const Levels& levels) const;
+             const Levels& levels, int thinning = 0) const;
 
   const MapSource& source_;
   const Colorizer* colors_;

@@ -20,7 +20,9 @@ constexpr int kMostFastExposures = 48;
 constexpr int kMostExactExposures = 8;
 
 // A dissolve does not show if the paintings differ by less than these.
-constexpr double kPaintingsPerDoubling = 3;
+constexpr double kPaintingsPerDoubling = 2;
+/// Colours that follow the view slide over the shapes, and with fewer the dissolves turn muddy.
+constexpr double kFittedPaintingsPerDoubling = 6;
 constexpr double kDegreesPerPainting = 10;
 constexpr double kPaintingsPerPaletteTurn = 256;
 
@@ -143,19 +145,26 @@ bool Film::colors_follow_view() const {
   return scene.color.coloring == Coloring::histogram || follows_view(scene.color.fit);
 }
 
+bool Film::may_paint_less() const {
+  return has_saved_map || from_zoom.empty() || follows_view(scene.color.fit) ||
+         has_detail(scene.color);
+}
+
 double Film::paint_steps(const Passage& passage) const {
   const Color first = scene_at(passage.begin).color;
   Color last = scene_at(passage.end).color;
-  // Release 1.0 painted every frame, and its films must come out the same.
-  if (!has_saved_map && !follows_view(last.fit) && !has_detail(last)) return 0;
+  if (!may_paint_less()) return 0;
+  const double per_doubling = colors_follow_view() || last.coloring == Coloring::distance
+                                  ? kFittedPaintingsPerDoubling
+                                  : kPaintingsPerDoubling;
   const double turns = std::abs(last.offset - first.offset);
   last.offset = first.offset;
   if (follows_view(last.fit)) last.fit = first.fit;
   if (last != first) return 0;
   const double degrees = std::abs(rotation_at(passage.end) - rotation_at(passage.begin));
   const double steps =
-      std::ceil(std::max({1.0, passage.doublings * kPaintingsPerDoubling,
-                          degrees / kDegreesPerPainting, turns * kPaintingsPerPaletteTurn}));
+      std::ceil(std::max({1.0, passage.doublings * per_doubling, degrees / kDegreesPerPainting,
+                          turns * kPaintingsPerPaletteTurn}));
   return 2 * steps < passage.frames ? steps : 0;
 }
 

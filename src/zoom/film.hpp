@@ -107,6 +107,9 @@ struct Film {
 
   /// Whether the colours come from probes of the views on the way.
   [[nodiscard]] bool colors_follow_view() const;
+  /// False for the films that release 1.0 could make, which must come out the same. They have every
+  /// sample painted for every frame.
+  [[nodiscard]] bool may_paint_less() const;
   /// Colours that move are painted on a map in this many steps along a passage, and frames dissolve
   /// from one painting to the next. 0 means that each frame has a painting of its own.
   [[nodiscard]] double paint_steps(const Passage& passage) const;

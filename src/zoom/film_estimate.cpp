@@ -119,6 +119,8 @@ class FrameTimer {
     if (film_.colors_move(passage))
       painted = steps > 0 ? (kReadDoublings * steps + 2 * passage.doublings) / passage.frames
                           : kReadDoublings;
+    if (film_.colors_move(passage) && film_.may_paint_less())
+      painted *= map.layout().aa > 1 ? 0.6 : 0.85;
     const double coloring =
         map.tracking().derivative ? kSecondsPerShadedSample : kSecondsPerPlainSample;
     const double drawing =
@@ -135,8 +137,7 @@ class FrameTimer {
     const auto strip = std::llround(depth * map.grid().rows_per_doubling() / kStripRows);
     const int block = trial % map.rings(0).blocks();
     EscapeBuffer out;
-    const double iterating =
-        seconds_of([&] { map.open(0, strip)(block, map.rings(0).texel_of(strip), out); });
+    const double iterating = seconds_of([&] { map.open(0, strip)(block, out); });
     return drawing + starting + overflow + iterating / out.size * samples * doublings;
   }
 

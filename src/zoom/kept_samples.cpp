@@ -7,15 +7,6 @@
 #include "base/error.hpp"
 
 namespace esc {
-namespace {
-
-void copy_samples(Tracking tracking, int size, const EscapeBuffer& from, EscapeBuffer& to) {
-  to.size = size;
-  for_each_channel(
-      tracking, [=](const auto* in, auto* out) { std::copy_n(in, size, out); }, from, to);
-}
-
-}  // namespace
 
 KeptSamples::KeptSamples(Tracking tracking, bool in_file)
     : tracking_(tracking), file_(in_file ? File::scratch() : File()) {}
@@ -49,7 +40,10 @@ std::shared_ptr<const std::uint64_t> KeptSamples::take_slot() {
 KeptSamples::Block KeptSamples::keep(const EscapeBuffer& samples) {
   if (!file_.is_open()) {
     auto copy = std::make_shared<EscapeBuffer>(samples.size, tracking_);
-    copy_samples(tracking_, samples.size, samples, *copy);
+    copy->size = samples.size;
+    for_each_channel(
+        tracking_, [&](const auto* in, auto* out) { std::copy_n(in, samples.size, out); }, samples,
+        *copy);
     return {.size = samples.size, .in_memory = std::move(copy)};
   }
   Block block{.size = samples.size, .offset = take_slot()};
@@ -66,8 +60,8 @@ KeptSamples::Block KeptSamples::keep(const EscapeBuffer& samples) {
   return block;
 }
 
-void KeptSamples::read(const Block& block, EscapeBuffer& out) const {
-  if (block.in_memory) return copy_samples(tracking_, block.size, *block.in_memory, out);
+const EscapeBuffer& KeptSamples::read(const Block& block, EscapeBuffer& out) const {
+  if (block.in_memory) return *block.in_memory;
   out.size = block.size;
   std::uint64_t at = *block.offset;
   const auto read = [&](auto* channel) {
@@ -76,6 +70,7 @@ void KeptSamples::read(const Block& block, EscapeBuffer& out) const {
       fail("the temporary file {} is cut short", file_.name());
   };
   for_each_channel(tracking_, read, out);
+  return out;
 }
 
 }  // namespace esc

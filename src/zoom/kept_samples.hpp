@@ -27,7 +27,8 @@ class KeptSamples {
 
   /// Throws RunError if the disk is full.
   Block keep(const EscapeBuffer& samples);
-  void read(const Block& block, EscapeBuffer& out) const;
+  /// Returns the block's own samples, or `out` once it has a copy.
+  const EscapeBuffer& read(const Block& block, EscapeBuffer& out) const;
 
  private:
   std::shared_ptr<const std::uint64_t> take_slot();

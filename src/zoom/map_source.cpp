@@ -19,12 +19,10 @@ class IteratedMap final : public MapSource {
   [[nodiscard]] bool is_quick() const override { return false; }
 
   [[nodiscard]] StripReader open(int tier, std::int64_t strip) const override {
-    return [this, tier, strip](int block, FloatExp pixel, EscapeBuffer& out) {
+    return [this, tier, strip](int block, EscapeBuffer& out) {
       thread_local Points points;
       rings(tier).lay(strip, block, points);
       evaluator_->evaluate(points, out, control_);
-      if (tracking().derivative)
-        scale_slopes(out, (pixel / rings(tier).texel_of(strip)).to_double());
     };
   }
 
@@ -45,15 +43,6 @@ std::unique_ptr<MapSource> iterate_map(const Scene& scene,
                                        std::shared_ptr<const Evaluator> evaluator,
                                        const Control& control) {
   return std::make_unique<IteratedMap>(scene, std::move(evaluator), control);
-}
-
-void scale_slopes(EscapeBuffer& samples, double factor) {
-  if (factor == 1) return;
-  const auto narrow = static_cast<float>(factor);
-  const int size = samples.size;
-  for (float* slopes : {samples.slope_x.data(), samples.slope_y.data()}) {
-    for (int k = 0; k < size; ++k) slopes[k] *= narrow;
-  }
 }
 
 }  // namespace esc

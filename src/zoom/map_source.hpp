@@ -14,8 +14,8 @@ namespace esc {
 /// Several threads may use one at once.
 class MapSource {
  public:
-  /// Fills `out` with a block's samples, whose slopes are per `pixel`.
-  using StripReader = std::function<void(int block, FloatExp pixel, EscapeBuffer& out)>;
+  /// Fills `out` with a block's samples, whose slopes are per Rings::texel_of their strip.
+  using StripReader = std::function<void(int block, EscapeBuffer& out)>;
 
   MapSource(const PolarGrid& grid, const MapLayout& layout, Tracking tracking);
   MapSource(const MapSource&) = delete;
@@ -43,8 +43,5 @@ class MapSource {
 std::unique_ptr<MapSource> iterate_map(const Scene& scene,
                                        std::shared_ptr<const Evaluator> evaluator,
                                        const Control& control);
-
-/// Multiplies the slopes of samples that have them.
-void scale_slopes(EscapeBuffer& samples, double factor);
 
 }  // namespace esc

@@ -152,7 +152,7 @@ void MappedFrames::paint(const Shot& shot) const {
     painting->texels.reset(&texels_.borrow(), [this](Buffer* used) { texels_.give_back(*used); });
     const Frame view = frame_of(film_.scene_at(painting->position));
     map_.color(painting->window, colors_.at(painting->position),
-               FloatExp(view.pixel(), view.exponent), *painting->texels);
+               FloatExp(view.pixel(), view.exponent), film_.may_paint_less(), *painting->texels);
   }
 }
 

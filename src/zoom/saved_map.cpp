@@ -269,7 +269,8 @@ MapSource::StripReader SavedMap::open(int tier, std::int64_t strip) const {
   std::vector<std::shared_ptr<const PackedStrip>> parts;
   parts.reserve(cover_.strips_in_one());
   for (int k = 0; k < cover_.strips_in_one(); ++k) parts.push_back(load(own_tier, first + k));
-  return [=, this](int block, FloatExp pixel, EscapeBuffer& out) {
+  return [=, this](int block, EscapeBuffer& out) {
+    const FloatExp pixel = rings(tier).texel_of(strip);
     const Rings& own = sheet_tiers_[own_tier];
     const int own_aa = cover_.sheet.scene().image.aa;
     const int aa = layout().aa;

@@ -75,7 +75,7 @@ TEST_CASE("a slow film dissolves between paintings, and stays near its scenes") 
       seahorse({{"relief", "1"}, {"outline", "0.5"}, {"size", "64x36"}, {"zoom", "100"}});
   const Film film =
       plan_film(scene, {.from_zoom = "50", .frames = 20, .spin = 20, .method = Method::fast}, {});
-  CHECK(film.paint_steps(film.passages[0]) == 3);
+  CHECK(film.paint_steps(film.passages[0]) == 2);
   const auto frames = frames_of(film);
   for (const int k : {0, 3, 10, 19})
     CHECK(gain_over_render(frames[k], film.scene_at(film.position_of(k))) > -0.5);
