@@ -129,12 +129,14 @@ std::int64_t FilmSampler::highest_max_iter() const {
 }
 
 std::shared_ptr<const Evaluator> FilmSampler::prepare_shared(const Scene& scene) const {
+  std::shared_ptr<const Evaluator> evaluator;
   const std::lock_guard lock(mutex_);
   // While it holds the lock, this thread must take on no task that might wait for it.
-  return tbb::this_task_arena::isolate([&] {
+  tbb::this_task_arena::isolate([&] {
     moving_references_.forget_quick_orbits();
-    return prepare_evaluator(scene, isa_, quiet_, &moving_references_);
+    evaluator = prepare_evaluator(scene, isa_, quiet_, &moving_references_);
   });
+  return evaluator;
 }
 
 std::shared_ptr<const Evaluator> FilmSampler::evaluator_at(double position) const {

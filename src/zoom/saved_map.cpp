@@ -141,8 +141,7 @@ void adopt_stretch(Scene& scene, const std::string& folder) {
 SavedMap::SavedMap(const Film& film, int place, SheetCover cover, Isa isa, const Control& control,
                    ReferenceCache& references)
     : MapSource(cover.grid(), cover.layout(), tracking_for(deepest_scene_of(film, place))),
-      film_(film),
-      place_(place),
+
       cover_(std::move(cover)),
       isa_(isa),
       control_(control),
@@ -220,14 +219,14 @@ void SavedMap::verify(Interval depths, Shard share) const {
 
 const StripSampler& SavedMap::sampler(const Control& control) const {
   const std::lock_guard lock(mutex_);
+  if (sampler_) return *sampler_;
+  Scene scene = sampled_scene_;
+  scene.fractal.max_iter = std::max(max_iter_, least_new_limit_);
+  std::shared_ptr<const Evaluator> evaluator;
   // While it holds the lock, this thread must take on no task that might wait for it.
-  return *tbb::this_task_arena::isolate([&] {
-    if (sampler_) return &*sampler_;
-    Scene scene = sampled_scene_;
-    scene.fractal.max_iter = std::max(max_iter_, least_new_limit_);
-    return &sampler_.emplace(cover_.sheet, prepare_evaluator(scene, isa_, control, &references_),
-                             !has_given_limit_);
-  });
+  tbb::this_task_arena::isolate(
+      [&] { evaluator = prepare_evaluator(scene, isa_, control, &references_); });
+  return sampler_.emplace(cover_.sheet, std::move(evaluator), !has_given_limit_);
 }
 
 void SavedMap::sample(const std::vector<StripId>& strips,

@@ -29,8 +29,8 @@ void adopt_stretch(Scene& scene, const std::string& folder);
 
 class SavedMap final : public MapSource {
  public:
-  /// Settles the iteration limit, and iterates only if the map lacks something. The film, `control`
-  /// and `references` must outlive it.
+  /// Settles the iteration limit, and iterates only if the map lacks something. `control` and
+  /// `references` must outlive it.
   SavedMap(const Film& film, int place, SheetCover cover, Isa isa, const Control& control,
            ReferenceCache& references);
 
@@ -61,8 +61,6 @@ class SavedMap final : public MapSource {
   [[nodiscard]] Need need_of(const std::optional<StripQuality>& strip) const;
   [[nodiscard]] std::shared_ptr<const PackedStrip> load(int tier, std::int64_t index) const;
 
-  const Film& film_;
-  int place_;
   SheetCover cover_;
   std::vector<Rings> sheet_tiers_;
   Isa isa_;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "scene/settings.hpp"
 
@@ -81,8 +82,8 @@ std::vector<StripId> SheetCover::strips_for(Interval depths) const {
       strips.push_back(sheet.id_of(tier, index));
     }
   }
-  std::ranges::stable_sort(strips, {}, [](const StripId& strip) {
-    return std::ldexp(static_cast<double>(strip.index), 2 * strip.tier);
+  std::ranges::sort(strips, {}, [](const StripId& strip) {
+    return std::pair(std::ldexp(static_cast<double>(strip.index), 2 * strip.tier), strip.tier);
   });
   return strips;
 }

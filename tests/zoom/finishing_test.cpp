@@ -48,7 +48,7 @@ TEST_CASE("a shard far into a film levels its frames as the whole film does",
   CHECK(std::equal(late.begin(), late.end(), frames_of(film).begin() + 203));
 }
 
-TEST_CASE("a film that will flash says so first, and how to mend it") {
+TEST_CASE("a film that will flash says so first, and how to mend it", "[minutes-if-sanitized]") {
   const TempDir dir;
   const auto warnings = [&](const std::string& flags) {
     return succeed(zoom(words("--size 16x10 --zoom 4 --frames 40 -o - " + flags)), dir).err;
@@ -134,7 +134,8 @@ TEST_CASE("a caption is on the lower half of every frame, and its font is needed
   CHECK((outcome.status == 2 && says(outcome.err, "absent.ttf") && dir.names().empty()));
 }
 
-TEST_CASE("a dry run estimates a film, refuses what the film would, and writes nothing") {
+TEST_CASE("a dry run estimates a film, refuses what the film would, and writes nothing",
+          "[minutes-under-tsan]") {
   const TempDir dir;
   const std::string said = succeed(zoom(words("--frames 50 --map m --dry-run -o -")), dir).out;
   for (const char* line : {"frames:     50", "method:     fast",

@@ -141,7 +141,7 @@ TEST_CASE("other colours, paces and smaller sizes iterate nothing", "[minutes-un
   CHECK((files_in(dir / "m") == map));
 }
 
-TEST_CASE("a whole map needs no reference orbit") {
+TEST_CASE("a whole map needs no reference orbit", "[minutes-under-tsan]") {
   const TempDir dir;
   const std::string deep =
       "--center 0,1 --from-zoom 1e40 --zoom 2e40 --size 32x18 --max-iter auto ";
@@ -150,7 +150,8 @@ TEST_CASE("a whole map needs no reference orbit") {
   CHECK(dir.names() == Words{"first.reference", "m"});
 }
 
-TEST_CASE("a deeper film adds only its own rings, and a higher limit completes the old") {
+TEST_CASE("a deeper film adds only its own rings, and a higher limit completes the old",
+          "[minutes-under-tsan]") {
   const TempDir dir, fresh;
   succeed(dive(""), dir);
   const Files shallow = files_in(dir / "m");
@@ -169,7 +170,7 @@ TEST_CASE("a deeper film adds only its own rings, and a higher limit completes t
   CHECK((succeed(dive("--coloring bands"), dir).out == lower));
 }
 
-TEST_CASE("no film takes from a map what another needs") {
+TEST_CASE("no film takes from a map what another needs", "[minutes-under-tsan]") {
   const TempDir dir;
   const auto film = [&](const std::string& flags) {
     return succeed(
@@ -189,7 +190,8 @@ TEST_CASE("no film takes from a map what another needs") {
   CHECK((succeed(dive(log), dir).out == before));
 }
 
-TEST_CASE("rings that doubles drew while they were small are redone for a deep film") {
+TEST_CASE("rings that doubles drew while they were small are redone for a deep film",
+          "[minutes-under-tsan]") {
   const TempDir dir, fresh;
   const std::string place = "--center 0,1 --size 32x18 --coloring bands --from-zoom 1e11 --zoom ";
   succeed(dive(place + "2e11"), dir);
@@ -199,7 +201,8 @@ TEST_CASE("rings that doubles drew while they were small are redone for a deep f
   CHECK(!std::ranges::includes(files_in(dir / "m"), before));
 }
 
-TEST_CASE("a map of another place is refused, and a larger size or another colouring adds to it") {
+TEST_CASE("a map of another place is refused, and a larger size or another colouring adds to it",
+          "[minutes-under-tsan]") {
   const TempDir dir;
   succeed(dive(""), dir);
   const Files map = files_in(dir / "m");
@@ -247,7 +250,7 @@ TEST_CASE("a damaged map is mended") {
   CHECK((files_in(dir / "m") == map));
 }
 
-TEST_CASE("a map comes out the same from shards, and after a kill") {
+TEST_CASE("a map comes out the same from shards, and after a kill", "[minutes-under-tsan]") {
   const TempDir dir;
   const auto map = [](const std::string& flags) {
     return zoom(words("--zoom 1e5 --aa 2 --map " + flags));

@@ -138,7 +138,8 @@ TEST_CASE("with --from, flags that name a place are the last scene's alone") {
   CHECK(load_scene(dir / "k1.png").fractal.params.at("k") == "0.2");
 }
 
-TEST_CASE("a timeline's film resumes and merges, but not with another timeline's") {
+TEST_CASE("a timeline's film resumes and merges, but not with another timeline's",
+          "[minutes-if-sanitized]") {
   const TempDir dir;
   write_file(dir / "t.toml", version_1());
   write_file(dir / "u.toml", replace_all(version_1(), "param.k = 0\n", "param.k = 0.1\n"));
