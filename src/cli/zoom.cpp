@@ -20,8 +20,6 @@ namespace {
 Film checked_film(const Arguments& arguments, const Control& control) {
   Timeline timeline = film_keys(arguments, control);
   zoom_options(arguments);
-  Arguments inputs = arguments;
-  if (const auto start = arguments.value("from")) inputs.positionals.push_back(*start);
   const auto output = arguments.value("output");
   const auto scene_path = arguments.value("save-scene");
   for (const auto& path : {output, scene_path}) {
@@ -32,13 +30,13 @@ Film checked_film(const Arguments& arguments, const Control& control) {
   }
   if (output && container_named_by(*output)) {
     check_link_target(*output, Content::video);
-    check_inputs_survive(inputs, *output, Content::video);
+    check_inputs_survive(arguments, *output, Content::video);
     check_writable(*output);
   }
   if (scene_path) {
     if (output && same_file(*scene_path, *output))
       refuse("--save-scene and -o both name {}; give the scene a file of its own", *output);
-    check_scene_output(inputs, *scene_path);
+    check_scene_output(arguments, *scene_path);
     check_scene_fits(timeline.keys.back().scene, *scene_path);
   }
   return film_of(std::move(timeline.keys), arguments, control);

@@ -8,6 +8,7 @@
 #include "base/byte_order.hpp"
 #include "base/checksum.hpp"
 #include "base/error.hpp"
+#include "base/unaligned.hpp"
 #include "exr/exr_format.hpp"
 #include "exr/exr_zip.hpp"
 
@@ -21,13 +22,6 @@ constexpr std::size_t kChecksum = 4;
 
 // These loops take plain pointers and counts, and reach memory through memcpy, so that the compiler
 // vectorises them at any alignment.
-
-template <class Sample>
-Sample load(const std::byte* in) {
-  Sample sample;
-  std::memcpy(&sample, in, sizeof sample);
-  return sample;
-}
 
 template <class Sample>
 void subtract(const std::byte* a, const std::byte* b, std::size_t bytes,

@@ -12,10 +12,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstring>
 #include <span>
 
 #include "base/parallel.hpp"
+#include "base/unaligned.hpp"
 #include "scene/fit.hpp"
 
 namespace esc {
@@ -92,9 +92,7 @@ struct Tally {
 
 template <class Channel>
 Channel channel_at(const std::byte* pixels, std::int64_t index) {
-  Channel value;
-  std::memcpy(&value, pixels + index * sizeof value, sizeof value);
-  return value;
+  return load<Channel>(pixels + index * sizeof(Channel));
 }
 
 std::array<Tally, 3> tally(const Image& image, const std::byte* pixels) {
@@ -130,7 +128,7 @@ void tone(const Image& image, const std::array<double, 3>& strengths, std::byte*
     for (std::int64_t pixel = task * kPixelsPerTask; pixel < end; ++pixel) {
       for (int c = 0; c < 3; ++c) {
         const Channel value = values[c * kValues + channel_at<Channel>(bytes, 3 * pixel + c)];
-        std::memcpy(bytes + (3 * pixel + c) * sizeof value, &value, sizeof value);
+        store(bytes + (3 * pixel + c) * sizeof value, value);
       }
     }
   });

@@ -34,10 +34,7 @@ class IteratedMap final : public MapSource {
 }  // namespace
 
 MapSource::MapSource(const PolarGrid& grid, const MapLayout& layout, Tracking tracking)
-    : grid_(grid), layout_(layout), tracking_(tracking) {
-  for (int tier = 0; tier < grid.tiers(); ++tier)
-    tiers_.emplace_back(layout, grid.columns >> 2 * tier);
-}
+    : grid_(grid), layout_(layout), tracking_(tracking), tiers_(tiers_of(grid, layout)) {}
 
 std::unique_ptr<MapSource> iterate_map(const Scene& scene,
                                        std::shared_ptr<const Evaluator> evaluator,

@@ -32,8 +32,6 @@ class Move {
   [[nodiscard]] const Scene& from() const { return from_; }
   [[nodiscard]] const Scene& to() const { return to_; }
   [[nodiscard]] const std::vector<Phase>& phases() const { return phases_; }
-  /// From the first key's depth to the second's; negative if the first is the deeper.
-  [[nodiscard]] double doublings() const { return doublings_; }
   /// How far the camera travels, counted in doublings.
   [[nodiscard]] double length() const { return length_; }
   /// Whether a point's orbit, or its place on the screen's rings, changes on the way.
@@ -54,7 +52,8 @@ class Move {
   DecimalComplex from_center_, to_center_;
   FloatExp gap_re_, gap_im_;  ///< from the first centre to the second
   FloatExp from_zoom_;
-  double doublings_ = 0, length_ = 0;
+  double doublings_ = 0;  ///< from the first key's depth to the second's; negative if it is wider
+  double length_ = 0;
   bool deforms_ = false;
   std::vector<Phase> phases_;
   /// Of a crossing: its widest view, in doublings from the first key, and how much deeper it starts

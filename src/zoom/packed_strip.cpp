@@ -4,7 +4,6 @@
 #include <bit>
 #include <cmath>
 #include <cstddef>
-#include <cstring>
 #include <filesystem>
 #include <span>
 #include <type_traits>
@@ -14,6 +13,7 @@
 #include "base/error.hpp"
 #include "base/file.hpp"
 #include "base/output_file.hpp"
+#include "base/unaligned.hpp"
 #include "image/deflate.hpp"
 
 namespace esc {
@@ -44,18 +44,6 @@ struct Channels {
 
   std::size_t fractions, slopes, statistics, periods, attractors, end;
 };
-
-template <class T>
-T load(const std::byte* bytes) {
-  T value;
-  std::memcpy(&value, bytes, sizeof value);
-  return value;
-}
-
-template <class T>
-void store(std::byte* bytes, T value) {
-  std::memcpy(bytes, &value, sizeof value);
-}
 
 /// Two numbers of 12 bits that share the exponent of the larger, in the top 8. A slope may have any
 /// size, and only its direction and its logarithm are ever seen.

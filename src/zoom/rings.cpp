@@ -72,4 +72,12 @@ void Rings::lay(std::int64_t strip, int block, Points& points) const {
   points.pixel = points.spacing * layout_.aa;
 }
 
+std::vector<Rings> tiers_of(const PolarGrid& grid, const MapLayout& layout) {
+  std::vector<Rings> tiers;
+  tiers.reserve(grid.tiers());
+  for (int tier = 0; tier < grid.tiers(); ++tier)
+    tiers.emplace_back(layout, grid.columns >> 2 * tier);
+  return tiers;
+}
+
 }  // namespace esc

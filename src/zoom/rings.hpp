@@ -7,6 +7,7 @@
 
 #include "base/float_exp.hpp"
 #include "sample/points.hpp"
+#include "zoom/polar_grid.hpp"
 
 namespace esc {
 
@@ -49,5 +50,8 @@ class Rings {
   double step_;                    ///< from one sample to the next, in radians
   std::vector<double> cos_, sin_;  ///< for each column of samples
 };
+
+/// For each of the grid's tiers.
+std::vector<Rings> tiers_of(const PolarGrid& grid, const MapLayout& layout);
 
 }  // namespace esc

@@ -143,6 +143,7 @@ SavedMap::SavedMap(const Film& film, int place, SheetCover cover, Isa isa, const
     : MapSource(cover.grid(), cover.layout(), tracking_for(deepest_scene_of(film, place))),
 
       cover_(std::move(cover)),
+      sheet_tiers_(tiers_of(cover_.sheet.grid(), cover_.sheet.layout())),
       isa_(isa),
       control_(control),
       references_(references),
@@ -150,9 +151,6 @@ SavedMap::SavedMap(const Film& film, int place, SheetCover cover, Isa isa, const
       is_deep_(plan_sampling(sampled_scene_).numbers.precision == Precision::deep),
       has_given_limit_(given_limit_of(film, place).has_value()),
       max_iter_(sampled_scene_.fractal.max_iter.value_or(0)) {
-  const PolarGrid own = cover_.sheet.grid();
-  for (int tier = 0; tier < own.tiers(); ++tier)
-    sheet_tiers_.emplace_back(cover_.sheet.layout(), own.columns >> 2 * tier);
   // The log colouring is scaled by the limit, so its film can't take a deeper one's.
   if (!has_given_limit_ && film.scene.color.coloring == Coloring::log) {
     max_iter_ =

@@ -12,11 +12,10 @@ namespace esc {
 
 StripSampler::StripSampler(const Sheet& sheet, std::shared_ptr<const Evaluator> evaluator,
                            bool has_chosen_limit)
-    : sheet_(sheet), evaluator_(std::move(evaluator)), has_chosen_limit_(has_chosen_limit) {
-  const PolarGrid grid = sheet.grid();
-  for (int tier = 0; tier < grid.tiers(); ++tier)
-    tiers_.emplace_back(sheet.layout(), grid.columns >> 2 * tier);
-
+    : sheet_(sheet),
+      tiers_(tiers_of(sheet.grid(), sheet.layout())),
+      evaluator_(std::move(evaluator)),
+      has_chosen_limit_(has_chosen_limit) {
   SamplePlan plan = evaluator_->plan();
   if (plan.tracking.statistic != Statistic::none || plan.runs_to_overflow || plan.finds_cycles)
     return;
