@@ -24,11 +24,12 @@ fs::path directory_of(const fs::path& path) {
   return path.has_parent_path() ? path.parent_path() : ".";
 }
 
-/// The links under /proc stand for open descriptors, as /dev/stdout does, rather than for names.
+/// The links under /proc, and on macOS the files in /dev/fd, stand for open descriptors rather than
+/// for names. /dev/stdout leads to one.
 bool is_descriptor_link(const fs::path& path) {
   std::error_code error;
-  return fs::is_symlink(path, error) &&
-         fs::canonical(directory_of(path), error).string().starts_with("/proc/");
+  const std::string directory = fs::canonical(directory_of(path), error);
+  return directory == "/dev/fd" || (directory.starts_with("/proc/") && fs::is_symlink(path, error));
 }
 
 }  // namespace

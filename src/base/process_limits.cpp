@@ -1,10 +1,8 @@
 #include "base/process_limits.hpp"
 
 #include <gmp.h>
-#include <malloc.h>
 #include <pthread.h>
 #include <sys/resource.h>
-#include <sys/syscall.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -18,8 +16,13 @@
 
 #include "base/control_groups.hpp"
 
+#ifdef __linux__
+#include <malloc.h>
+#include <sys/syscall.h>
+#endif
+
 /// GMP exports it, but leaves it out of its header. Null in a GMP that has no such function.
-extern "C" [[gnu::weak]] void* gmp_default_allocate(std::size_t) __asm__("__gmp_default_allocate");
+extern "C" [[gnu::weak]] void* __gmp_default_allocate(std::size_t);
 
 namespace esc {
 namespace {
@@ -41,17 +44,21 @@ struct TrialThread {
 
   static void* run(void* argument) {
     auto& self = *static_cast<TrialThread*>(argument);
+#ifdef __linux__
     self.id = ::syscall(SYS_gettid);
+#endif
     const std::lock_guard wait(*self.gate);
     return nullptr;
   }
 
   void join() const {
     ::pthread_join(handle, nullptr);
+#ifdef __linux__
     // The kernel counts a thread against the limit for a moment after it can be joined.
     for (int tries = 0; tries < 1000 && ::syscall(SYS_tgkill, ::getpid(), id, 0) == 0; ++tries) {
       std::this_thread::yield();
     }
+#endif
   }
 };
 
@@ -128,7 +135,7 @@ void throw_when_gmp_runs_out() {
   std::call_once(once, [] {
     void* (*allocate)(std::size_t) = nullptr;
     mp_get_memory_functions(&allocate, nullptr, nullptr);
-    if (allocate != gmp_default_allocate) return;
+    if (allocate != __gmp_default_allocate) return;
     // The defaults are malloc, realloc and free too, so numbers that exist already stay valid.
     mp_set_memory_functions([](std::size_t size) { return or_bad_alloc(std::malloc(size)); },
                             [](void* old, std::size_t /*old_size*/, std::size_t size) {
@@ -139,9 +146,14 @@ void throw_when_gmp_runs_out() {
 }
 
 std::uint64_t peak_memory() {
+#ifdef __APPLE__
+  constexpr std::uint64_t kUnit = 1;
+#else
+  constexpr std::uint64_t kUnit = 1024;
+#endif
   rusage usage{};
   ::getrusage(RUSAGE_SELF, &usage);
-  return static_cast<std::uint64_t>(usage.ru_maxrss) * 1024;  // NOLINT(*-union-access)
+  return static_cast<std::uint64_t>(usage.ru_maxrss) * kUnit;  // NOLINT(*-union-access)
 }
 
 }  // namespace esc

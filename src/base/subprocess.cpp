@@ -8,7 +8,43 @@
 #include <cerrno>
 #include <system_error>
 
+#ifdef __APPLE__
+#include <crt_externs.h>
+#endif
+
 namespace esc {
+namespace {
+
+#ifdef __APPLE__
+// macOS can't make a pipe close-on-exec in one step, but can keep all descriptors from a child.
+constexpr short kSpawnFlags = POSIX_SPAWN_SETPGROUP | POSIX_SPAWN_CLOEXEC_DEFAULT;
+
+char** environment() { return *_NSGetEnviron(); }  // its shared libraries can't see `environ`
+
+int open_pipe(int* ends) {
+  if (::pipe(ends) != 0) return -1;
+  for (const int end : {ends[0], ends[1]}) ::fcntl(end, F_SETFD, FD_CLOEXEC);
+  return 0;
+}
+#else
+constexpr short kSpawnFlags = POSIX_SPAWN_SETPGROUP;
+
+char** environment() { return environ; }
+
+int open_pipe(int* ends) { return ::pipe2(ends, O_CLOEXEC); }
+#endif
+
+}  // namespace
+
+std::array<int, 2> make_pipe() {
+  std::array<int, 2> ends{};
+  if (open_pipe(ends.data()) != 0) throw std::system_error(errno, std::generic_category());
+#ifdef F_SETPIPE_SZ
+  // A frame then passes in a few turns of each process, not a hundred. It does no harm to fail.
+  ::fcntl(ends[1], F_SETPIPE_SZ, 1 << 19);
+#endif
+  return ends;
+}
 
 pid_t spawn(const std::vector<std::string>& command, const std::array<int, 3>& descriptors) {
   std::vector<char*> words;
@@ -27,9 +63,10 @@ pid_t spawn(const std::vector<std::string>& command, const std::array<int, 3>& d
   }
   posix_spawnattr_t attributes;
   posix_spawnattr_init(&attributes);
-  posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP);
+  posix_spawnattr_setflags(&attributes, kSpawnFlags);
   pid_t process = -1;
-  const int error = posix_spawnp(&process, words[0], &actions, &attributes, words.data(), environ);
+  const int error =
+      posix_spawnp(&process, words[0], &actions, &attributes, words.data(), environment());
   posix_spawnattr_destroy(&attributes);
   posix_spawn_file_actions_destroy(&actions);
   if (error != 0) throw std::system_error(error, std::generic_category());

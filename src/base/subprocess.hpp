@@ -9,6 +9,10 @@
 
 namespace esc {
 
+/// The ends to read and to write, which no program inherits unless `spawn` hands it one. Throws
+/// std::system_error.
+std::array<int, 2> make_pipe();
+
 /// Looks the first word up in PATH, and gives the program these descriptors as its standard input,
 /// output and error; -1 stands for /dev/null. It gets a process group of its own, so that Ctrl-C
 /// reaches us alone. Throws std::system_error.

@@ -22,7 +22,6 @@ namespace fs = std::filesystem;
 
 constexpr std::int64_t kTile = 254;
 constexpr std::int64_t kOverlap = 1;
-constexpr std::uint64_t kBytesWorthSyncing = 100'000'000;
 
 std::int64_t tile_begin(std::int64_t tile) {
   return std::max<std::int64_t>(0, tile * kTile - kOverlap);
@@ -193,6 +192,7 @@ void DziWriter::write_tile_row(std::size_t number) {
 
 void DziWriter::commit() {
 #ifdef __linux__
+  constexpr std::uint64_t kBytesWorthSyncing = 100'000'000;
   if (bytes_ >= kBytesWorthSyncing) {
     const File directory(::open(partial_.c_str(), O_RDONLY | O_CLOEXEC), partial_);
     ::syncfs(directory.descriptor());

@@ -133,7 +133,7 @@ void Caption::draw(FloatExp zoom, std::byte* pixels) const {
   const std::int64_t margin = in_pixels(kMargin);
   const std::int64_t height = in_pixels(kPlateHeight);
   Mask lettering(margin, image_.height - margin - height,
-                 std::min(in_pixels(length), image_.width - margin), height);
+                 std::min<std::int64_t>(in_pixels(length), image_.width - margin), height);
   // Baselines lie between rows of pixels, which keeps the figures sharp.
   const auto x = static_cast<double>(margin + in_pixels(kPadding));
   const auto y = static_cast<double>(lettering.top + in_pixels(kBaseline));

@@ -1,8 +1,5 @@
 #include "zoom/ffmpeg.hpp"
 
-#include <fcntl.h>
-#include <unistd.h>
-
 #include <algorithm>
 #include <csignal>
 #include <cstring>
@@ -35,13 +32,13 @@ std::string without_chatter(const std::string& log) {
 
 Ffmpeg::Ffmpeg(const std::vector<std::string>& arguments, Damage damage) : damage_(damage) {
   std::array<int, 2> ends{};
-  if (::pipe2(ends.data(), O_CLOEXEC) != 0) fail("cannot start ffmpeg: {}", error_text(errno));
+  try {
+    ends = make_pipe();
+  } catch (const std::system_error& error) {
+    fail("cannot start ffmpeg: {}", error.code().message());
+  }
   const File its_end(ends[0], "ffmpeg");
   input_ = File(ends[1], "ffmpeg");
-#ifdef F_SETPIPE_SZ
-  // A frame then passes in a few turns of each process, not a hundred. It does no harm to fail.
-  ::fcntl(ends[1], F_SETPIPE_SZ, 1 << 19);
-#endif
   std::vector<std::string> command{"ffmpeg", "-nostdin", "-loglevel", "error", "-y"};
   // With this, a failure to write the end of a file shows in the exit status too.
   if (damage == Damage::fatal) command.emplace_back("-xerror");

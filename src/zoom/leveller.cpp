@@ -242,7 +242,7 @@ Leveller::Leveller(const Film& film, FrameRange frames, const FilmColors& colors
 }
 
 void Leveller::apply(std::int64_t frame, std::byte* pixels) const {
-  const Means& target = targets_[std::min(frame - first_, std::ssize(targets_) - 1)];
+  const Means& target = targets_[std::min<std::int64_t>(frame - first_, std::ssize(targets_) - 1)];
   const std::array<Tally, 3> tallies = tally(image_, pixels);
   const std::array strengths{tallies[0].strength_for(target[0]), tallies[1].strength_for(target[1]),
                              tallies[2].strength_for(target[2])};
