@@ -27,6 +27,27 @@ std::string bar(int x, int y, double length, std::size_t run, const std::string&
                      escaped(label));
 }
 
+void add_caveats(const std::vector<std::string>& names, const std::vector<Results>& runs,
+                 std::vector<std::string>& caveats) {
+  for (std::size_t k = 1; k < runs.size(); ++k) {
+    const auto differ = [&](std::string Machine::*field, std::string_view what) {
+      const std::string& first = runs[0].machine.*field;
+      const std::string& other = runs[k].machine.*field;
+      if (first == other) return false;
+      caveats.push_back(fmt::format("{} and {} come from different {} ({} and {})", names[0],
+                                    names[k], what, excerpt(first), excerpt(other)));
+      return true;
+    };
+    const bool releases = differ(&Machine::program, "releases");
+    const bool compilers = differ(&Machine::compiler, "compilers");
+    // Other releases and compilers have other flags as a matter of course.
+    if (!releases && !compilers && runs[0].machine.flags != runs[k].machine.flags) {
+      caveats.push_back(
+          fmt::format("{} and {} come from builds with different flags", names[0], names[k]));
+    }
+  }
+}
+
 }  // namespace
 
 Comparison compare(const std::vector<std::string>& names, const std::vector<Results>& runs) {
@@ -59,6 +80,7 @@ Comparison compare(const std::vector<std::string>& names, const std::vector<Resu
     }
     if (!shared) refuse("{} and {} share no workload; run both without --only", names[0], names[k]);
   }
+  add_caveats(names, runs, comparison.caveats);
   return comparison;
 }
 
@@ -84,6 +106,12 @@ std::string to_svg(const Comparison& comparison) {
       if (const auto ratio = line.ratios[run])
         body += bar(kLeft, y, kLongestBar * *ratio / largest, run, fmt::format("{:.2f}", *ratio));
     }
+  }
+  for (const std::string& caveat : comparison.caveats) {
+    y += 18;
+    body += fmt::format(R"(<text x="12" y="{}" fill="#d55e00">{}</text>)"
+                        "\n",
+                        y, escaped(caveat));
   }
   return fmt::format(R"(<svg xmlns="http://www.w3.org/2000/svg" width="760" height="{}" )"
                      R"(font-family="sans-serif" font-size="12">)"

@@ -16,8 +16,9 @@ struct Comparison {
     std::vector<std::optional<double>> ratios;  ///< of each run to the first
   };
 
-  std::vector<std::string> runs;  ///< "a.json: AMD EPYC, 2 threads"
-  std::vector<Line> lines;        ///< the best rows, then the score
+  std::vector<std::string> runs;     ///< "a.json: AMD EPYC, 2 threads"
+  std::vector<Line> lines;           ///< the best rows, then the score
+  std::vector<std::string> caveats;  ///< how the programs differ, which a ratio includes
 };
 
 /// Throws InputError if the suite versions differ, or if no workload is shared.

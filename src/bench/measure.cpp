@@ -147,11 +147,4 @@ Results measure(const std::vector<Workload>& workloads, const Plan& plan, const 
   return results;
 }
 
-double score(const Results& results) {
-  const std::vector<Row> rows = results.best_rows();
-  double logs = 0;
-  for (const Row& row : rows) logs += std::log(row.pixels_per_second / 1e6);
-  return std::exp(logs / static_cast<double>(rows.size()));
-}
-
 }  // namespace esc::bench

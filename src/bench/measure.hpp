@@ -21,7 +21,4 @@ struct Plan {
 /// a wrong result, and Cancelled.
 Results measure(const std::vector<Workload>& workloads, const Plan& plan, const Control& control);
 
-/// The geometric mean of the best rows' megapixels a second.
-double score(const Results& results);
-
 }  // namespace esc::bench

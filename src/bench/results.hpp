@@ -1,6 +1,7 @@
 // What a run of the benchmark found, and the machine that it ran on.
 #pragma once
 
+#include <climits>
 #include <optional>
 #include <string>
 #include <vector>
@@ -44,8 +45,10 @@ struct Results {
   bool noisy = false;
   bool operator==(const Results&) const = default;
 
-  /// For each workload in turn, its fastest row among those with the most threads.
-  [[nodiscard]] std::vector<Row> best_rows() const;
+  /// For each workload in turn, its fastest row among those with the most threads, up to a limit.
+  [[nodiscard]] std::vector<Row> best_rows(int threads = INT_MAX) const;
+  /// The geometric mean of those rows' megapixels a second.
+  [[nodiscard]] double score_on(int threads) const;
 };
 
 }  // namespace esc::bench

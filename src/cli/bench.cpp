@@ -1,4 +1,5 @@
 #include <tbb/task_arena.h>
+#include <unistd.h>
 
 #include <algorithm>
 
@@ -8,55 +9,28 @@
 #include "bench/measure.hpp"
 #include "bench/results_file.hpp"
 #include "bench/suite.hpp"
+#include "bench/summary.hpp"
+#include "bench/tables.hpp"
 #include "cli/command.hpp"
 #include "cli/output_checks.hpp"
 
 namespace esc::cli {
 namespace {
 
-std::string cell(std::optional<double> value, double scale, int decimals, std::string_view unit) {
-  return value ? fmt::format("{:.{}f}{}", *value * scale, decimals, unit) : "-";
+bool prints_to_terminal() { return ::isatty(STDOUT_FILENO) != 0; }
+
+void show(const bench::Results& results, const Arguments& arguments) {
+  if (!prints_to_terminal()) return print(table_of(results));
+  if (arguments.has("full") || !results.score)
+    return print(table_of(results) + bench::table_legend());
+  print(summary_of(results));
+  if (!arguments.has("json")) {
+    note(arguments, "\nAdd --full for every figure, or --json FILE to keep them for --compare.");
+  }
 }
 
-std::string table_of(const bench::Results& results) {
-  constexpr std::string_view kLine = "{:<14}{:<8}{:>7}{:>10}{:>10}{:>11}{:>9}{:>12}{:>8}\n";
-  const bench::Machine& machine = results.machine;
-  std::string text = fmt::format("{}, {} of {} logical cores; Escapade {}, {}; suite {}{}\n\n",
-                                 machine.cpu, machine.threads, machine.cores, machine.program,
-                                 machine.compiler, results.suite, results.quick ? ", quick" : "");
-  text += fmt::format(kLine, "workload", "isa", "threads", "Giter/s", "Mpx/s", "vs scalar",
-                      "of roof", "efficiency", "spread");
-  for (const bench::Row& row : results.rows) {
-    text += fmt::format(kLine, row.title(), row.isa, row.threads,
-                        cell(row.iterations_per_second, 1e-9, 2, ""),
-                        cell(row.pixels_per_second, 1e-6, 2, ""), cell(row.speedup, 1, 1, "x"),
-                        cell(row.roof_share, 100, 0, "%"), cell(row.efficiency, 100, 0, "%"),
-                        cell(row.spread, 100, 1, "%"));
-  }
-  if (!results.score) return text;
-  return text +
-         fmt::format(
-             "\nscore: {:.1f} (the geometric mean of each workload's Mpx/s on all threads)\n",
-             *results.score);
-}
-
-std::string table_of(const bench::Comparison& comparison) {
-  std::string text;
-  std::string header = fmt::format("\n{:<14}{:>12}", "workload", "[1] Mpx/s");
-  for (std::size_t k = 0; k < comparison.runs.size(); ++k) {
-    text += fmt::format("[{}] {}\n", k + 1, comparison.runs[k]);
-    header += fmt::format("{:>9}", fmt::format("[{}]", k + 1));
-  }
-  text += header;
-  for (const auto& line : comparison.lines) {
-    text += fmt::format("\n{:<14}{:>12.2f}", line.title, line.baseline);
-    for (const auto& ratio : line.ratios) text += fmt::format("{:>9}", cell(ratio, 1, 2, "x"));
-  }
-  return text + '\n';
-}
-
-void compare(const Arguments& arguments) {
-  for (const char* name : {"quick", "json", "csv", "only", "isa", "threads"}) {
+void compare(const Arguments& arguments, const Control& control) {
+  for (const char* name : {"quick", "full", "json", "csv", "only", "isa", "threads"}) {
     if (arguments.has(name))
       refuse("--compare reads saved results and runs nothing; leave out --{}", name);
   }
@@ -75,13 +49,19 @@ void compare(const Arguments& arguments) {
   std::ranges::transform(paths, runs.begin(), bench::read_results);
   const bench::Comparison comparison = bench::compare(paths, runs);
   write_atomically(chart, to_svg(comparison));
-  if (chart == "-") return;
-  print(table_of(comparison));
-  note(arguments, "chart: " + chart);
+  if (chart != "-") {
+    print(table_of(comparison));
+    if (prints_to_terminal()) print(verdicts_on(runs));
+    note(arguments, "chart: " + chart);
+  }
+  for (const std::string& caveat : comparison.caveats) {
+    control.warn(caveat + ", so the ratios compare programs as well as CPUs; to compare CPUs " +
+                 "alone, run the same archive on both machines");
+  }
 }
 
 void run_bench(const Arguments& arguments, const Control& control) {
-  if (arguments.has("compare")) return compare(arguments);
+  if (arguments.has("compare")) return compare(arguments, control);
   if (arguments.has("svg"))
     refuse("--svg names the chart of a comparison; add --compare A.json B.json");
   const auto json = arguments.value("json");
@@ -107,13 +87,13 @@ void run_bench(const Arguments& arguments, const Control& control) {
   results.suite = bench::kSuiteVersion;
   results.quick = plan.quick;
   results.machine = bench::this_machine(plan.threads);
-  if (only.empty()) results.score = bench::score(results);
+  if (only.empty()) results.score = results.score_on(plan.threads);
   if (json) write_atomically(*json, to_json(results));
   if (csv) write_atomically(*csv, to_csv(results));
-  if (json != "-" && csv != "-") print(table_of(results));
-  if (results.noisy)
-    control.warn(
-        "this machine is too noisy to trust these figures; stop other programs and run it again");
+  const bool shown = json != "-" && csv != "-";
+  if (shown) show(results, arguments);
+  // Whoever has redirected the results should hear of it too.
+  if (results.noisy && !(shown && prints_to_terminal())) control.warn(bench::kNoisyNote);
 }
 
 }  // namespace
@@ -125,6 +105,7 @@ Command bench_command() {
       .positionals = {},
       .options =
           {{"quick", "", "take seconds instead of a minute, for rougher figures"},
+           {"full", "", "on a terminal, print every figure in place of the summary"},
            {"json", "FILE", "save the results, for --compare; - is standard output"},
            {"csv", "FILE", "save the table, for a spreadsheet"},
            {"only",

@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <cmath>
+#include <filesystem>
 #include <nlohmann/json.hpp>
 
 #include "base/text.hpp"
@@ -12,6 +13,7 @@
 #include "support/plain_loops.hpp"
 #include "support/process.hpp"
 #include "support/scenes.hpp"
+#include "support/terminal.hpp"
 
 namespace esc::test {
 namespace {
@@ -20,7 +22,9 @@ bool contains(const std::string& text, const std::string& part) {
   return text.find(part) != std::string::npos;
 }
 
-TEST_CASE("the checksums are a plain loop's", "[minutes-if-sanitized]") {
+// This takes minutes, and is run when a suite is made. Every run of the benchmark then holds the
+// kernels, the scalar ones too, to these sums.
+TEST_CASE("the checksums are a plain loop's", "[.][checksums]") {
   REQUIRE(!bench::kernel_scenes().empty());
   for (const bench::KernelScene& scene : bench::kernel_scenes()) {
     for (const bool fused : {true, false}) {
@@ -58,18 +62,30 @@ TEST_CASE("some workloads alone give no score") {
   CHECK(outcome.status == 0);
   CHECK(contains(outcome.out, "formula f64   scalar"));
   CHECK(!contains(outcome.out, "score"));
+  CHECK(!contains(outcome.out, "interquartile"));
+}
+
+TEST_CASE("a terminal gets the table with a legend") {
+  Terminal terminal;
+  run_escapade(words("bench --quick --full --isa scalar --only formula"),
+               {.out = terminal.descriptor()});
+  CHECK(contains(terminal.shown(), "formula f64   scalar"));
+  CHECK(contains(terminal.shown(), "interquartile"));
 }
 
 TEST_CASE("a quick run covers every workload and instruction set", "[minutes-if-sanitized]") {
   const TempDir dir;
-  const Outcome outcome =
-      run_escapade(words("bench --quick --threads 2 --json r.json --csv r.csv"), {dir.path()});
+  Terminal terminal;
+  const Outcome outcome = run_escapade(words("bench --quick --threads 2 --json r.json --csv r.csv"),
+                                       {.directory = dir.path(), .out = terminal.descriptor()});
   INFO(outcome.err);
   REQUIRE(outcome.status == 0);
   const bench::Results results = bench::read_results(dir / "r.json");
   CHECK(results.rows.size() == 10 * (supported_isas().size() + 1) + 4);
   CHECK(lines_of(read_file(dir / "r.csv")).size() == results.rows.size() + 1);
-  CHECK(contains(outcome.out, results.machine.cpu));
+  CHECK(contains(terminal.shown(), results.machine.cpu));
+  CHECK(contains(terminal.shown(), fmt::format("{:.1f}   higher", results.score.value_or(0))));
+  CHECK(contains(terminal.shown(), "too noisy") == results.noisy);
   CHECK(contains(results.machine.flags, "-ffp-contract=off"));
   double product = 1;
   for (const bench::Row& row : results.best_rows()) product *= row.pixels_per_second / 1e6;
@@ -105,6 +121,38 @@ TEST_CASE("comparisons give ratios and a chart, within one suite version") {
   const Outcome refused = run_escapade(words("bench --compare a.json b.json"), {dir.path()});
   CHECK(refused.status == 2);
   CHECK(contains(refused.err, "suite version"));
+}
+
+TEST_CASE("a comparison warns when the programs differ") {
+  const TempDir dir;
+  const auto warnings = [&](std::string bench::Machine::*field) {
+    bench::Results results = bench::read_results(fixture("bench-v1.json"));
+    write_file(dir / "a.json", to_json(results));
+    results.machine.*field = "other";
+    write_file(dir / "b.json", to_json(results));
+    const Outcome outcome = run_escapade(words("bench --compare a.json b.json -q"), {dir.path()});
+    CHECK(outcome.status == 0);
+    CHECK(contains(read_file(dir / "comparison.svg"), "different") == !outcome.err.empty());
+    return outcome.err;
+  };
+  CHECK(warnings(&bench::Machine::cpu).empty());
+  CHECK(contains(warnings(&bench::Machine::program), "different releases ('1.0.0' and 'other')"));
+  CHECK(contains(warnings(&bench::Machine::compiler), "different compilers ('GNU 12.2.0' and"));
+  CHECK(contains(warnings(&bench::Machine::flags), "different flags"));
+}
+
+TEST_CASE("the shipped results are whole, quiet runs of this suite") {
+  int files = 0;
+  for (const auto& file :
+       std::filesystem::directory_iterator(ESCAPADE_SOURCE_DIR "/docs/results")) {
+    CAPTURE(file.path());
+    const bench::Results results = bench::read_results(file.path());
+    CHECK((results.suite == bench::kSuiteVersion && !results.quick && !results.noisy));
+    CHECK(results.score.value_or(0) == Approx(results.score_on(results.machine.threads)));
+    CHECK(contains(read_file(ESCAPADE_SOURCE_DIR "/docs/benchmark.md"), file.path().filename()));
+    ++files;
+  }
+  CHECK(files > 0);
 }
 
 TEST_CASE("other files are refused by name") {

@@ -11,6 +11,7 @@
 #include "support/files.hpp"
 #include "support/process.hpp"
 #include "support/scenes.hpp"
+#include "support/terminal.hpp"
 
 namespace esc::test {
 namespace {
@@ -120,22 +121,14 @@ TEST_CASE("a second writer is refused, and Ctrl-C ends even an endless band") {
 }
 
 TEST_CASE("a terminal gets a bar with the rate and the time left") {
-  const int terminal = posix_openpt(O_RDWR | O_NOCTTY | O_NONBLOCK);
-  REQUIRE((terminal >= 0 && grantpt(terminal) == 0 && unlockpt(terminal) == 0));
-  const int screen = open(ptsname(terminal), O_WRONLY | O_NOCTTY | O_CLOEXEC);
+  Terminal terminal;
   const TempDir dir;
   std::vector<std::string> command = slow_render("--aa 4 -o a.png");
   command.insert(command.begin(), {"env", "TERM=xterm"});
-  const Process process(command, {.directory = dir.path(), .err = screen});
-  std::string shown;
-  wait_until(process, [&] {
-    for (char c = 0; read(terminal, &c, 1) == 1;) shown += c;
-    return shown.find(" left") != std::string::npos;
-  });
-  CHECK_THAT(shown, ContainsSubstring("\rrendering [") && ContainsSubstring("px/s") &&
-                        ContainsSubstring(" left"));
-  close(screen);
-  close(terminal);
+  const Process process(command, {.directory = dir.path(), .err = terminal.descriptor()});
+  wait_until(process, [&] { return terminal.shown().find(" left") != std::string::npos; });
+  CHECK_THAT(terminal.shown(), ContainsSubstring("\rrendering [") && ContainsSubstring("px/s") &&
+                                   ContainsSubstring(" left"));
 }
 
 }  // namespace esc::test
