@@ -12,9 +12,17 @@ target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_include_directories(test_support SYSTEM PUBLIC ${STB_INCLUDE_DIR})
 target_link_libraries(test_support PUBLIC escapade escapade_internal Catch2::Catch2 PNG::PNG
                                           TIFF::TIFF nlohmann_json::nlohmann_json)
-target_compile_definitions(
-  test_support PUBLIC ESCAPADE_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
-                      ESCAPADE_BINARY="${PROJECT_BINARY_DIR}/escapade")
+set(program ${PROJECT_BINARY_DIR}/escapade)
+if(CMAKE_CROSSCOMPILING_EMULATOR)
+  # Tests start the program by its path, and the kernel need not know another CPU's files.
+  list(JOIN CMAKE_CROSSCOMPILING_EMULATOR "' '" emulator)
+  file(GENERATE OUTPUT ${program}-emulated
+       CONTENT "#!/bin/sh\nexec '${emulator}' '${program}' \"$@\"\n"
+       FILE_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE)
+  string(APPEND program -emulated)
+endif()
+target_compile_definitions(test_support PUBLIC ESCAPADE_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
+                                               ESCAPADE_BINARY="${program}")
 
 # One executable for each folder. Tests are compiled without optimisation, which halves the build.
 file(GLOB tests CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*_test.cpp)
@@ -36,7 +44,7 @@ set_source_files_properties(support/plain_loops.cpp support/exact_orbit.cpp
                                                        SKIP_PRECOMPILE_HEADERS ON)
 if(ESCAPADE_SANITIZE STREQUAL "thread")
   set(chosen "~[.]~[minutes-if-sanitized]~[minutes-under-tsan]")
-elseif(ESCAPADE_SANITIZE)
+elseif(ESCAPADE_SANITIZE OR CMAKE_CROSSCOMPILING)
   set(chosen "~[.]~[minutes-if-sanitized]")
 endif()
 foreach(folder ${folders})
@@ -49,8 +57,9 @@ foreach(folder ${folders})
   endif()
 endforeach()
 # Catch2 2 can't report a skip, so the shell does.
-add_test(NAME shared COMMAND sh -c [[test -d "$0" && exec "$1" || exit 77]]
-                             ${PROJECT_SOURCE_DIR}/../shared/truth $<TARGET_FILE:shared_tests>)
+add_test(NAME shared COMMAND sh -c [[test -d "$0" && exec "$@" || exit 77]]
+                             ${PROJECT_SOURCE_DIR}/../shared/truth ${CMAKE_CROSSCOMPILING_EMULATOR}
+                             $<TARGET_FILE:shared_tests>)
 set_tests_properties(shared PROPERTIES SKIP_RETURN_CODE 77)
 add_for_each_isa(kernel_tests primitives kernel/per_isa/primitives.cpp)
 find_library(MPC_LIBRARY mpc REQUIRED)

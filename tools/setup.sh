@@ -4,11 +4,12 @@
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
 # Debian's names.
-build_packages=(
-  g++ cmake ninja-build pkg-config libtbb-dev libxsimd-dev libfmt-dev libcli11-dev
-  libtomlplusplus-dev nlohmann-json3-dev libmpfr-dev libgmp-dev zlib1g-dev libisal-dev
-  libtiff-dev libstb-dev libcpp-httplib-dev libxbyak-dev libopenexr-dev fonts-dejavu-core
+library_packages=(
+  libtbb-dev libxsimd-dev libfmt-dev libcli11-dev libtomlplusplus-dev nlohmann-json3-dev libmpfr-dev
+  libgmp-dev zlib1g-dev libisal-dev libtiff-dev libstb-dev libcpp-httplib-dev libopenexr-dev
 )
+build_packages=(g++ cmake ninja-build pkg-config "${library_packages[@]}" fonts-dejavu-core)
+if [[ $(uname -m) == x86_64 ]]; then build_packages+=(libxbyak-dev); fi
 test_library_packages=(catch2 libpng-dev libmpc-dev)
 # shellcheck disable=SC2034
 test_packages=(

@@ -1,11 +1,20 @@
 #!/usr/bin/env bash
-# Follows the FetchContent recipe in docs/install.md, with this checkout's HEAD as the repository.
-# usage: fetch_test.sh [CMAKE_OPTION...]
+# Follows the FetchContent recipe in docs/install.md, with a copy of this checkout as the repository.
+# usage: fetch_test.sh BUILD_DIR [CMAKE_OPTION...]
 # shellcheck source-path=SCRIPTDIR
 source "$(dirname "$0")/example.sh"
-# The build type None leaves all but the kernels unoptimised, and the scalar ones are enough.
-commit=$(git -C "$source_dir" rev-parse HEAD) || skip "this is not a git checkout"
+build=$(cd "$1" && pwd)
+shift
+git -C "$source_dir" rev-parse HEAD >/dev/null || skip "this is not a git checkout"
 
-documented cmake 2 | sed "s/GIT_TAG main/GIT_TAG $commit/" |
-  build_example "$@" -DESCAPADE_URL="file://$source_dir" -DCMAKE_BUILD_TYPE=None \
-    -DESCAPADE_OMIT_ISAS='sse2;avx2;avx512'
+# Changes that are not committed go in too, since the objects below were compiled from them.
+repository=$scratch/repository
+git init --quiet --initial-branch main "$repository"
+git -C "$repository" --work-tree "$source_dir" add --all
+git -C "$repository" -c user.name=test -c user.email=test@example.org commit --quiet --message copy
+
+documented cmake 2 | build_example "$@" -DESCAPADE_URL="file://$repository" \
+  -DCMAKE_EXPORT_COMPILE_COMMANDS=ON \
+  -DCMAKE_CXX_COMPILER_LAUNCHER="$source_dir/tests/scripts/reuse_object.sh;$build"
+grep -qe '-O3.*/api/escapade.cpp' "$scratch/example/build/compile_commands.json" ||
+  fail "the library is not optimised in a project that names no build type"
