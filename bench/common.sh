@@ -1,5 +1,6 @@
 # shellcheck shell=bash
 # What the measuring scripts share. Each prints rows of a table: measure, target, figure.
+# Targets go only in a column headed "target", which bench/run keeps out of docs/performance.md.
 set -euo pipefail
 export LC_ALL=C
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
