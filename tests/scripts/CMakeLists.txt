@@ -27,6 +27,9 @@ endif()
 add_test(NAME browser COMMAND ${here}/browser_test.sh ${PROJECT_BINARY_DIR})
 set_tests_properties(browser PROPERTIES SKIP_RETURN_CODE 77)
 
+add_test(NAME guides COMMAND ${here}/guides_test.sh $<TARGET_FILE:escapade_cli>)
+set_tests_properties(guides PROPERTIES SKIP_RETURN_CODE 77)
+
 # These need a cluster's daemons or a second build, and run with `tools/test -C slow`.
 add_test(NAME slurm CONFIGURATIONS slow COMMAND ${here}/slurm_test.sh ${PROJECT_BINARY_DIR})
 add_test(NAME fetch CONFIGURATIONS slow COMMAND ${here}/fetch_test.sh ${tools})
