@@ -34,6 +34,9 @@ endif()
 add_test(NAME browser COMMAND ${here}/browser_test.sh ${PROJECT_BINARY_DIR})
 set_tests_properties(browser PROPERTIES SKIP_RETURN_CODE 77)
 
+add_test(NAME guides COMMAND ${here}/guides_test.sh $<TARGET_FILE:escapade_cli>)
+set_tests_properties(guides PROPERTIES SKIP_RETURN_CODE 77)
+
 # This needs a cluster's daemons, and runs with `tools/test -C slow`.
 add_test(NAME slurm CONFIGURATIONS slow COMMAND ${here}/slurm_test.sh ${PROJECT_BINARY_DIR})
 set_tests_properties(slurm PROPERTIES SKIP_RETURN_CODE 77)
