@@ -165,6 +165,8 @@ ProgressClock::~ProgressClock() {
 
 void print(std::string_view text) {
   clear_progress();
+  // In one piece, a page of help is in the pipe before `head` can close it.
+  [[maybe_unused]] static const int unbuffered = std::setvbuf(stdout, nullptr, _IONBF, 0);
   if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
     fail("cannot write to standard output: {}", error_text(errno));
   }

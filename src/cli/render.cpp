@@ -6,6 +6,7 @@
 #include "cli/command.hpp"
 #include "cli/console.hpp"
 #include "cli/output_checks.hpp"
+#include "cli/picture_hint.hpp"
 #include "cli/reference_option.hpp"
 #include "export/scene_file.hpp"
 #include "image/format.hpp"
@@ -79,21 +80,6 @@ void warn_of_idle_flags(const Arguments& arguments, const std::string& path,
     } else if (key == "aa" && value != "1" && numbers) {
       control.warn("--aa has no effect on .npy, which holds one sample a pixel");
     }
-  }
-}
-
-void suggest_look(const Arguments& arguments, const Scene& scene, Appearance appearance) {
-  if (appearance == Appearance::fine) return;
-  const char* fault = appearance == Appearance::flat ? "flat" : "noisy";
-  const Fit& fit = scene.color.fit;
-  if (scene.color == Color() && !arguments.sets_section("color")) {
-    note(arguments,
-         fmt::format("The picture looks {}; --look auto fits the colours to the view.", fault));
-  } else if (follows_view(fit) && !fit.is_automatic && !arguments.positionals.empty() &&
-             (arguments.sets_section("view") || arguments.sets_section("fractal"))) {
-    note(arguments,
-         fmt::format("The picture looks {}; --fit auto fits the scene's colours to this view.",
-                     fault));
   }
 }
 
@@ -182,7 +168,7 @@ void run_render(const Arguments& arguments, const Control& control) {
   const OutputSummary summary = render_to_file(scene, path, options, saving);
   save();
   note(arguments, summary_line(path, scene, options, summary, now() - start));
-  suggest_look(arguments, scene, summary.appearance);
+  if (const auto hint = hint_for(arguments, scene, summary)) note(arguments, *hint);
 }
 
 }  // namespace

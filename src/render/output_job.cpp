@@ -69,7 +69,10 @@ OutputSummary render_to_file(const Scene& scene, const std::string& path,
     throw;
   }
   references.remove_checkpoint();
-  if (summary.resumed_pixels == 0 && !options.shard) summary.appearance = appearance.result();
+  if (summary.resumed_pixels == 0 && !options.shard) {
+    summary.appearance = appearance.result();
+    summary.black_share = appearance.black_share();
+  }
   return summary;
 }
 

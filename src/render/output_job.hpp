@@ -37,6 +37,7 @@ struct OutputSummary {
   std::int64_t max_iter = 0;                   ///< with `auto` resolved
   Precision precision = Precision::automatic;  ///< stays so if nothing was iterated
   Appearance appearance = Appearance::fine;    ///< judged only if this run drew the whole picture
+  double black_share = 0;                      ///< likewise
 };
 
 /// The extension of `path` picks the format; "-" is PPM on standard output. Works in the calling

@@ -206,9 +206,13 @@ Method cheaper_method(const Film& film, int index) {
       place.colors_move && paintings == frames ? PolarGrid::kBytesPerKeptSample * aa * aa : 0;
   if (live * (PolarGrid::kBytesPerTexel + kept) > kMostMapBytes) return Method::exact;
 
-  const double sample_cost = aa * aa * (2 + std::clamp(frame.zoom().log2(), 0.0, 100.0));
-  const double mapped = std::min(live + grid.texels_per_doubling() * doublings, live * frames);
+  // A journey may end its visit shallower than it has been. Dives of release 1.0 keep their choice.
+  const Frame deepest = film.from_zoom.empty() ? frame_of(film.scene_at(place.deepest)) : frame;
+  // Shading needs each sample's derivative, and then costs more for each colouring of it.
   const double color_cost = has_detail(scene.color) ? 3 : 1;
+  const double sample_cost =
+      aa * aa * color_cost * (2 + std::clamp(deepest.zoom().log2(), 0.0, 100.0));
+  const double mapped = std::min(live + grid.texels_per_doubling() * doublings, live * frames);
   const double recoloring = place.colors_move ? live * aa * aa * paintings * color_cost : 0;
   const bool fast = mapped * sample_cost + recoloring + pixels < pixels * sample_cost;
   return fast ? Method::fast : Method::exact;

@@ -57,6 +57,21 @@ TEST_CASE_METHOD(Session, "a flat picture gets a hint, unless its colours were c
   CHECK(file("b.toml") == file("a.toml"));
 }
 
+TEST_CASE_METHOD(Session, "a black picture gets a hint that names its likely cause") {
+  const auto hint = [&](const std::string& flags) {
+    return attempt("render " + flags + " --size 96x54 -o a.png").err;
+  };
+  CHECK_THAT(hint("--center -0.1,0 --zoom 50"), ContainsSubstring("all black"));
+  CHECK_THAT(hint("--center -0.1,0 --zoom 50 --interior multiplier"), !ContainsSubstring("black"));
+  const std::string deeper = "home --center -0.743643887,0.131825904 --zoom 1e7";
+  CHECK_THAT(hint(deeper),
+             ContainsSubstring("limit of 1000") && ContainsSubstring("--max-iter auto"));
+  for (const std::string& flags : {deeper + " --max-iter auto", deeper + " --max-iter 1000",
+                                   std::string("interior"), std::string("home --zoom 1.1")}) {
+    CHECK_THAT(hint(flags), !ContainsSubstring("--max-iter auto"));
+  }
+}
+
 TEST_CASE_METHOD(Session, "bad input is refused with its cause, and nothing is written") {
   write_file(*this / "a.png", "old");
   for (const auto& [line, cause] : std::vector<std::pair<std::string, std::string>>{

@@ -145,6 +145,17 @@ TEST_CASE("fast and exact parts of a journey both show their scenes") {
   }
 }
 
+TEST_CASE("a tour with a look dives by the fast method, though it comes back up") {
+  const Scene whole = scene_with("size=48x27 max-iter=300 look=auto");
+  const Scene deep = scene_with("center=-0.5622,0.6428 zoom=1e5", whole);
+  const Scene other = scene_with("center=-0.7453,0.1127 zoom=1000 palette=glacier", whole);
+  const Film film = plan_film({{.scene = whole, .name = "a"},
+                               {.scene = deep, .name = "b", .duration = 15},
+                               {.scene = other, .name = "c", .duration = 20}},
+                              {}, {});
+  CHECK(film.places.front().method == Method::fast);
+}
+
 TEST_CASE("one key's low limit does not blacken another's view") {
   const Scene low = scene_with("size=32x18 center=0,1 zoom=1e4 max-iter=30");
   for (const char* view : {"center=-0.7453,0.1127 zoom=900", "center=0.1,0.64 zoom=9", "zoom=9"}) {
