@@ -49,10 +49,13 @@ Names print_unless(double value, double usual) {
 
 /// A number that version 4 of the scene file added.
 template <double Color::*Member>
-Setting new_number(std::string_view key, std::string_view help) {
+Setting new_number(std::string_view key, std::string_view help, SliderRange slider = kUnitRange) {
   return {{key, "color", "X", help, 4},
           [](Scene& s, Text v, Context) { s.color.*Member = parse_real(v); },
-          [](const Scene& s) { return print_unless(s.color.*Member, Color().*Member); }};
+          [](const Scene& s) { return print_unless(s.color.*Member, Color().*Member); },
+          nullptr,
+          format_real(Color().*Member),
+          slider};
 }
 
 }  // namespace
@@ -104,18 +107,27 @@ void add_color_settings(std::vector<Setting>& table) {
         },
         [] {
           return Names{"auto", "none"};
-        }},
+        },
+        "none"},
        {{"fit-distance", "color", "X",
          "how far from the set outlines reach, in thousandths of the height; --fit auto finds it",
          4},
         read_fit_distance,
-        [](const Scene& s) { return print_unless(s.color.fit.distance, Fit().distance); }},
+        [](const Scene& s) { return print_unless(s.color.fit.distance, Fit().distance); },
+        nullptr,
+        format_real(Fit().distance)},
        {{"palette-density", "color", "X", "run through the palette X times as fast"},
         [](Scene& s, Text v, Context) { s.color.density = parse_real(v); },
-        [](const Scene& s) { return print_real(s.color.density); }},
+        [](const Scene& s) { return print_real(s.color.density); },
+        nullptr,
+        "",
+        {0x1p-10, 0x1p10, true}},
        {{"palette-offset", "color", "TURNS", "shift the palette; 1 is a whole turn"},
         [](Scene& s, Text v, Context) { s.color.offset = parse_real(v); },
-        [](const Scene& s) { return print_real(s.color.offset); }},
+        [](const Scene& s) { return print_real(s.color.offset); },
+        nullptr,
+        "",
+        kUnitRange},
        {{"inside", "color", "#HEX", "colour of the points that never escape (default black)"},
         [](Scene& s, Text v, Context) { s.color.inside = parse_color(v); },
         [](const Scene& s) { return Names{format_color(s.color.inside)}; }},
@@ -128,7 +140,8 @@ void add_color_settings(std::vector<Setting>& table) {
           if (s.color.interior == Interior::flat) return Names{};
           return print_name(s.color.interior, interior_names());
         },
-        interior_names},
+        interior_names,
+        "flat"},
        {{"steps", "color", "N", "for bands: colours from one palette entry to the next"},
         [](Scene& s, Text v, Context) {
           s.color.steps = static_cast<int>(parse_integer(v, 0, kMaxBandColors));
@@ -136,23 +149,31 @@ void add_color_settings(std::vector<Setting>& table) {
         [](const Scene& s) { return Names{std::to_string(s.color.steps)}; }},
        {{"lighting", "color", "X", "strength of slope lighting, from 0 (the default) to 1"},
         [](Scene& s, Text v, Context) { s.color.lighting = parse_real(v); },
-        [](const Scene& s) { return print_real(s.color.lighting); }},
+        [](const Scene& s) { return print_real(s.color.lighting); },
+        nullptr,
+        "",
+        kUnitRange},
        {{"light-angle", "color", "DEG",
          "where the light comes from, anticlockwise from the right (default 135)"},
         [](Scene& s, Text v, Context) { s.color.light_angle = parse_real(v); },
-        [](const Scene& s) { return print_real(s.color.light_angle); }},
+        [](const Scene& s) { return print_real(s.color.light_angle); },
+        nullptr,
+        "",
+        {0, 360}},
        new_number<&Color::relief>("relief",
                                   "strength of a gentler lighting that adds no noise, from 0 to 1"),
        new_number<&Color::glow>("glow", "darken all that is far from the set, from 0 to 1"),
        new_number<&Color::outline>("outline", "strength of lines along the set, from 0 to 1"),
-       new_number<&Color::outline_width>("outline-width",
-                                         "make those lines, and the glow, X times as wide"),
+       new_number<&Color::outline_width>(
+           "outline-width", "make those lines, and the glow, X times as wide", {0.125, 16, true}),
        {{"outline-color", "color", "#HEX", "colour of those lines (default black)", 4},
         [](Scene& s, Text v, Context) { s.color.outline_color = parse_color(v); },
         [](const Scene& s) {
           return s.color.outline_color == Rgb8() ? Names{}
                                                  : Names{format_color(s.color.outline_color)};
-        }},
+        },
+        nullptr,
+        format_color(Rgb8())},
        new_number<&Color::calm>("calm",
                                 "blur colours that change faster than the pixels, from 0 to 1")});
 }

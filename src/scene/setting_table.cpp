@@ -204,7 +204,9 @@ void add_fractal_settings(std::vector<Setting>& table) {
         [](const Scene& s) {
           if (!s.fractal.converge) return Names{};
           return *s.fractal.converge == 0 ? Names{"none"} : print_real(*s.fractal.converge);
-        }}});
+        },
+        nullptr,
+        "auto"}});
 }
 
 void add_view_settings(std::vector<Setting>& table) {
@@ -217,13 +219,19 @@ void add_view_settings(std::vector<Setting>& table) {
         },
         [](const Scene& s) {
           return s.view.center ? Names{format_complex(*s.view.center)} : Names{};
-        }},
+        },
+        nullptr,
+        "auto"},
        {{"span", "view", "W", "width of the view; 'auto', the default, fits the whole set"},
         [](Scene& s, Text v, Context) { read_scale(s, &View::span, v); },
-        [](const Scene& s) { return print_optional(s.view.span); }},
+        [](const Scene& s) { return print_optional(s.view.span); },
+        nullptr,
+        "auto"},
        {{"zoom", "view", "Z", "make the view's height 4/Z, as deep-zoom programs do"},
         [](Scene& s, Text v, Context) { read_scale(s, &View::zoom, v); },
-        [](const Scene& s) { return print_optional(s.view.zoom); }},
+        [](const Scene& s) { return print_optional(s.view.zoom); },
+        nullptr,
+        "auto"},
        {{"bounds", "view", "XMIN,XMAX,YMIN,YMAX", "the image's outer edges, exactly"},
         read_bounds,
         [](const Scene& s) {
@@ -232,7 +240,10 @@ void add_view_settings(std::vector<Setting>& table) {
         }},
        {{"rotate", "view", "DEG", "turn the view anticlockwise over the plane"},
         [](Scene& s, Text v, Context) { s.view.rotate = parse_real(v); },
-        [](const Scene& s) { return print_real(s.view.rotate); }},
+        [](const Scene& s) { return print_real(s.view.rotate); },
+        nullptr,
+        "",
+        {-180, 180}},
        {{"stretch", "view", "F[,DEG]|auto",
          "cover F times as much of the plane along the direction DEG, and F times less across it; "
          "'auto' undoes the fractal's own skew, and 'none' is the default",
@@ -243,7 +254,8 @@ void add_view_settings(std::vector<Setting>& table) {
         },
         [] {
           return Names{"auto", "none"};
-        }},
+        },
+        "none"},
        {{"flip", "view", "", "make the imaginary axis point down"},
         [](Scene& s, Text v, Context) { s.view.flip = parse_switch(v); },
         [](const Scene& s) { return print_switch(s.view.flip); }}});
@@ -263,7 +275,9 @@ void add_image_settings(std::vector<Setting>& table) {
         [](const Scene&) { return Names{}; }},
        {{"dpi", "image", "N", "print resolution to record in the file, or 'none'"},
         [](Scene& s, Text v, Context) { s.image.dpi = parse_dpi(v); },
-        [](const Scene& s) { return s.image.dpi > 0 ? print_real(s.image.dpi) : Names{}; }},
+        [](const Scene& s) { return s.image.dpi > 0 ? print_real(s.image.dpi) : Names{}; },
+        nullptr,
+        "none"},
        {{"aa", "image", "N|adaptive",
          "take NxN samples a pixel (default 1), or 4x4 only where it shows"},
         [](Scene& s, Text v, Context) {
@@ -278,7 +292,9 @@ void add_image_settings(std::vector<Setting>& table) {
         }},
        {{"jitter", "image", "", "move the samples off their regular grid, against moire", 4},
         [](Scene& s, Text v, Context) { s.image.jitter = parse_switch(v); },
-        [](const Scene& s) { return s.image.jitter ? print_switch(true) : Names{}; }},
+        [](const Scene& s) { return s.image.jitter ? print_switch(true) : Names{}; },
+        nullptr,
+        "false"},
        {{"depth", "image", "8|16", "bits a channel (default 8)"},
         [](Scene& s, Text v, Context) {
           if (!is_word(v, "8") && !is_word(v, "16")) refuse("{} is not 8 or 16", excerpt(v));

@@ -19,12 +19,23 @@ struct SettingContext {
   [[nodiscard]] const std::string* find(std::string_view key) const;
 };
 
+/// The values that a slider offers; others can still be typed. Empty for a setting with no slider.
+struct SliderRange {
+  double low = 0, high = 0;
+  bool logarithmic = false;
+};
+
+inline constexpr SliderRange kUnitRange{0, 1};
+
 struct Setting {
   SettingInfo info;
   void (*read)(Scene&, std::string_view value, const SettingContext&);
   /// No value where the key does not apply, and several for "formula" and "param".
   std::vector<std::string> (*print)(const Scene&);
   std::vector<std::string> (*choices)() = nullptr;
+  /// The value that it has while `print` gives none; empty if no value says that.
+  std::string unset{};
+  SliderRange slider{};
 };
 
 /// In the order in which they are applied.
