@@ -213,18 +213,28 @@ Stops read_ultra_fractal_entry(const Lines& lines, std::size_t first, const std:
   return stops;
 }
 
+bool is_ultra_fractal(const std::string& text) {
+  return text.find('{') != text.npos && lower(text).find("index=") != text.npos;
+}
+
+/// The name of the gradient that begins on this line, if one does.
+std::optional<std::string_view> ultra_fractal_entry(std::string_view line) {
+  const std::size_t brace = line.find('{');
+  if (brace == line.npos) return std::nullopt;
+  const std::string_view name = trim(line.substr(0, brace));
+  return lower(name) == "comment" ? std::nullopt : std::optional(name);
+}
+
 Stops read_ultra_fractal(const Lines& lines, const std::string& file, const std::string& wanted,
                          const Control& control) {
   std::vector<std::string> names;
   for (std::size_t k = 0; k < lines.size(); ++k) {
-    const std::size_t brace = lines[k].text.find('{');
-    if (brace == std::string_view::npos) continue;
-    const std::string_view name = trim(lines[k].text.substr(0, brace));
-    if (lower(name) == "comment") continue;
-    if (wanted.empty() || lower(name) == plain_word(wanted)) {
+    const auto name = ultra_fractal_entry(lines[k].text);
+    if (!name) continue;
+    if (wanted.empty() || lower(*name) == plain_word(wanted)) {
       return read_ultra_fractal_entry(lines, k, file, control);
     }
-    names.emplace_back(name);
+    names.emplace_back(*name);
   }
   const std::string hint = suggestion(wanted, names);
   const std::size_t count = names.size();
@@ -253,8 +263,7 @@ Palette palette_from_text(const std::string& text, const std::string& file,
   Palette palette{"", {}, Blend::srgb};
   if (gimp_gradient) {
     palette.stops = read_gimp_gradient(lines, file);
-  } else if (text.find('{') != std::string_view::npos &&
-             lower(text).find("index=") != std::string_view::npos) {
+  } else if (is_ultra_fractal(text)) {
     palette.stops = read_ultra_fractal(lines, file, gradient, control);
   } else if (is_kalles_fraktaler(text) && !lower(file).ends_with(".map")) {
     palette = read_kalles_fraktaler_palette(text, {file, control, {}});
@@ -263,6 +272,16 @@ Palette palette_from_text(const std::string& text, const std::string& file,
   }
   if (palette.stops.empty()) refuse("{} holds no colours", file);
   return palette;
+}
+
+std::vector<std::string> gradient_names(const std::string& text) {
+  std::vector<std::string> names;
+  if (!is_ultra_fractal(text)) return names;
+  for (const TextLine& line : lines_of(text)) {
+    const auto name = ultra_fractal_entry(line.text);
+    if (name && !is_remark(line.text)) names.emplace_back(*name);
+  }
+  return names;
 }
 
 }  // namespace esc

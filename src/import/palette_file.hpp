@@ -4,6 +4,7 @@
 
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "base/control.hpp"
 #include "scene/scene.hpp"
@@ -17,5 +18,8 @@ Palette load_palette(const std::string& file, const Control& control = {});
 /// The same from a file's decoded contents, with the name of a .ugr's gradient, or none.
 Palette palette_from_text(const std::string& text, const std::string& file,
                           const std::string& gradient, const Control& control);
+
+/// The names of a .ugr's gradients, from its decoded contents; none for the other formats.
+std::vector<std::string> gradient_names(const std::string& text);
 
 }  // namespace esc
