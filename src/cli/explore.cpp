@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <system_error>
 
 #include "base/subprocess.hpp"
@@ -30,7 +31,10 @@ void run_explore(const Arguments& arguments, const Control& control) {
     with_look.scene_flags.emplace_back("look", "auto");
     scene = with_look.scene({});
   }
-  const explore::ServerOptions options{scene, arguments.integer("port", 0, 65535), arguments.isa()};
+  const bool typed_limit =
+      std::ranges::count(arguments.scene_flags, "max-iter", &Settings::value_type::first) > 0;
+  const explore::ServerOptions options{
+      {scene, {}, !typed_limit}, arguments.integer("port", 0, 65535), arguments.isa()};
   explore::serve(options, control, [&](const std::string& url) {
     print(url + "\n");
     note(arguments, "The explorer is at that address until you press Ctrl-C.");

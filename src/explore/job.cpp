@@ -15,6 +15,11 @@ constexpr std::chrono::milliseconds kReportInterval{200};
 
 }  // namespace
 
+Control collecting(Control control, std::vector<std::string>& warnings) {
+  control.on_warning = [&warnings](const std::string& text) { warnings.push_back(text); };
+  return control;
+}
+
 Job::Job(Connection connection, std::chrono::milliseconds time_limit)
     : connection_(std::move(connection)),
       deadline_(Clock::now() + time_limit),

@@ -6,18 +6,25 @@
 #include <functional>
 #include <mutex>
 #include <span>
+#include <string>
 #include <string_view>
+#include <vector>
 
 #include "base/control.hpp"
 
 namespace esc::explore {
 
 inline constexpr std::chrono::minutes kMaxJobTime{15};
+/// For work that shows its progress, and that the user may cancel.
+inline constexpr std::chrono::hours kNoTimeLimit{24 * 365};
 
 struct Connection {
   std::function<bool(std::string_view)> write;  ///< false if that failed
   std::function<bool()> wanted;                 ///< false once the page or the server has gone
 };
+
+/// `control`, but with its warnings added to `warnings`.
+Control collecting(Control control, std::vector<std::string>& warnings);
 
 /// A message is two big-endian 32-bit lengths, then that much JSON, and that many bytes.
 class Job {

@@ -43,6 +43,37 @@ void resize(Scene& scene, std::int64_t width, std::int64_t height) {
   }
 }
 
+Offset crop_of(const Image& view, std::int64_t width, std::int64_t height) {
+  const double wider =
+      static_cast<double>(width * view.height) / static_cast<double>(height * view.width);
+  return {std::min(wider, 1.0), std::min(1 / wider, 1.0)};
+}
+
+void crop(Scene& scene, std::int64_t width, std::int64_t height) {
+  if (scene.view.bounds) replace_bounds_by_span(scene);
+  const Offset share = crop_of(scene.image, width, height);
+  const bool keeps_scale = scene.view.span ? share.x == 1 : scene.view.zoom && share.y == 1;
+  if (!keeps_scale && share.x * share.y != 1) set_zoom(scene, frame_of(scene).zoom() / share.y);
+  scene.image.width = width;
+  scene.image.height = height;
+}
+
+void surround(Scene& scene, std::int64_t width, std::int64_t height) {
+  const Image inner = scene.image;
+  const FloatExp zoom = frame_of(scene).zoom();
+  scene.image.width = width;
+  scene.image.height = height;
+  scene.image.dpi = 0;
+  set_zoom(scene, zoom * crop_of(scene.image, inner.width, inner.height).y);
+}
+
+void spell_out_view(Scene& scene) {
+  if (scene.view.bounds) replace_bounds_by_span(scene);
+  const Frame frame = frame_of(scene);
+  scene.view.center = frame.center;
+  if (!scene.view.zoom) set_zoom(scene, frame.zoom());
+}
+
 void move_view(Scene& scene, Offset target, double magnification) {
   if (scene.view.bounds) replace_bounds_by_span(scene);
   const Frame frame = frame_of(scene);

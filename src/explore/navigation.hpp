@@ -17,6 +17,18 @@ struct Offset {
 /// Gives the scene another size, with square pixels. The shorter side spans what it did before.
 void resize(Scene& scene, std::int64_t width, std::int64_t height);
 
+/// The share of the view's width, and of its height, that the largest picture of this shape fills.
+Offset crop_of(const Image& view, std::int64_t width, std::int64_t height);
+
+/// Gives the scene another size, by cutting the largest picture of that shape from its middle.
+void crop(Scene& scene, std::int64_t width, std::int64_t height);
+
+/// The inverse of crop: gives the scene another size, by showing more around it.
+void surround(Scene& scene, std::int64_t width, std::int64_t height);
+
+/// Writes out the centre and the zoom, however the scene gave them or left them open.
+void spell_out_view(Scene& scene);
+
 /// Brings `target` to the middle, and then magnifies.
 void move_view(Scene& scene, Offset target, double magnification);
 

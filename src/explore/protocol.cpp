@@ -5,14 +5,18 @@
 
 #include "base/big_float.hpp"
 #include "base/text.hpp"
+#include "color/palette.hpp"
+#include "color/quantize.hpp"
+#include "explore/job.hpp"
+#include "explore/pasted_text.hpp"
 #include "sample/plan.hpp"
 #include "scene/command_line.hpp"
-#include "scene/fit.hpp"
-#include "scene/looks.hpp"
+#include "scene/palettes.hpp"
 #include "scene/presets.hpp"
 #include "scene/setting_error.hpp"
-#include "scene/settings.hpp"
+#include "scene/setting_table.hpp"
 #include "scene/size.hpp"
+#include "scene/values.hpp"
 
 namespace esc::explore {
 namespace {
@@ -21,6 +25,9 @@ using Json = nlohmann::json;
 
 constexpr int kMaxNesting = 4;
 constexpr std::size_t kMaxCanvasName = 64;
+/// Beyond this many, the gradient editor could not tell its handles apart.
+constexpr std::size_t kMaxEditedStops = 32;
+constexpr std::size_t kSwatchColors = 64;
 
 /// Messages may quote bytes from a file that is not UTF-8.
 std::string text_of(const Json& json) {
@@ -37,46 +44,42 @@ Offset offset_in(const Json& object) {
   return {number_in(object, "x", -1e15, 1e15), number_in(object, "y", -1e15, 1e15)};
 }
 
-void apply_from(const Json& request, const char* key, Scene& scene) {
-  if (!request.contains(key)) return;
-  apply_settings(scene, request[key].get<Settings>());
+Settings settings_at(const Json& request, const char* key) {
+  return request.contains(key) ? request[key].get<Settings>() : Settings();
 }
 
-/// The look that the scene's colours come from, or empty.
-std::string look_of(const Scene& scene) {
-  const Settings settings = shortest_settings_of(scene);
-  return !settings.empty() && settings[0].first == "look" ? settings[0].second : "";
+void choose_preset(ViewState& state, const std::string& name) {
+  const Preset* preset = find_preset(name);
+  if (preset == nullptr) refuse("there is no preset {}", excerpt(name));
+  const std::string look = look_of(state.scene);
+  state.scene = scene_of(*preset);
+  state.inherited_limit = true;
+  if (!look.empty()) apply_settings(state.scene, {{"look", look}});
 }
 
-/// In the order: scene, move, julia, preset, set, size.
-Scene scene_in(const Json& request) {
-  Scene scene;
-  apply_from(request, "scene", scene);
+/// In the order: scene, move, julia, preset, paste, set, output, size.
+ViewState state_in(const Json& request, const Control& control) {
+  ViewState state = state_from(settings_at(request, "scene"));
+  Scene& scene = state.scene;
+  const Scene before = scene;
   if (request.contains("move")) {
     move_view(scene, offset_in(request["move"]), number_in(request["move"], "by", 1e-15, 1e15));
   }
   if (request.contains("julia")) toggle_julia(scene, offset_in(request["julia"]));
-  if (request.contains("preset")) {
-    const auto name = request["preset"].get<std::string>();
-    const Preset* preset = find_preset(name);
-    if (preset == nullptr) refuse("there is no preset {}", excerpt(name));
-    const std::string look = look_of(scene);
-    scene = scene_of(*preset);
-    if (!look.empty()) apply_settings(scene, {{"look", look}});
-  }
-  const Scene before = scene;
-  apply_from(request, "set", scene);
-  if (scene.color.fit == before.color.fit &&
-      (scene.fractal != before.fractal || scene.view != before.view)) {
-    renew_fit(scene);
+  release_limit(state, before);
+  if (request.contains("preset")) choose_preset(state, request["preset"].get<std::string>());
+  if (request.contains("paste")) apply_pasted(state, request["paste"].get<std::string>(), control);
+  if (request.contains("set")) {
+    change_scene(state, settings_at(request, "set"), Origin::typed, control);
   }
   const auto side = [&](const char* key, std::int64_t own) {
     if (!request.contains("size")) return own;
     return static_cast<std::int64_t>(number_in(request["size"], key, 1, kMaxViewSide));
   };
-  resize(scene, side("width", scene.image.width), side("height", scene.image.height));
+  change_output(state, settings_at(request, "output"));
+  fit_to_window(state, side("width", scene.image.width), side("height", scene.image.height));
   scene.image.field = Field::count;
-  return scene;
+  return state;
 }
 
 void check_drawable(const Scene& scene) {
@@ -90,27 +93,92 @@ void check_drawable(const Scene& scene) {
   plan_sampling(scene);  // refuses a view that is too fine
 }
 
-}  // namespace
-
-ViewRequest parse_view_request(std::string_view body) {
+/// Gives `read` the body as an object, and turns the library's errors into ours.
+template <class Read>
+auto read_request(std::string_view body, const Read& read) {
   try {
     const Json json = Json::parse(body, [](int depth, Json::parse_event_t, Json&) {
       if (depth > kMaxNesting) refuse("the request is nested more than {} deep", kMaxNesting);
       return true;
     });
     if (!json.is_object()) refuse("the request is not a JSON object");
-    ViewRequest request{scene_in(json), json.value("canvas", ""), json.value("exportSize", ""),
-                        json.value("exportName", "")};
-    if (request.canvas.size() > kMaxCanvasName) refuse("the canvas's name is too long");
-    check_drawable(request.scene);
-    return request;
+    return read(json);
   } catch (const Json::exception& error) {
     refuse("the request is malformed: {:.300}", error.what());
   }
 }
 
+/// Evenly spaced over one turn, and blended as in the picture.
+std::vector<std::string> swatch_of(const Palette& palette) {
+  std::vector<std::string> colors;
+  for (const LinearRgb color : gradient_table(palette, kSwatchColors)) {
+    colors.push_back(format_color(to_rgb8(Light{color.r, color.g, color.b, 0})));
+  }
+  return colors;
+}
+
+Json gradient_of(const Palette& palette) {
+  const std::vector<ColorStop> stops = stops_of(palette);
+  Json edited = Json::array();
+  for (const ColorStop& stop : stops) {
+    if (stops.size() > kMaxEditedStops) break;
+    edited.push_back({{"position", stop.position}, {"color", format_color(stop.color)}});
+  }
+  return {{"swatch", swatch_of(palette)}, {"count", stops.size()}, {"stops", edited}};
+}
+
+Json control_of(const Setting& setting) {
+  const SettingInfo& info = setting.info;
+  const std::vector<std::string> usual = setting.print(Scene());
+  Json control{{"key", info.key},
+               {"section", info.section},
+               {"form", info.value},
+               {"help", info.help},
+               {"choices", setting_choices(info.key)},
+               {"usual", usual.empty() ? setting.unset : usual.front()},
+               {"output", is_output_setting(info.key)}};
+  if (const SliderRange& range = setting.slider; range.low < range.high) {
+    control["slider"] = {
+        {"low", range.low}, {"high", range.high}, {"logarithmic", range.logarithmic}};
+  }
+  return control;
+}
+
+}  // namespace
+
+ViewRequest parse_view_request(std::string_view body) {
+  return read_request(body, [](const Json& json) {
+    ViewRequest request;
+    static_cast<ViewState&>(request) = state_in(json, collecting({}, request.notes));
+    request.canvas = json.value("canvas", "");
+    request.export_size = json.value("exportSize", "");
+    request.export_name = json.value("exportName", "");
+    if (json.contains("toward")) request.toward = number_in(json, "toward", 0, 1);
+    if (request.canvas.size() > kMaxCanvasName) refuse("the canvas's name is too long");
+    check_drawable(request.scene);
+    return request;
+  });
+}
+
+TimelineRequest parse_timeline_request(std::string_view body) {
+  return read_request(body, [](const Json& json) {
+    const ViewState view = state_from(settings_at(json, "scene"));
+    TimelineRequest request{{}, film_of(poster_of(view), is_cropped(view)).image};
+    for (const Json& settings : json.at("keys")) {
+      const auto name = json.at("names").at(request.keys.size()).get<std::string>();
+      try {
+        request.keys.push_back(
+            {film_of(poster_of(state_from(settings.get<Settings>())), true), name});
+      } catch (const InputError& error) {
+        refuse("the bookmark {}: {}", excerpt(name), error.what());
+      }
+    }
+    return request;
+  });
+}
+
 Scene exported_scene(const ViewRequest& request) {
-  Scene poster = request.scene;
+  Scene poster = poster_of(request);
   if (request.export_size.empty()) return poster;
   const Size size = for_setting("size", [&] { return parse_size(request.export_size, 300); });
   if (size.height == 0) throw SettingError("size", "give the height too");
@@ -122,28 +190,58 @@ Scene exported_scene(const ViewRequest& request) {
 std::string view_json(const ViewRequest& request) {
   const Scene& scene = request.scene;
   const Scene poster = exported_scene(request);
-  // A window may have odd sides, which H.264 refuses, and paper is no size for a film.
-  Scene film = poster;
-  if (request.export_size.empty() || poster.image.dpi > 0) resize(film, 1920, 1080);
+  const Scene film = film_of(poster, is_cropped(request) || !request.export_size.empty());
   Settings values = all_settings_of(scene);
-  values.emplace_back("look", scene.color == Color() ? "none" : look_of(scene));
-  return text_of({{"settings", settings_of(scene)},
-                  {"values", values},
-                  {"zoom", to_decimal(frame_of(scene).zoom(), 3)},
-                  {"render", command_line("render", poster) + " -o view.png"},
-                  {"film", command_line("zoom", film) + " -o dive.mp4"}});
+  const Settings shown = shown_settings(request);
+  values.push_back(*std::ranges::find(shown, "look", &Settings::value_type::first));
+  const Image& image = poster.image;
+  Json output{{"width", image.width}, {"height", image.height}, {"dpi", image.dpi}};
+  if (is_cropped(request)) {
+    const Offset share = crop_of(scene.image, image.width, image.height);
+    output["crop"] = {{"width", share.x}, {"height", share.y}};
+  }
+  const bool numbers =
+      std::ranges::count(request.output, "field", &Settings::value_type::first) > 0;
+  return text_of(
+      {{"settings", settings_of(scene)},
+       {"extras", extras_of(request)},
+       {"values", values},
+       {"shown", shown},
+       {"gradient", gradient_of(scene.color.palette)},
+       {"output", output},
+       {"notes", request.notes},
+       {"zoom", to_decimal(frame_of(scene).zoom(), 3)},
+       {"render", command_line("render", poster) + (numbers ? " -o view.npy" : " -o view.png")},
+       {"film", command_line("zoom", film) + " -o dive.mp4"}});
 }
 
 std::string scene_json(const Scene& scene, const std::vector<std::string>& notes) {
   return text_of({{"type", "scene"}, {"settings", settings_of(scene)}, {"notes", notes}});
 }
 
-std::string choices_json(const Scene& start) {
-  Json choices{{"start", settings_of(start)}, {"preset", preset_names()}};
+std::string choices_json(const ViewState& start) {
+  Json choices{{"start", settings_of(start.scene)},
+               {"startExtras", extras_of(start)},
+               {"preset", preset_names()}};
   for (const char* key : {"formula", "look", "coloring", "palette", "interior", "aa"}) {
     choices[key] = setting_choices(key);
   }
+  for (const Setting& setting : setting_table()) choices["controls"].push_back(control_of(setting));
+  for (const std::string& name : palette_names()) choices["swatches"][name] = swatch_of({name, {}});
   return text_of(choices);
+}
+
+std::string palette_json(const Palette& palette, const std::vector<std::string>& gradients,
+                         const std::vector<std::string>& notes) {
+  Scene scene;
+  scene.color.palette = palette;
+  Settings settings = all_settings_of(scene);
+  std::erase_if(settings, [](const auto& each) { return !is_one_of(each.first, "palette blend"); });
+  return text_of({{"settings", settings}, {"gradients", gradients}, {"notes", notes}});
+}
+
+std::string timeline_json(const std::string& text, const std::vector<std::string>& notes) {
+  return text_of({{"text", text}, {"notes", notes}});
 }
 
 std::string error_json(const std::exception& error) {
@@ -162,7 +260,14 @@ std::string patch_json(const Patch& patch) {
 }
 
 std::string progress_json(const Progress& progress) {
-  return text_of({{"type", "progress"}, {"stage", progress.stage}, {"done", progress.done}});
+  return text_of({{"type", "progress"},
+                  {"stage", progress.stage},
+                  {"done", progress.done},
+                  {"total", progress.total}});
+}
+
+std::string ticket_json(const std::string& ticket) {
+  return text_of({{"type", "ticket"}, {"ticket", ticket}});
 }
 
 std::string file_json(const std::vector<std::string>& notes) {

@@ -1,29 +1,23 @@
 #include "explore/render_service.hpp"
 
 #include <algorithm>
+#include <utility>
 #include <vector>
 
 #include "base/big_float.hpp"
 #include "base/cpu.hpp"
 #include "base/file.hpp"
+#include "explore/png_stream.hpp"
 #include "export/scene_file.hpp"
 #include "find/minibrot.hpp"
-#include "image/png.hpp"
-#include "render/renderer.hpp"
 #include "render/view_fit.hpp"
 #include "sample/auto_stretch.hpp"
-#include "scene/scene_toml.hpp"
 
 namespace esc::explore {
 namespace {
 
 /// A page has two: its view and its Julia preview.
 constexpr std::size_t kMaxCanvases = 4;
-
-Control collecting(Control control, std::vector<std::string>& warnings) {
-  control.on_warning = [&warnings](const std::string& text) { warnings.push_back(text); };
-  return control;
-}
 
 }  // namespace
 
@@ -72,19 +66,29 @@ void RenderService::draw(const ViewRequest& request, Job& job) {
 }
 
 void RenderService::render_png(const ViewRequest& request, Job& job) const {
+  std::string png;
   with_threads(threads_, [&] {
-    const Renderer renderer(resolve_stretch(request.scene, isa_, job.control()), isa_,
-                            job.control());
-    const Scene& scene = renderer.scene();
-    const Image& image = scene.image;
-    const ImageSpec spec{image.width, image.height,
-                         image.depth == 16 ? PixelFormat::rgb16 : PixelFormat::rgb8, image.dpi,
-                         to_toml(scene)};
-    std::vector<std::byte> pixels(spec.row_bytes() * image.height);
-    renderer.render({0, 0, image.width, image.height}, spec.format, pixels.data(),
-                    spec.row_bytes());
-    job.send(file_json(), bytes_of(encode_png(spec, pixels.data())));
+    stream_png(request.scene, isa_, job.control(), [&](std::string_view bytes) { png += bytes; });
   });
+  job.send(file_json(), bytes_of(png));
+}
+
+void RenderService::render_poster(const ViewRequest& request, Job& job) {
+  Scene poster = exported_scene(request);
+  poster.image.field = Field::count;
+  std::vector<std::string> notes;
+  downloads_.offer(job, [&](Download& download, const std::string& ticket) {
+    bool begun = false;
+    with_threads(threads_, [&] {
+      stream_png(poster, isa_, collecting(job.control(), notes), [&](std::string_view bytes) {
+        // Only now, so that a poster that is refused starts no download.
+        if (!std::exchange(begun, true)) job.send(ticket_json(ticket));
+        download.write(bytes);
+      });
+    });
+    download.finish();
+  });
+  job.send(file_json(notes));
 }
 
 void RenderService::save_scene(const ViewRequest& request, Job& job) const {
@@ -103,9 +107,12 @@ void RenderService::save_scene(const ViewRequest& request, Job& job) const {
 void RenderService::find(const ViewRequest& request, Job& job) const {
   with_threads(threads_, [&] {
     std::vector<std::string> notes;
-    const Minibrot found = find_minibrot(request.scene, collecting(job.control(), notes));
+    const Minibrot found =
+        find_minibrot(request.scene, collecting(job.control(), notes), request.toward);
+    const std::string lead =
+        request.toward < 1 ? fmt::format("{:.3g}% of the way to a", 100 * request.toward) : "A";
     notes.insert(notes.begin(),
-                 fmt::format("A minibrot of period {}, size {}", found.nucleus.period,
+                 fmt::format("{} minibrot of period {}, size {}", lead, found.nucleus.period,
                              to_decimal(found.nucleus.size, 3)));
     job.send(scene_json(found.scene, notes));
   });

@@ -5,6 +5,7 @@
 #include <memory>
 #include <mutex>
 
+#include "explore/download.hpp"
 #include "explore/job.hpp"
 #include "explore/protocol.hpp"
 
@@ -20,10 +21,14 @@ class RenderService {
   void draw(const ViewRequest& request, Job& job);
   /// Sends the file that `render` would write.
   void render_png(const ViewRequest& request, Job& job) const;
+  /// Sends a ticket, then progress while the browser downloads the poster with it, then "file".
+  void render_poster(const ViewRequest& request, Job& job);
   /// Sends the file that `--save-scene` would write.
   void save_scene(const ViewRequest& request, Job& job) const;
   /// Sends a scene.
   void find(const ViewRequest& request, Job& job) const;
+
+  Downloads& downloads() { return downloads_; }
 
  private:
   struct CanvasSlot;
@@ -33,6 +38,7 @@ class RenderService {
 
   Isa isa_;
   int threads_;
+  Downloads downloads_;
   std::mutex mutex_;
   std::list<std::shared_ptr<CanvasSlot>> slots_;  ///< the latest used first
 };

@@ -9,9 +9,11 @@
 #include "base/file.hpp"
 #include "base/process_limits.hpp"
 #include "base/text.hpp"
+#include "explore/bookmark_timeline.hpp"
 #include "explore/page_files.hpp"
 #include "explore/render_service.hpp"
 #include "import/load_scene.hpp"
+#include "import/palette_file.hpp"
 
 namespace esc::explore {
 namespace {
@@ -55,7 +57,8 @@ Handled screen(const Request& request, Response& response) {
     return reject(411, "a request needs a Content-Length");
   }
   if (request.has_header("Content-Encoding")) return reject(415, "a request can't be compressed");
-  const std::size_t most = request.path == "/api/open" ? kMaxTextBytes : kMaxRequestBytes;
+  const bool holds_file = is_one_of(request.path, "/api/open /api/palette /api/timeline");
+  const std::size_t most = holds_file ? kMaxTextBytes : kMaxRequestBytes;
   if (std::strtoull(request.get_header_value("Content-Length").c_str(), nullptr, 10) > most) {
     return reject(413, fmt::format("the request is larger than {} MB", most >> 20));
   }
@@ -90,7 +93,7 @@ const char* media_type(std::string_view name) {
   return name.ends_with(".svg") ? "image/svg+xml" : "text/javascript; charset=utf-8";
 }
 
-void add_page(httplib::Server& server, const Scene& start) {
+void add_page(httplib::Server& server, const ViewState& start) {
   for (const PageFile& file : page_files()) {
     const std::string pattern = file.name == "index.html" ? "" : replace_all(file.name, ".", "\\.");
     server.Get("/" + pattern, [&file](const Request&, Response& response) {
@@ -107,30 +110,71 @@ void describe_view(const Request& request, Response& response) {
 }
 
 /// The body is the file. Its name is only a hint at the format, and a word for messages.
+std::string name_of_file(const Request& request) {
+  return request.has_param("name") ? request.get_param_value("name") : "the file";
+}
+
 void open_file(const Request& request, Response& response) {
-  std::vector<std::string> warnings;
-  Control control;
-  control.on_warning = [&](const std::string& text) { warnings.push_back(text); };
-  const std::string name = request.has_param("name") ? request.get_param_value("name") : "the file";
-  const Scene scene = scene_from_bytes(request.body, name, control);
-  response.set_content(scene_json(scene, warnings), kJson);
+  std::vector<std::string> notes;
+  const Scene scene = scene_from_bytes(request.body, name_of_file(request), collecting({}, notes));
+  response.set_content(scene_json(scene, notes), kJson);
+}
+
+void open_palette(const Request& request, Response& response) {
+  std::vector<std::string> notes;
+  const std::string name = name_of_file(request);
+  const std::string text = decode_text(request.body, name);
+  const Palette palette =
+      palette_from_text(text, name, request.get_param_value("gradient"), collecting({}, notes));
+  response.set_content(palette_json(palette, gradient_names(text), notes), kJson);
+}
+
+void make_timeline(const Request& request, Response& response) {
+  std::vector<std::string> notes;
+  TimelineRequest wanted = parse_timeline_request(request.body);
+  const std::string text = timeline_of(std::move(wanted.keys), wanted.film, collecting({}, notes));
+  response.set_content(timeline_json(text, notes), kJson);
+}
+
+Connection connection_to(httplib::DataSink& sink, const Control& control) {
+  return {[&sink](std::string_view bytes) { return sink.write(bytes.data(), bytes.size()); },
+          [&sink, &control] { return !control.cancelled() && sink.is_writable(); }};
 }
 
 /// The request is checked before the stream begins, so a bad one still gets its status.
 httplib::Server::Handler streamed(
     RenderService& service,
     const std::function<void(RenderService&, const ViewRequest&, Job&)>& work,
-    const Control& control) {
-  return guarded([&service, work, &control](const Request& request, Response& response) {
-    const auto stream = [&service, work, &control, view = parse_view_request(request.body)](
-                            std::size_t /*offset*/, httplib::DataSink& sink) {
-      Job job({[&](std::string_view bytes) { return sink.write(bytes.data(), bytes.size()); },
-               [&] { return !control.cancelled() && sink.is_writable(); }});
-      job.run([&] { work(service, view, job); });
-      sink.done();
-      return true;
-    };
-    response.set_chunked_content_provider("application/octet-stream", stream);
+    const Control& control, std::chrono::milliseconds time_limit = kMaxJobTime) {
+  return guarded(
+      [&service, work, &control, time_limit](const Request& request, Response& response) {
+        const auto stream = [&service, work, &control, time_limit,
+                             view = parse_view_request(request.body)](std::size_t /*offset*/,
+                                                                      httplib::DataSink& sink) {
+          Job job(connection_to(sink, control), time_limit);
+          job.run([&] { work(service, view, job); });
+          sink.done();
+          return true;
+        };
+        response.set_chunked_content_provider("application/octet-stream", stream);
+      });
+}
+
+httplib::Server::Handler downloaded(Downloads& downloads, const Control& control) {
+  return guarded([&downloads, &control](const Request& request, Response& response) {
+    const auto download = downloads.find(request.get_param_value("ticket"));
+    if (!download) {
+      return answer_error(response, 404,
+                          InputError("this download is over; start it again from the page"));
+    }
+    response.set_header("Content-Disposition", "attachment");
+    response.set_chunked_content_provider(
+        "image/png", [download, &control](std::size_t /*offset*/, httplib::DataSink& sink) {
+          // Without its last chunk, the browser knows that the file is not whole, and discards it.
+          if (!download->relay(connection_to(sink, control))) return false;
+          sink.done();
+          return true;
+        });
   });
 }
 
@@ -145,7 +189,8 @@ void configure(httplib::Server& server) {
   server.set_keep_alive_timeout(1);
   server.set_tcp_nodelay(true);
   server.set_default_headers(
-      {{"Content-Security-Policy", "default-src 'self'; base-uri 'none'; frame-ancestors 'none'"},
+      {{"Content-Security-Policy",
+        "default-src 'self'; img-src 'self' data:; base-uri 'none'; frame-ancestors 'none'"},
        {"X-Content-Type-Options", "nosniff"},
        {"Cache-Control", "no-store"}});
 }
@@ -189,6 +234,11 @@ void serve(const ServerOptions& options, const Control& control,
   add_page(server, options.start);
   server.Post("/api/view", guarded(describe_view));
   server.Post("/api/open", guarded(open_file));
+  server.Post("/api/palette", guarded(open_palette));
+  server.Post("/api/timeline", guarded(make_timeline));
+  server.Post("/api/poster",
+              streamed(service, &RenderService::render_poster, control, kNoTimeLimit));
+  server.Get("/api/download", downloaded(service.downloads(), control));
   server.Post("/api/draw", streamed(service, &RenderService::draw, control));
   server.Post("/api/png", streamed(service, &RenderService::render_png, control));
   server.Post("/api/scene", streamed(service, &RenderService::save_scene, control));

@@ -6,15 +6,15 @@
 #include <string>
 
 #include "base/control.hpp"
+#include "explore/view_state.hpp"
 #include "kernel/isa.hpp"
-#include "scene/scene.hpp"
 
 namespace esc::explore {
 
 inline constexpr int kDefaultPort = 8642;
 
 struct ServerOptions {
-  Scene start;
+  ViewState start;
   /// 0 is any free port. Empty is kDefaultPort, or any other if that is taken.
   std::optional<int> port;
   Isa isa = Isa::automatic;

@@ -1,10 +1,12 @@
 // `escapade explore` over HTTP, on a port of its own.
 #include <httplib.h>
 
+#include <atomic>
 #include <csignal>
 #include <filesystem>
 #include <future>
 #include <sstream>
+#include <utility>
 
 #include "support/catch.hpp"
 #include "support/files.hpp"
@@ -18,9 +20,12 @@ constexpr const char* kEndless =
     R"({"canvas":"a","scene":[["size","256x256"],["center","0,0"],["zoom","99"],
         ["shortcuts","false"],["max-iter","1e12"]]})";
 
+using Requests = std::vector<std::pair<std::string, std::string>>;
+
 struct Reply {
   int status = 0;
   std::string body;
+  bool whole = false;
 };
 
 struct Explorer {
@@ -32,9 +37,10 @@ struct Explorer {
     port = std::stoi(process.out().substr(17));
   }
 
-  /// A GET if there is no body. `on_data` returns whether to read on.
+  /// A GET if there is no body. `on_data` and `on_body` return whether to read on.
   Reply ask(const std::string& path, const std::string& body = "", httplib::Headers headers = {},
-            const std::function<bool()>& on_data = {}) const {
+            const std::function<bool()>& on_data = {},
+            const std::function<bool(const std::string&)>& on_body = {}) const {
     httplib::Client client("127.0.0.1", port);
     client.set_read_timeout(60);
     httplib::Request request;
@@ -50,10 +56,33 @@ struct Explorer {
     request.content_receiver = [&](const char* data, std::size_t size, std::uint64_t,
                                    std::uint64_t) {
       reply.body.append(data, size);
-      return true;
+      return !on_body || on_body(reply.body);
     };
-    client.send(request);
+    reply.whole = static_cast<bool>(client.send(request));
     return reply;
+  }
+
+  struct Poster {
+    std::future<Reply> progress;
+    std::string download;  ///< its path
+  };
+
+  /// Returns once there is a ticket. The page goes away at the first news after `closed` is set.
+  [[nodiscard]] Poster order_poster(const std::string& body,
+                                    const std::atomic<bool>& closed) const {
+    const auto ticket = std::make_shared<std::promise<std::string>>();
+    auto issued = ticket->get_future();
+    auto progress = std::async(std::launch::async, [this, body, &closed, ticket] {
+      bool told = false;
+      return ask("/api/poster", body, {}, {}, [&](const std::string& text) {
+        const std::size_t at = text.find(R"("ticket":")");
+        if (at != text.npos && !std::exchange(told, true))
+          ticket->set_value(text.substr(at + 10, 32));
+        return !closed;
+      });
+    });
+    REQUIRE(issued.wait_for(std::chrono::seconds(60)) == std::future_status::ready);
+    return {std::move(progress), "/api/download?ticket=" + issued.get()};
   }
 
   /// Returns once the drawing has begun.
@@ -95,6 +124,13 @@ TEST_CASE("the page is served from the binary, and to this machine's own pages o
   for (const char* origin : {"http://example.test", "http://127.0.0.1:1", "null"}) {
     CHECK(answers(explorer.ask("/api/draw", body, {{"Origin", origin}}), 403, "Origin"));
   }
+  for (const auto& [path, sent] : Requests{{"/api/poster", body},
+                                           {"/api/palette", body},
+                                           {"/api/timeline", body},
+                                           {"/api/download", ""}}) {
+    CHECK(answers(explorer.ask(path, sent, {{"Origin", "http://example.test"}}), 403, "Origin"));
+    CHECK(answers(explorer.ask(path, sent, {{"Host", "example.test"}}), 403, "Host"));
+  }
 }
 
 TEST_CASE("no request reads or writes a path") {
@@ -109,30 +145,48 @@ TEST_CASE("no request reads or writes a path") {
   CHECK(answers(explorer.ask("/api/view", R"({"set":[["save-scene","x"]]})"), 400, "no setting"));
   CHECK(answers(explorer.ask("/api/open?name=own.toml", "[view]\nzoom = 5"), 200, R"("zoom","5")"));
   CHECK(explorer.ask("/api/open?name=a.toml", "[color]\npalette = 'own.map'").status == 400);
+  CHECK(
+      answers(explorer.ask("/api/palette?name=own.map", "9 9 9\n0 0 0\n"), 200, "#090909,#000000"));
+  CHECK(answers(explorer.ask("/api/view", R"({"paste":"escapade render own.toml"})"), 400,
+                "use Open"));
+  CHECK(answers(explorer.ask("/api/view", R"({"paste":"--palette own.map --save-scene x"})"), 200,
+                "Left out"));
   CHECK(explorer.folder.names().size() == 2);
 }
 
 TEST_CASE("bad and oversized requests get a status and a cause") {
   const Explorer explorer;
-  for (const auto& [body, cause] : std::vector<std::pair<std::string, std::string>>{
-           {"{", "malformed"},
-           {"[]", "not a JSON object"},
-           {"\xff\xfe", "malformed"},
-           {std::string(100000, '['), "nested"},
-           {R"({"scene":[["zoom",3]]})", "malformed"},
-           {R"({"scene":[["zoom"]]})", "malformed"},
-           {R"({"move":{"x":1}})", "malformed"},
-           {R"({"move":{"x":1e999,"y":0,"by":1}})", "malformed"},
-           {R"({"move":{"x":0,"y":0,"by":0}})", "'by' is not between"},
-           {R"({"size":{"width":0,"height":5}})", "'width' is not between"},
-           {R"({"size":{"width":8000,"height":8000}})", "too large"},
-           {R"({"scene":[["size","100000x1"]]})", "too large"},
-           {R"({"set":[["formula","z^^2"]]})", R"("key":"formula")"},
-           {R"({"set":[["precision","f64"],["zoom","1e30"]]})", "too fine"}}) {
-    for (const char* path : {"/api/view", "/api/draw", "/api/png", "/api/minibrot"}) {
+  for (const auto& [body, cause] :
+       Requests{{"{", "malformed"},
+                {"[]", "not a JSON object"},
+                {"\xff\xfe", "malformed"},
+                {std::string(100000, '['), "nested"},
+                {R"({"scene":[["zoom",3]]})", "malformed"},
+                {R"({"scene":[["zoom"]]})", "malformed"},
+                {R"({"move":{"x":1}})", "malformed"},
+                {R"({"move":{"x":1e999,"y":0,"by":1}})", "malformed"},
+                {R"({"move":{"x":0,"y":0,"by":0}})", "'by' is not between"},
+                {R"({"size":{"width":0,"height":5}})", "'width' is not between"},
+                {R"({"size":{"width":8000,"height":8000}})", "too large"},
+                {R"({"scene":[["size","100000x1"]]})", "too large"},
+                {R"({"toward":2})", "'toward' is not between"},
+                {R"({"output":[["size","A99"]]})", R"("key":"size")"},
+                {R"({"output":[["zoom","2"]]})", "not a setting of the output"},
+                {R"({"set":[["formula","z^^2"]]})", R"("key":"formula")"},
+                {R"({"set":[["precision","f64"],["zoom","1e30"]]})", "too fine"}}) {
+    for (const char* path :
+         {"/api/view", "/api/draw", "/api/png", "/api/poster", "/api/minibrot"}) {
       CHECK(answers(explorer.ask(path, body), 400, cause));
     }
   }
+  for (const auto& [body, cause] :
+       Requests{{"{}", "malformed"},
+                {R"({"keys":[[]],"names":[]})", "malformed"},
+                {R"({"keys":[],"names":[]})", "from 2 to 10000 bookmarks"},
+                {R"({"keys":[[["zom","1"]]],"names":["Bay"]})", "the bookmark 'Bay'"}}) {
+    CHECK(answers(explorer.ask("/api/timeline", body), 400, cause));
+  }
+  CHECK(answers(explorer.ask("/api/palette?name=a.map", "hello"), 400, "a.map"));
   // Only the headers are sent, since they alone decide.
   httplib::Client client("127.0.0.1", explorer.port);
   const auto status_of = [&](const char* path, const httplib::Headers& headers) {
@@ -158,6 +212,73 @@ TEST_CASE("a saved PNG is the file that render writes") {
   run_escapade(
       {"render", "ship", "--size", "64x48", "--depth", "16", "-o", explorer.folder / "a.png"});
   CHECK(stream.ends_with(read_file(explorer.folder / "a.png")));
+}
+
+TEST_CASE("a poster's download is the file that its command writes, and its ticket works once") {
+  const Explorer explorer;
+  const std::string request =
+      R"({"preset":"ship","set":[["look","auto"],["depth","16"],["aa","1"]],"size":{"width":80,"height":60},
+          "output":[["size","1x5in"],["dpi","100"]]})";
+  const std::atomic<bool> closed = false;
+  auto poster = explorer.order_poster(request, closed);
+  CHECK(answers(explorer.ask("/api/download?ticket=0"), 404, "is over"));
+  const Reply file = explorer.ask(poster.download);
+  CHECK(file.whole);
+  CHECK(answers(poster.progress.get(), 200, R"("type":"file")"));
+  CHECK(answers(explorer.ask(poster.download), 404, "is over"));
+  CHECK(explorer.folder.names().empty());
+
+  const std::string view = explorer.ask("/api/view", request).body;
+  const std::size_t flags = view.find("escapade render") + 8;
+  const std::string command = "\"$0\"" + view.substr(flags, view.find('"', flags) - flags);
+  REQUIRE(
+      run({"sh", "-c", command, ESCAPADE_BINARY}, {.directory = explorer.folder.path()}).status ==
+      0);
+  CHECK(decode_png(file.body).height == 500);
+  CHECK(file.body == read_file(explorer.folder / "view.png"));
+}
+
+TEST_CASE("a poster streams, and stops when its page, its download or the server does") {
+  Explorer explorer;
+  // 120 GB of pixels, of which the first arrive at once.
+  const std::string request =
+      R"({"scene":[["max-iter","20"],["size","8x8"],["output-size","40000x1000000"]]})";
+  std::atomic<bool> closed = false;
+  auto poster = explorer.order_poster(request, closed);
+  const std::string who = GENERATE("page", "download", "server");
+  CAPTURE(who);
+  bool stopped = false;
+  const Reply file = explorer.ask(poster.download, "", {}, {}, [&](const std::string& bytes) {
+    if (bytes.size() < 2000 || std::exchange(stopped, true)) return true;
+    closed = who == "page";
+    if (who == "server") explorer.process.signal(SIGINT);
+    return who != "download";
+  });
+  CHECK(file.body.starts_with("\x89PNG"));
+  CHECK(stopped);
+  CHECK_FALSE(file.whole);
+  const Reply progress = poster.progress.get();
+  if (who == "download") CHECK(answers(progress, 200, "cancelled"));
+  if (who == "server") CHECK(explorer.process.wait().status == 130);
+  CHECK(explorer.folder.names().empty());
+}
+
+TEST_CASE("posters beyond the limit are refused, so that they can't take every connection") {
+  Explorer explorer;
+  const std::string request = R"({"size":{"width":8,"height":8}})";
+  const std::atomic<bool> closed = false;
+  std::vector<Explorer::Poster> posters(3);
+  for (auto& poster : posters) poster = explorer.order_poster(request, closed);
+  CHECK(answers(explorer.ask("/api/poster", request), 200, "3 posters are being drawn"));
+  for (auto& poster : posters) CHECK(explorer.ask(poster.download).whole);
+}
+
+TEST_CASE("a script's exportSize keeps the view's shorter side") {
+  const Explorer explorer;
+  const Reply reply = explorer.ask(
+      "/api/view", R"({"scene":[["zoom","5"],["size","40x40"]],"exportSize":"200x100"})");
+  CHECK(answers(reply, 200, "escapade render --zoom 5 --size 200x100 -o view.png"));
+  CHECK(answers(reply, 200, "escapade zoom --zoom 5 --size 200x100 -o dive.mp4"));
 }
 
 TEST_CASE("work stops for a newer view, for a closed connection, and for Ctrl-C") {
