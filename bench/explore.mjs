@@ -26,6 +26,7 @@ async function measure(name, target, scene, { prepare, input, stride, act }) {
     await browser.start(escapade, [...scene, "--threads", "2"]);
     await browser.resize(1280, 720);
     await browser.visit();
+    await browser.press("p"); // so that the picture fills the window
     await sleep(2000); // Chromium is busy starting up
     const times = [];
     for (let trial = 0; trial < TRIALS; ++trial) {

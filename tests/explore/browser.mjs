@@ -8,7 +8,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 
-const PATIENCE = 60_000;
+const PATIENCE = 1000 * (process.env.PATIENCE ?? 60);
 
 /** Polls until `probe` gives something true, and returns that. */
 export async function until(probe) {
@@ -62,6 +62,8 @@ export class Browser {
     await this.send("Browser.grantPermissions", { permissions: ["clipboardReadWrite", "clipboardSanitizedWrite"] });
     this.#session = (await this.send("Target.attachToTarget", { targetId, flatten: true })).sessionId;
     await this.send("Page.enable");
+    // "Leave this page?"
+    this.#events.on("Page.javascriptDialogOpening", () => this.send("Page.handleJavaScriptDialog", { accept: true }));
     await this.send("Emulation.setFocusEmulationEnabled", { enabled: true });
   }
 
@@ -131,9 +133,18 @@ export class Browser {
     return this.mouse("mouseWheel", x, y, { deltaX: 0, deltaY });
   }
 
+  /** The press and the moves are sent together, so that a slow machine does not make a hold of it. */
   async drag([x, y], ...path) {
-    await this.mouse("mousePressed", x, y, { button: "left", clickCount: 1 });
-    for (const [toX, toY] of path) await this.mouse("mouseMoved", toX, toY, { button: "left" });
-    await this.mouse("mouseReleased", ...path.at(-1), { button: "left", clickCount: 1 });
+    await Promise.all([
+      this.mouse("mousePressed", x, y, { button: "left", clickCount: 1 }),
+      ...path.map(([toX, toY]) => this.mouse("mouseMoved", toX, toY, { button: "left" })),
+      this.mouse("mouseReleased", ...path.at(-1), { button: "left", clickCount: 1 }),
+    ]);
+  }
+
+  /** One finger; with no path, a tap. */
+  async touch(start, ...path) {
+    const send = (type, ...points) => this.send("Input.dispatchTouchEvent", { type, touchPoints: points.map(([x, y]) => ({ x, y })) });
+    await Promise.all([send("touchStart", start), ...path.map((point) => send("touchMove", point)), send("touchEnd")]);
   }
 }

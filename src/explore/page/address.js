@@ -8,11 +8,14 @@
  */
 const REST = 300;
 
-/** @returns {Settings | undefined} */
-export function sceneInAddress() {
-  if (location.hash.length < 2) return undefined;
+/**
+ * @param {string} hash  with its "#"
+ * @returns {Settings | undefined}
+ */
+export function settingsInHash(hash) {
+  if (hash.length < 2) return undefined;
   // A plus is itself, as in z^2+c.
-  return [...new URLSearchParams(location.hash.slice(1).replaceAll("+", "%2B"))];
+  return [...new URLSearchParams(hash.slice(1).replaceAll("+", "%2B"))];
 }
 
 /** @param {Settings} settings */

@@ -10,25 +10,52 @@
  * @property {Point & {by: number}} [move]  the new middle, and the magnification
  * @property {Point} [julia]  to that point's Julia set, or back from one
  * @property {string} [preset]
+ * @property {string} [paste]  coordinates, a command or a scene file
  * @property {Settings} [set]
+ * @property {Settings} [output]  for the poster alone; an empty value removes one
  * @property {Size} [size]
  */
-/** @typedef {Edit & {canvas?: string, exportSize?: string, exportName?: string}} ViewRequest */
+/** @typedef {Edit & {canvas?: string, exportName?: string, toward?: number}} ViewRequest */
 
 /**
  * @typedef {object} View
- * @property {Settings} settings  those that are not defaults
- * @property {Settings} values  all of them
+ * @property {Settings} settings  what the address holds: those that are not defaults, then `extras`
+ * @property {Settings} extras  the output's settings, and whether the limit is inherited
+ * @property {Settings} shown  a value for each control
+ * @property {{swatch: string[], count: number, stops: Stop[]}} gradient  no stops if they are many
+ * @property {Size & {dpi: number, crop?: Size}} output  `crop` is in shares of the view's sides
+ * @property {string[]} notes
  * @property {string} zoom  rounded, for display
  * @property {string} render
  * @property {string} film
  */
-/** @typedef {Record<"preset" | "formula" | "look" | "coloring" | "palette" | "interior" | "aa", string[]> & {start: Settings}} Choices */
+/** @typedef {{position: number, color: string}} Stop */
+/**
+ * @typedef {object} Control  A row of the table of settings.
+ * @property {string} key
+ * @property {string} section
+ * @property {string} form  of its value, as in the command's help; empty for a switch
+ * @property {string} help
+ * @property {string[]} choices
+ * @property {string} usual  its default, or empty
+ * @property {boolean} output  whether it is for the poster alone
+ * @property {{low: number, high: number, logarithmic: boolean}} [slider]
+ */
+/**
+ * @typedef {object} Choices
+ * @property {Settings} start
+ * @property {Settings} startExtras
+ * @property {Control[]} controls
+ * @property {string[]} preset
+ * @property {string[]} palette
+ * @property {Record<string, string[]>} swatches
+ */
 
+/** @typedef {{type: "progress", stage: string, done: number, total: number}} Progress */
 /** @typedef {{type: "patch", stride: number, columns: number, rows: number, firstRow: number}} Patch */
 /** @typedef {{type: "scene", settings: Settings, notes: string[]}} FoundScene */
 /**
- * @typedef {Patch | FoundScene | {type: "progress", stage: string, done: number}
+ * @typedef {Patch | FoundScene | Progress | {type: "ticket", ticket: string}
  *   | {type: "done", maxIter: number} | {type: "file", notes: string[]} | {type: "cancelled"}} Message
  */
 /** @typedef {Uint8ClampedArray<ArrayBuffer>} Bytes */
@@ -57,6 +84,16 @@ async function call(path, options) {
   return response;
 }
 
+/**
+ * @param {string} path
+ * @param {string | Blob} body
+ */
+async function post(path, body) {
+  // The server would hang up on it, which a browser reports as no answer.
+  if (body instanceof Blob && body.size > 16 << 20) throw new Error("The file is larger than 16 MB, the limit for a scene or a palette.");
+  return (await call(path, { method: "POST", body })).json();
+}
+
 /** @returns {Promise<Choices>} */
 export async function getChoices() {
   return (await call("choices")).json();
@@ -67,7 +104,25 @@ export async function getChoices() {
  * @returns {Promise<View>}
  */
 export async function getView(request) {
-  return (await call("view", { method: "POST", body: JSON.stringify(request) })).json();
+  /** @type {View} */
+  const view = await post("view", JSON.stringify(request));
+  return { ...view, settings: [...view.settings, ...view.extras], zoom: view.zoom.replace(/e\+?(-?)0*/, "e$1") };
+}
+
+/**
+ * @param {{scene: Settings, keys: Settings[], names: string[]}} request  `scene` gives the size
+ * @returns {Promise<{text: string, notes: string[]}>}
+ */
+export function getTimeline(request) {
+  return post("timeline", JSON.stringify(request));
+}
+
+/**
+ * @param {File} file
+ * @returns {Promise<{settings: Settings, gradients: string[], notes: string[]}>}
+ */
+export function readPalette(file, gradient = "") {
+  return post(`palette?name=${encodeURIComponent(file.name)}&gradient=${encodeURIComponent(gradient)}`, file);
 }
 
 /**
@@ -75,8 +130,8 @@ export async function getView(request) {
  * @param {Blob} body
  * @returns {Promise<FoundScene>}
  */
-export async function readScene(name, body) {
-  return (await call(`open?name=${encodeURIComponent(name)}`, { method: "POST", body })).json();
+export function readScene(name, body) {
+  return post(`open?name=${encodeURIComponent(name)}`, body);
 }
 
 /**
@@ -106,7 +161,7 @@ function readerOf(body) {
 
 /**
  * Yields messages as they come, each with its bytes. Aborting stops the server's work too.
- * @param {"draw" | "png" | "scene" | "minibrot"} path
+ * @param {"draw" | "poster" | "scene" | "minibrot"} path
  * @param {ViewRequest} request
  * @param {AbortSignal} [signal]
  * @returns {AsyncGenerator<[Message, Bytes]>}
@@ -124,6 +179,11 @@ export async function* stream(path, request, signal) {
     if (message.type === "error") throw new ServerError(message);
     yield [message, new Uint8ClampedArray(bytes)];
   }
+}
+
+/** @param {Progress} progress */
+export function progressText({ stage, done }) {
+  return `${stage}${done > 0 ? `: ${done.toLocaleString("en")}` : ""}…`;
 }
 
 /**

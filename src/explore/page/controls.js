@@ -1,119 +1,167 @@
-// The fields of the panel. Each has its setting's name as its id.
-import { ServerError, valueOf } from "./api.js";
-import { element, notify } from "./dom.js";
+// A control for each row of the server's table of settings. Each has its setting's key as its id.
+import { valueOf } from "./api.js";
+import { element, make, optionsFor } from "./dom.js";
+import { editFor } from "./edits.js";
+import { showError } from "./notice.js";
 
-/** @import {Choices, Settings, View} from "./api.js" */
+/** @import {Control} from "./api.js" */
 /** @import {Explorer} from "./explorer.js" */
 
-/** @type {Settings} */
-export const WHOLE_SET = [["center", "auto"], ["zoom", "auto"], ["stretch", "none"]];
+/** @typedef {(value: string, how?: "gesture") => Promise<unknown>} Commit */
+/** @typedef {{inputs: HTMLElement[], show: (value: string) => void}} Widget */
 
-const TEXTS = ["formula", "param", "power", "max-iter", "stretch"];
-const MENUS = /** @type {const} */ (["look", "coloring", "palette", "interior", "aa"]);
-/** @type {Record<string, {toValue: (at: number) => number, toPosition: (value: number) => number}>} */
-const SLIDERS = {
-  "palette-density": { toValue: (at) => Number((2 ** at).toPrecision(3)), toPosition: Math.log2 },
-  "palette-offset": { toValue: Number, toPosition: (value) => (value === 1 ? 1 : value - Math.floor(value)) },
-  lighting: { toValue: Number, toPosition: Number },
-  relief: { toValue: Number, toPosition: Number },
-  outline: { toValue: Number, toPosition: Number },
+/**
+ * Where a key does not read well as a label.
+ * @type {Record<string, string | undefined>}
+ */
+const LABELS = {
+  aa: "Antialias", center: "Centre", coloring: "Colouring", depth: "Bits", dpi: "DPI", julia: "Julia constant",
+  "max-iter": "Iterations", "outline-color": "Outline colour", "palette-density": "Density",
+  "palette-offset": "Offset", param: "Parameters", density: "Pixels a unit", field: "Field for .npy",
 };
+/** @type {Record<string, string | undefined>} */
+const PLACEHOLDERS = { param: "k=0.5; w=1+2i", size: "as the window" };
 
 /**
- * Shows an error under its field, or clears it.
- * @param {string} id
- * @param {unknown} [error]
+ * @param {Control} control
+ * @param {Commit} commit
+ * @returns {Widget}
  */
-export function showError(id, error) {
-  const place = element(`${id}-error`);
-  const text = error instanceof Error ? error.message : "";
-  place.textContent = error instanceof ServerError && error.key === id ? text.slice(id.length + 2) : text;
-  place.hidden = text === "";
-  element(id).ariaInvalid = String(text !== "");
+function checkbox({ key }, commit) {
+  const box = make("input", { id: key, type: "checkbox", onchange: () => commit(String(box.checked)) });
+  return { inputs: [box], show: (value) => (box.checked = value === "true") };
 }
 
 /**
- * The field lists every constant, so those that it no longer has are removed.
- * @param {string} text
- * @param {Settings} scene
- * @returns {Settings}
+ * @param {Control} control
+ * @param {Commit} commit
+ * @returns {Widget}
  */
-function constantsFrom(text, scene) {
-  const removals = scene.filter(([key]) => key === "param").map(([, value]) => `${value.split("=")[0]}=none`);
-  const values = [...removals, ...text.split(";").filter((value) => value.trim() !== "")];
-  // A formula that was refused may have been waiting for these.
-  const formula = element("formula", HTMLInputElement);
-  const waiting = formula.ariaInvalid === "true" ? settingsFrom("formula", formula.value.trim(), scene) : [];
-  return [...values.map((value) => /** @type {[string, string]} */ (["param", value])), ...waiting];
+function menu({ key, choices, output }, commit) {
+  // A setting of the output may be left out; any other is blank only if no name fits it.
+  const blank = output ? new Option("none", "") : make("option", { text: "custom", value: "", disabled: true, hidden: true });
+  const select = make("select", { id: key, onchange: () => commit(select.value) }, blank, ...optionsFor(choices));
+  return { inputs: [select], show: (value) => (select.value = choices.includes(value) ? value : "") };
 }
 
 /**
- * @param {string} id
- * @param {string} text
- * @param {Settings} scene
- * @returns {Settings}
+ * @param {Control} control
+ * @param {Commit} commit
+ * @returns {Widget}
  */
-function settingsFrom(id, text, scene) {
-  if (id === "param") return constantsFrom(text, scene);
-  if (id === "max-iter") return [[id, text.replace(/[, ](?=\d{3}\b)/g, "") || "auto"]];
-  if (id === "stretch") return [[id, text || "none"]];
-  const values = id === "formula" ? text.split(";") : [text];
-  // A place in one fractal is nowhere in another.
-  return [...values.map((value) => /** @type {[string, string]} */ ([id, value])), ...WHOLE_SET];
+function textField({ key, usual }, commit) {
+  const placeholder = PLACEHOLDERS[key] ?? usual;
+  const field = make("input", { id: key, type: "text", placeholder, spellcheck: false, autocapitalize: "off", autocomplete: "off" });
+  let typing = false;
+  field.addEventListener("input", () => (typing = true));
+  field.addEventListener("blur", () => (typing = false));
+  field.addEventListener("change", async () => {
+    typing = false;
+    if ((await commit(field.value.trim())) && document.activeElement === field) element("stage").focus();
+  });
+  const show = (/** @type {string} */ value) => {
+    if (!typing) field.value = value === placeholder && ["auto", "none"].includes(value) ? "" : value;
+  };
+  return { inputs: [field], show };
+}
+
+/**
+ * @param {Control} control
+ * @param {NonNullable<Control["slider"]>} range
+ * @param {Commit} commit
+ * @returns {Widget}
+ */
+function slider({ key, form }, { low, high, logarithmic }, commit) {
+  const positionOf = logarithmic ? Math.log2 : Number;
+  const input = make("input", {
+    id: `${key}-slider`, type: "range", ariaLabel: labelOf(key),
+    min: String(positionOf(low)), max: String(positionOf(high)),
+    step: String(logarithmic ? 0.05 : form === "DEG" ? 1 : (high - low) / 200),
+  });
+  input.addEventListener("input", () => {
+    commit(logarithmic ? String(Number((2 ** input.valueAsNumber).toPrecision(3))) : input.value, "gesture");
+  });
+  const show = (/** @type {string} */ text) => {
+    let value = Number(text);
+    const wraps = ["DEG", "TURNS"].includes(form) && (value < low || value > high);
+    if (wraps) value -= (high - low) * Math.floor((value - low) / (high - low));
+    if (!input.matches(":active")) input.value = String(positionOf(logarithmic ? Math.abs(value) : value));
+  };
+  return { inputs: [input], show };
+}
+
+/**
+ * @param {Control} control
+ * @param {Commit} commit
+ * @returns {Widget}
+ */
+function colorWell({ key }, commit) {
+  const well = make("input", { id: `${key}-well`, type: "color", ariaLabel: labelOf(key) });
+  well.addEventListener("input", () => commit(well.value, "gesture"));
+  return { inputs: [well], show: (value) => (well.value = value) };
+}
+
+/**
+ * Unlike a <datalist>, this offers all its names whatever the field holds.
+ * @param {Control} control
+ * @param {Commit} commit
+ * @returns {Widget}
+ */
+function suggestions({ key, choices }, commit) {
+  const select = make("select", { id: `${key}-choices`, className: "suggestions", ariaLabel: `${labelOf(key)}: choices` }, ...optionsFor(choices));
+  select.addEventListener("change", () => commit(select.value));
+  return { inputs: [select], show: (value) => (select.value = value) };
+}
+
+/**
+ * The form of a setting's value, such as "DEG" or "#HEX", decides how it is edited.
+ * @param {Control} control
+ * @param {Commit} commit
+ */
+function widgetsFor(control, commit) {
+  const { form, choices } = control;
+  if (form === "") return [checkbox(control, commit)];
+  if (choices.length > 0 && (form === "NAME" || form === choices.join("|"))) return [menu(control, commit)];
+  const field = textField(control, commit);
+  if (control.slider) return [slider(control, control.slider, commit), field];
+  if (form === "#HEX") return [colorWell(control, commit), field];
+  return choices.length > 0 ? [field, suggestions(control, commit)] : [field];
+}
+
+/** @param {string} key */
+function labelOf(key) {
+  return LABELS[key] ?? key[0].toUpperCase() + key.slice(1).replaceAll("-", " ");
 }
 
 /**
  * @param {Explorer} explorer
- * @param {Choices} choices
+ * @param {Control} control
  */
-export function connectControls(explorer, choices) {
-  const options = (/** @type {string[]} */ names) => names.map((name) => new Option(name, name));
-  element("formulas").append(...options(choices.formula));
-
-  const preset = element("preset", HTMLSelectElement);
-  preset.append(...options(choices.preset));
-  preset.addEventListener("change", () => {
-    if (preset.value) explorer.edit({ preset: preset.value }).catch(notify);
-    preset.value = "";
-    element("stage").focus();
+function rowFor(explorer, control) {
+  const { key } = control;
+  /** @type {Commit} */
+  const commit = (value, how) => {
+    if (how) element(key, HTMLInputElement).value = value;
+    return explorer.edit((view) => editFor(control, value, view?.settings ?? []), how, key).catch((error) => showError(key, error));
+  };
+  const widgets = widgetsFor(control, commit);
+  explorer.watch((view) => {
+    for (const { show } of widgets) show(valueOf(view.shown, key) ?? "");
+    showError(key);
   });
-
-  for (const id of TEXTS) {
-    const field = element(id, HTMLInputElement);
-    field.addEventListener("change", () => {
-      explorer.edit({ set: settingsFrom(id, field.value.trim(), explorer.view?.settings ?? []) }).then(
-        () => document.activeElement === field && element("stage").focus(),
-        (error) => showError(id, error),
-      );
-    });
-  }
-  for (const id of MENUS) {
-    const menu = element(id, HTMLSelectElement);
-    menu.append(Object.assign(new Option("custom", ""), { disabled: true, hidden: true }), ...options(choices[id]));
-    menu.addEventListener("change", () => explorer.edit({ set: [[id, menu.value]] }).catch(notify));
-  }
-  for (const [id, { toValue }] of Object.entries(SLIDERS)) {
-    const slider = element(id, HTMLInputElement);
-    slider.addEventListener("input", () => {
-      explorer.edit({ set: [[id, String(toValue(slider.valueAsNumber))]] }, "gesture").catch(notify);
-    });
-  }
+  return make("div", { className: "row", title: `--${key}: ${control.help}` },
+    make("label", { htmlFor: key }, labelOf(key)),
+    make("div", { className: "inputs" }, ...widgets.flatMap(({ inputs }) => inputs)),
+    make("pre", { id: `${key}-error`, className: "error", role: "alert", hidden: true }));
 }
 
-/** @param {View} view */
-export function showControls({ values }) {
-  for (const id of TEXTS) {
-    const text = values.filter(([key]) => key === id).map(([, value]) => value).join("; ");
-    element(id, HTMLInputElement).value = text === "auto" ? "" : text;
-    showError(id);
-  }
-  for (const id of MENUS) {
-    const menu = element(id, HTMLSelectElement);
-    menu.value = valueOf(values, id) ?? (id === "interior" ? "flat" : "");
-    if (menu.selectedIndex < 0) menu.value = "";
-  }
-  for (const [id, { toPosition }] of Object.entries(SLIDERS)) {
-    const slider = element(id, HTMLInputElement);
-    if (!slider.matches(":active")) slider.value = String(toPosition(Number(valueOf(values, id) ?? 0)));
+/**
+ * @param {Explorer} explorer
+ * @param {Control[]} controls
+ */
+export function buildControls(explorer, controls) {
+  for (const control of controls) {
+    const section = document.querySelector(`[data-section="${control.section}"]`) ?? element("other-settings");
+    section.append(...document.querySelectorAll(`[data-before="${control.key}"]`), rowFor(explorer, control));
   }
 }

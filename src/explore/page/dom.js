@@ -1,4 +1,4 @@
-// The page's elements, and the notice at its top.
+// Finding and making the page's elements.
 
 /**
  * @template {HTMLElement} [T=HTMLElement]
@@ -12,17 +12,19 @@ export function element(id, type) {
   return /** @type {T} */ (found);
 }
 
-let noticeTimer = 0;
-
 /**
- * Shows a text or an error for long enough to read it. An empty text clears the notice.
- * @param {unknown} what
+ * @template {keyof HTMLElementTagNameMap} Tag
+ * @param {Tag} tag
+ * @param {Partial<HTMLElementTagNameMap[Tag]>} properties
+ * @param {(Node | string)[]} children  a string stays text
  */
-export function notify(what) {
-  const notice = element("notice");
-  const text = what instanceof Error ? what.message : String(what);
-  notice.textContent = text;
-  notice.hidden = text === "";
-  clearTimeout(noticeTimer);
-  noticeTimer = setTimeout(() => (notice.hidden = true), 2500 + 70 * text.length);
+export function make(tag, properties = {}, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return /** @type {HTMLElementTagNameMap[Tag]} */ (made);
+}
+
+/** @param {string[]} names */
+export function optionsFor(names) {
+  return names.map((name) => new Option(name, name));
 }

@@ -1,10 +1,11 @@
 // The current view. Motions and edits go to the server one at a time, and each new view is drawn.
-import { getView, stream, tab, valueOf } from "./api.js";
-import { element, notify } from "./dom.js";
+import { getView, progressText, stream, tab, valueOf } from "./api.js";
+import { element } from "./dom.js";
 import { compose, inverse, STILL } from "./motion.js";
+import { notify } from "./notice.js";
 
 /** @import {Address} from "./address.js" */
-/** @import {Edit, View} from "./api.js" */
+/** @import {Edit, FoundScene, View} from "./api.js" */
 /** @import {Motion} from "./motion.js" */
 /** @import {Shot, Stage} from "./stage.js" */
 
@@ -12,6 +13,7 @@ import { compose, inverse, STILL } from "./motion.js";
  * @typedef {object} Change
  * @property {(view: View | undefined) => Edit} edit
  * @property {Parameters<Address["record"]>[1]} record
+ * @property {string} subject
  * @property {(view: View) => void} [resolve]
  * @property {(error: unknown) => void} [reject]
  */
@@ -23,10 +25,14 @@ const TIME_TO_SHOW = 400;
 
 const sleep = (/** @type {number} */ time) => new Promise((wake) => setTimeout(wake, time));
 
+/** Whether the limit will stay as it is, however deep the view goes. */
+const isFixed = (/** @type {View} */ { settings }) => valueOf(settings, "max-iter") && !valueOf(settings, "inherited-limit");
+
 export class Explorer {
   /** @type {View | undefined} */
   view;
-  #onView;
+  /** @type {((view: View) => unknown)[]} */
+  #watchers = [];
   #stage;
   #address;
   /** What the screen shows, and the server has yet to hear of. */
@@ -34,6 +40,8 @@ export class Explorer {
   /** @type {Change[]} */
   #changes = [];
   #sending = false;
+  /** @type {Promise<unknown>} */
+  #sent = Promise.resolve();
   #drawing = new AbortController();
   /** @type {Promise<unknown>} */
   #hadItsTurn = Promise.resolve();
@@ -43,12 +51,34 @@ export class Explorer {
   /**
    * @param {Stage} stage
    * @param {Address} address
-   * @param {(view: View) => void} onView
    */
-  constructor(stage, address, onView) {
-    this.#onView = onView;
+  constructor(stage, address) {
     this.#stage = stage;
     this.#address = address;
+  }
+
+  /** @param {(view: View) => unknown} watcher  is called with each new view */
+  watch(watcher) {
+    this.#watchers.push(watcher);
+  }
+
+  /** The view, once every motion and edit so far is in it. */
+  async current() {
+    await this.#sent;
+    if (!this.view) throw new Error("There is no view yet.");
+    return this.view;
+  }
+
+  /**
+   * Shows a scene that was read or found. The output's settings stay as they are.
+   * @param {FoundScene} found
+   */
+  async open({ settings, notes }) {
+    await this.edit((view) => {
+      const output = view?.extras.filter(([key]) => key.startsWith("output-")) ?? [];
+      return { scene: [...settings, ...output, ["inherited-limit", "true"]] };
+    });
+    notify(notes.join("\n"));
   }
 
   /** @param {Motion} motion */
@@ -63,19 +93,27 @@ export class Explorer {
    * Rejects, and leaves the view as it was, if the server refuses the edit.
    * @param {Edit | Change["edit"]} edit
    * @param {Change["record"]} record
+   * @param {string} subject  of a gesture: the setting that it changes
    * @returns {Promise<View>}
    */
-  edit(edit, record = "step") {
+  edit(edit, record = "step", subject = "") {
     // Of a slider's positions, only the latest matters.
-    if (record === "gesture" && this.#changes.at(-1)?.record === "gesture") this.#changes.pop();
-    return new Promise((resolve, reject) => {
-      this.#changes.push({ edit: typeof edit === "function" ? edit : () => edit, record, resolve, reject });
-      this.#send();
+    const last = this.#changes.at(-1);
+    const skipped = record === "gesture" && last?.record === record && last.subject === subject ? this.#changes.pop() : undefined;
+    /** @type {Promise<View>} */
+    const answer = new Promise((resolve, reject) => {
+      this.#changes.push({ edit: typeof edit === "function" ? edit : () => edit, record, subject, resolve, reject });
     });
+    if (skipped) answer.then(skipped.resolve, skipped.reject);
+    this.#send();
+    return answer;
   }
 
-  async #send() {
-    if (this.#sending) return;
+  #send() {
+    if (!this.#sending) this.#sent = this.#sendAll();
+  }
+
+  async #sendAll() {
     this.#sending = true;
     this.#showState();
     while (this.#motion !== STILL || this.#changes.length > 0) {
@@ -105,7 +143,8 @@ export class Explorer {
     }
     this.#draw(this.view, shot);
     this.#address.record(this.view.settings, change?.record ?? "gesture");
-    this.#onView(this.view);
+    for (const watcher of this.#watchers) watcher(this.view);
+    if (this.view.notes.length > 0) notify(this.view.notes.join("\n"));
     change?.resolve?.(this.view);
   }
 
@@ -127,14 +166,14 @@ export class Explorer {
           this.#stage.element.dispatchEvent(new CustomEvent("pass", { detail: message.stride }));
           sharpening.then(endTurn);
         } else if (message.type === "progress") {
-          this.#showStatus(view, `${message.stage}${message.done > 0 ? `: ${message.done.toLocaleString("en")}` : ""}…`);
+          this.#showStatus(view, progressText(message));
         } else if (message.type === "scene") {
           // The server has put numbers in place of an automatic stretch.
           const stretch = valueOf(message.settings, "stretch");
           this.edit({ set: [["stretch", stretch ?? "none"]] }, "amend").catch(notify);
           notify(message.notes.join("\n") || (stretch ? "" : "This view has no skew to undo."));
         } else if (message.type === "done") {
-          this.#limit = `${message.maxIter.toLocaleString("en")} iterations`;
+          this.#limit = `${message.maxIter.toLocaleString("en")} iterations${isFixed(view) ? " (fixed)" : ""}`;
         } else if (message.type === "cancelled") {
           // An older request overtook this one on the way.
           return void this.#draw(view, Object.assign(shot, { filling: undefined }));
@@ -155,11 +194,14 @@ export class Explorer {
    * @param {string} activity
    */
   #showStatus(view, activity) {
-    const parts = [`zoom ${view.zoom.replace(/e\+?(-?)0*/, "e$1")}`, this.#limit, activity];
+    const center = (valueOf(view.shown, "center") ?? "").split(",").map((part) => Number(Number(part).toPrecision(9)));
+    const parts = [center.join(", "), `zoom ${view.zoom}`, this.#limit, activity];
     element("status").textContent = parts.filter(Boolean).join(" · ");
   }
 
   #showState() {
-    this.#stage.element.dataset.state = this.#finished && !this.#sending ? "ready" : "busy";
+    const ready = this.#finished && !this.#sending;
+    this.#stage.element.dataset.state = ready ? "ready" : "busy";
+    if (ready) this.#stage.element.dispatchEvent(new Event("ready"));
   }
 }

@@ -1,9 +1,10 @@
-// Opening and saving files, and copying commands. The browser does all the reading and writing.
-import { getView, readScene, stream } from "./api.js";
-import { showError } from "./controls.js";
-import { element, notify } from "./dom.js";
+// Opens scene files, and whatever is dropped on the page. The browser does all the reading.
+import { readScene } from "./api.js";
+import { notify } from "./notice.js";
+import { isPaletteFile, openPalette } from "./palettes.js";
+import { connectPicker } from "./transfer.js";
 
-/** @import {View} from "./api.js" */
+/** @import {Bookmarks} from "./bookmarks.js" */
 /** @import {Explorer} from "./explorer.js" */
 
 /**
@@ -26,77 +27,20 @@ async function withoutPixels(file) {
 }
 
 /**
- * @param {string} name
- * @param {BlobPart} contents
+ * @param {Explorer} explorer
+ * @param {Bookmarks} bookmarks
  */
-function download(name, contents) {
-  const href = URL.createObjectURL(new Blob([contents]));
-  Object.assign(document.createElement("a"), { href, download: name }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
-}
-
-/** @param {string} command */
-async function copy(command) {
-  const box = Object.assign(element("command", HTMLTextAreaElement), { value: command, hidden: false });
-  box.scrollIntoView({ block: "nearest" });
-  try {
-    await navigator.clipboard.writeText(command);
-    notify("The command is copied.");
-  } catch {
-    box.select();
-    notify("The browser refused the clipboard. The command is selected; copy it with the keyboard.");
-  }
-}
-
-/** @param {Explorer} explorer */
-export function connectFiles(explorer) {
-  const open = async (/** @type {File | undefined} */ file) => {
-    if (!file) return;
-    const { settings, notes } = await readScene(file.name, await withoutPixels(file));
-    await explorer.edit({ scene: settings });
-    notify(notes.join("\n"));
+export function connectFiles(explorer, bookmarks) {
+  const open = async (/** @type {File} */ file) => {
+    if (isPaletteFile(file)) return openPalette(explorer, file);
+    if (/\.json$/i.test(file.name)) return bookmarks.open(file);
+    return explorer.open(await readScene(file.name, await withoutPixels(file)));
   };
-  const picker = element("file", HTMLInputElement);
-  element("open").addEventListener("click", () => picker.click());
-  picker.addEventListener("change", () => open(picker.files?.[0]).catch(notify).finally(() => (picker.value = "")));
+  connectPicker("open", "file", open);
   addEventListener("dragover", (event) => event.preventDefault());
   addEventListener("drop", (event) => {
     event.preventDefault();
-    open(event.dataTransfer?.files[0]).catch(notify);
+    const file = event.dataTransfer?.files[0];
+    if (file) open(file).catch(notify);
   });
-
-  const savePng = async () => {
-    notify("Drawing the PNG…");
-    for await (const [message, bytes] of stream("png", { scene: explorer.view?.settings })) {
-      if (message.type === "file") download("view.png", bytes);
-    }
-    notify("");
-  };
-  element("save-png").addEventListener("click", () => savePng().catch(notify));
-
-  const exported = () => ({
-    scene: explorer.view?.settings,
-    exportSize: element("size", HTMLInputElement).value.trim(),
-  });
-  const saveScene = async () => {
-    const exportName = element("scene-name", HTMLSelectElement).value;
-    for await (const [message, bytes] of stream("scene", { ...exported(), exportName })) {
-      if (message.type !== "file") continue;
-      download(exportName, bytes);
-      notify(message.notes.join("\n"));
-    }
-  };
-
-  /** @type {Record<string, (view: View) => unknown>} */
-  const exports = {
-    "save-scene": () => saveScene().catch(notify),
-    "copy-render": (view) => copy(view.render),
-    "copy-zoom": (view) => copy(view.film),
-  };
-  for (const [id, use] of Object.entries(exports)) {
-    element(id).addEventListener("click", () => {
-      showError("size");
-      getView(exported()).then(use, (error) => showError("size", error));
-    });
-  }
 }

@@ -1,7 +1,10 @@
-// Turns the mouse, touches and keys into motions.
+// Turns the mouse and touches into motions.
+import { HeldZoom } from "./held_zoom.js";
 import { compose, STILL, zoomAbout } from "./motion.js";
 
 /** @import {Point} from "./api.js" */
+/** @import {BoxZoom} from "./box_zoom.js" */
+/** @import {JuliaPointer} from "./julia_pointer.js" */
 /** @import {Motion} from "./motion.js" */
 /** @import {Stage} from "./stage.js" */
 
@@ -9,22 +12,9 @@ import { compose, STILL, zoomAbout } from "./motion.js";
 const WHEEL_RATES = [1 / 200, 1 / 6, 1];
 /** A touchpad's pinch comes as a slow wheel with Ctrl held. */
 const PINCH_RATE = 1 / 70;
-
-/** @type {Record<string, [number, number] | undefined>} */
-const ARROWS = { ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
-/** @type {Record<string, number | undefined>} */
-const ZOOM_KEYS = { "+": 2, "=": 2, "-": 0.5, _: 0.5 };
-
-/**
- * Whether a key is meant for the view, and not for a control or the browser.
- * @param {KeyboardEvent} event
- */
-export function isForView(event) {
-  // Menus and sliders have a use for the arrows and Home, but not for characters.
-  const takers = event.key.length === 1 ? "input:not([type=range])" : "input, select, textarea";
-  const typing = event.target instanceof Element && event.target.matches(takers);
-  return !typing && !event.ctrlKey && !event.metaKey && !event.altKey;
-}
+/** How far a press may wander, in the page's pixels, and still be a click or a hold. */
+const SLACK = { mouse: 3, finger: 8 };
+const RIGHT_BUTTON = 2;
 
 /**
  * The motion that keeps one or two fingers on the same points of the picture.
@@ -44,32 +34,62 @@ function follow([a, b = a], [c, d = c]) {
 /**
  * @param {Stage} stage
  * @param {(motion: Motion) => void} move
- * @param {(point: Point) => void} hover
+ * @param {BoxZoom} box
+ * @param {JuliaPointer} pointer
  */
-export function watchGestures(stage, move, hover) {
+export function watchGestures(stage, move, box, pointer) {
   const { element } = stage;
+  const hold = new HeldZoom(move);
   /** @type {Map<number, Point>} */
-  const held = new Map();
+  const gripping = new Map();
+  /**
+   * A lone press that has not moved, and so may yet be a click, a hold or a drag.
+   * @type {PointerEvent | undefined}
+   */
+  let press;
   // Whole pixels, so that a pan can keep the ones that it has.
   const grip = (/** @type {PointerEvent} */ event) => {
     const { x, y } = stage.locate(event);
-    held.set(event.pointerId, { x: Math.round(x), y: Math.round(y) });
+    gripping.set(event.pointerId, { x: Math.round(x), y: Math.round(y) });
   };
 
   element.addEventListener("pointerdown", (event) => {
-    if (event.button !== 0) return;
+    if (event.button !== 0 && event.button !== RIGHT_BUTTON) return;
     element.setPointerCapture(event.pointerId);
+    const point = stage.locate(event);
+    if (event.button === RIGHT_BUTTON) return hold.start(point, -1, 0);
+    if (gripping.size === 0 && (event.shiftKey || box.armed)) return box.begin(point);
     grip(event);
-    hover(stage.locate(event));
+    press = gripping.size === 1 ? event : undefined;
+    if (press) hold.start(point, 1);
+    else hold.stop();
   });
   element.addEventListener("pointermove", (event) => {
-    if (!held.has(event.pointerId)) return hover(stage.locate(event));
-    const before = [...held.values()];
+    const point = stage.locate(event);
+    if (box.drawing) return box.drag(point);
+    if (hold.zooming) return void (hold.about = point);
+    if (!gripping.has(event.pointerId)) return pointer.hover(point, event.timeStamp);
+    const slack = event.pointerType === "mouse" ? SLACK.mouse : SLACK.finger;
+    if (press && Math.hypot(event.clientX - press.clientX, event.clientY - press.clientY) < slack) return;
+    press = undefined;
+    hold.stop();
+    const before = [...gripping.values()];
     grip(event);
-    move(follow(before, [...held.values()]));
+    move(follow(before, [...gripping.values()]));
   });
-  element.addEventListener("pointerup", (event) => held.delete(event.pointerId));
-  element.addEventListener("pointercancel", (event) => held.delete(event.pointerId));
+  const release = (/** @type {PointerEvent} */ event) => {
+    const completed = event.type === "pointerup";
+    const clicked = !hold.stop() && press && completed;
+    press = undefined;
+    gripping.delete(event.pointerId);
+    if (clicked) pointer.choose(stage.locate(event));
+    if (box.drawing && completed) move(box.end(stage.locate(event)) ?? STILL);
+    else if (box.drawing) box.cancel();
+  };
+  element.addEventListener("pointerup", release);
+  element.addEventListener("pointercancel", release);
+  element.addEventListener("pointerleave", (event) => pointer.leave(event.timeStamp));
+  element.addEventListener("contextmenu", (event) => event.preventDefault());
   element.addEventListener("dblclick", (event) => {
     move(zoomAbout(stage.locate(event), event.shiftKey ? 1 / 4 : 4));
   });
@@ -78,14 +98,4 @@ export function watchGestures(stage, move, hover) {
     const doublings = -event.deltaY * (event.ctrlKey ? PINCH_RATE : WHEEL_RATES[event.deltaMode]);
     move(zoomAbout(stage.locate(event), 2 ** Math.max(-3, Math.min(doublings, 3))));
   }, { passive: false });
-
-  addEventListener("keydown", (event) => {
-    const arrow = ARROWS[event.key];
-    const scale = ZOOM_KEYS[event.key];
-    if (!isForView(event) || !(arrow || scale)) return;
-    event.preventDefault();
-    const step = Math.ceil(Math.min(stage.size.width, stage.size.height) / 8);
-    const [x, y] = arrow ?? [0, 0];
-    move({ scale: scale ?? 1, x: x * step, y: y * step });
-  });
 }

@@ -1,14 +1,18 @@
-// The preview of the Julia set under the pointer, and the switch to it and back.
+// The preview of a point's Julia set, and the switch to it and back.
 import { stream, tab, valueOf } from "./api.js";
 import { element } from "./dom.js";
+import { onClick } from "./notice.js";
 
 /** @import {Address} from "./address.js" */
-/** @import {Point, Settings, View} from "./api.js" */
+/** @import {Settings, View} from "./api.js" */
 /** @import {Explorer} from "./explorer.js" */
+/** @import {JuliaPointer} from "./julia_pointer.js" */
 
 const PREVIEW_SIZE = { width: 240, height: 160 };
 /** @type {Settings} */
 const PREVIEW_SETTINGS = [["max-iter", "500"], ["aa", "1"], ["precision", "auto"]];
+/** @type {Settings} */
+const NO_CROP = [["size", ""]];
 
 const isPlace = (/** @type {[string, string]} */ [key]) =>
   ["center", "span", "zoom", "rotate", "stretch", "flip", "size", "julia", "start"].includes(key);
@@ -21,29 +25,34 @@ export class JuliaSwitch {
   #explorer;
   #address;
   #canvas = Object.assign(element("preview", HTMLCanvasElement), PREVIEW_SIZE);
-  /** @type {Point} */
-  #pointer = { x: 0, y: 0 };
+  #pointer;
   #stale = false;
   #drawing = false;
 
   /**
    * @param {Explorer} explorer
    * @param {Address} address
+   * @param {JuliaPointer} pointer
    */
-  constructor(explorer, address) {
+  constructor(explorer, address, pointer) {
     this.#explorer = explorer;
     this.#address = address;
+    this.#pointer = pointer;
+    pointer.onChange = () => this.preview();
+    explorer.watch((view) => this.#show(view));
+    onClick("julia-switch", () => this.#toggle());
+    element("julia-switch").addEventListener("pointerenter", () => pointer.mark(true));
+    element("julia-switch").addEventListener("pointerleave", () => pointer.mark(false));
   }
 
   /** @param {View} view */
-  show(view) {
+  #show(view) {
     this.#canvas.hidden = isJulia(view);
-    element("julia-label").textContent = isJulia(view) ? "Leave the Julia set (J)" : "Julia set (J)";
+    this.#pointer.mark(false);
+    element("julia-label").textContent = isJulia(view) ? "Leave the Julia set" : "Julia set";
   }
 
-  /** @param {Point} pointer */
-  async preview(pointer = this.#pointer) {
-    this.#pointer = pointer;
+  async preview() {
     this.#stale = true;
     if (this.#drawing) return;
     this.#drawing = true;
@@ -55,8 +64,8 @@ export class JuliaSwitch {
     this.#drawing = false;
   }
 
-  async toggle() {
-    const julia = this.#pointer;
+  async #toggle() {
+    const julia = this.#pointer.point;
     /** @type {Settings | undefined} */
     let place;
     const { settings } = await this.#explorer.edit((view) => {
@@ -75,8 +84,9 @@ export class JuliaSwitch {
     if (!view || isJulia(view)) return;
     const request = {
       scene: view.settings,
-      julia: this.#pointer,
+      julia: this.#pointer.point,
       set: PREVIEW_SETTINGS,
+      output: NO_CROP,
       size: PREVIEW_SIZE,
       canvas: `${tab} julia`,
     };

@@ -1,28 +1,36 @@
-// The button for the nearest minibrot. A deep search is long, so a second press stops it.
-import { stream } from "./api.js";
-import { element, notify } from "./dom.js";
+// The way to the nearest minibrot, or part of it. A deep search is long, so a second press stops it.
+import { progressText, stream } from "./api.js";
+import { element } from "./dom.js";
+import { notify, onClick } from "./notice.js";
 
 /** @param {import("./explorer.js").Explorer} explorer */
 export function connectMinibrot(explorer) {
   const button = element("minibrot");
-  const label = button.textContent;
+  const toward = element("toward", HTMLInputElement);
   /** @type {AbortController | undefined} */
   let search;
-  button.addEventListener("click", async () => {
+  const show = () => {
+    const share = `${Math.round(100 * toward.valueAsNumber)}%`;
+    element("toward-shown").textContent = share;
+    button.textContent = search ? "Stop searching" : toward.valueAsNumber < 1 ? `Go ${share} of the way` : "Go to the minibrot";
+  };
+  toward.addEventListener("input", show);
+  show();
+
+  onClick("minibrot", async () => {
     if (search) return search.abort();
     search = new AbortController();
-    button.textContent = "Stop searching";
+    show();
     try {
-      for await (const [message] of stream("minibrot", { scene: explorer.view?.settings }, search.signal)) {
-        if (message.type === "progress") notify(`${message.stage}: ${message.done.toLocaleString("en")}…`);
-        if (message.type !== "scene") continue;
-        await explorer.edit({ scene: message.settings });
-        notify(message.notes.join("\n"));
+      const request = { scene: (await explorer.current()).settings, toward: toward.valueAsNumber };
+      for await (const [message] of stream("minibrot", request, search.signal)) {
+        if (message.type === "progress") notify(progressText(message));
+        if (message.type === "scene") await explorer.open(message);
       }
     } catch (error) {
       notify(search.signal.aborted ? "" : error);
     }
     search = undefined;
-    button.textContent = label;
+    show();
   });
 }

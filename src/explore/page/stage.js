@@ -31,6 +31,7 @@ export class Stage {
   /** @type {Shot[]} */
   #shots = [];
   #density = 1;
+  #corner = { x: 0, y: 0 };
   /** In the pixels that are drawn, which are the device's where the limits allow. */
   size = { width: 1, height: 1 };
 
@@ -40,16 +41,18 @@ export class Stage {
     this.measure();
   }
 
-  /** Follows the window's size. */
+  /** Follows the element's size, and returns whether that has changed. */
   measure() {
+    this.#corner = this.element.getBoundingClientRect();
     const width = Math.max(this.element.clientWidth, 1);
     const height = Math.max(this.element.clientHeight, 1);
     const most = Math.min(Math.sqrt(MAX_PIXELS / width / height), MAX_SIDE / Math.max(width, height));
     this.#density = Math.min(devicePixelRatio, most);
     const pixels = (/** @type {number} */ side) => Math.max(Math.floor(side * this.#density), 1);
-    const before = Math.min(this.size.width, this.size.height);
+    const before = this.size;
     this.size = { width: pixels(width), height: pixels(height) };
-    this.move({ ...STILL, scale: Math.min(this.size.width, this.size.height) / before });
+    this.move({ ...STILL, scale: Math.min(this.size.width, this.size.height) / Math.min(before.width, before.height) });
+    return before.width !== this.size.width || before.height !== this.size.height;
   }
 
   /**
@@ -58,9 +61,37 @@ export class Stage {
    */
   locate({ clientX, clientY }) {
     return {
-      x: clientX * this.#density - this.size.width / 2,
-      y: clientY * this.#density - this.size.height / 2,
+      x: (clientX - this.#corner.x) * this.#density - this.size.width / 2,
+      y: (clientY - this.#corner.y) * this.#density - this.size.height / 2,
     };
+  }
+
+  /**
+   * In the page's pixels, from the stage's top left corner.
+   * @param {Point} point
+   */
+  onPage({ x, y }) {
+    return { x: (x + this.size.width / 2) / this.#density, y: (y + this.size.height / 2) / this.#density };
+  }
+
+  /**
+   * What is on the screen now, reduced and cut to that size.
+   * @param {Size} size
+   */
+  snapshot({ width, height }) {
+    const copy = Object.assign(document.createElement("canvas"), { width, height });
+    const context = copy.getContext("2d");
+    if (!context) return copy;
+    const whole = this.element.getBoundingClientRect();
+    const scale = Math.max(width / whole.width, height / whole.height);
+    context.imageSmoothingQuality = "high";
+    context.setTransform(scale, 0, 0, scale, (width - scale * whole.width) / 2, (height - scale * whole.height) / 2);
+    const canvases = this.#layers.map(({ canvas }) => canvas).filter(({ hidden }) => !hidden);
+    for (const canvas of canvases.sort((a, b) => Number(a.style.zIndex) - Number(b.style.zIndex))) {
+      const place = canvas.getBoundingClientRect();
+      context.drawImage(canvas, place.x - whole.x, place.y - whole.y, place.width, place.height);
+    }
+    return copy;
   }
 
   /** @param {Motion} motion */
