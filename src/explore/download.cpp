@@ -66,7 +66,9 @@ bool Download::relay(const Connection& browser) {
       if (maker_ != nullptr) maker_->cancel();
       return false;
     }
-    if (paused || part.empty() || (sent += part.size()) < piece_.size()) continue;
+    if (paused || part.empty()) continue;
+    sent += part.size();
+    if (sent < piece_.size()) continue;
     sent = 0;
     piece_.clear();
     changed_.notify_all();

@@ -12,6 +12,7 @@
 #include "base/text.hpp"
 #include "explore/pasted_command.hpp"
 #include "import/load_scene.hpp"
+#include "import/readers.hpp"
 #include "scene/values.hpp"
 
 namespace esc::explore {
@@ -26,7 +27,7 @@ struct Label {
 constexpr std::array kLabels{
     Label{"part", "re real im imag imaginary x y"},
     Label{"point", "center centre location position coordinates c"},
-    Label{"zoom", "zoom magnification"},
+    Label{"zoom", "zoom magnification mag"},
     Label{"span", "span width"},
     Label{"height", "height"},
     Label{"radius", "radius r"},
@@ -68,7 +69,17 @@ std::vector<Piece> cut_at_labels(std::string_view text) {
 
 std::string_view without_punctuation(std::string_view text) {
   text.remove_prefix(std::min(text.find_first_not_of(kPunctuation), text.size()));
+  // The full stop of a sentence goes too.
+  if (text.ends_with('.')) text.remove_suffix(1);
   return text.substr(0, text.find_last_not_of(kPunctuation) + 1);
+}
+
+/// What follows a label is one number, so a comma in it can only be a decimal one.
+std::string number_in(const Piece& piece) {
+  const std::string_view value = piece.value.substr(piece.value.starts_with("(c)") ? 3 : 0);
+  const std::string_view number = without_punctuation(value);
+  if (number.empty()) refuse("there is no number after {}", excerpt(piece.label));
+  return piece.meaning == "max-iter" ? std::string(number) : with_decimal_point(number);
 }
 
 [[noreturn]] void refuse_scale(std::string_view scale) {
@@ -92,8 +103,7 @@ DecimalComplex read_point(std::string_view text) {
 }
 
 std::pair<std::string, std::string> setting_from(const Piece& piece) {
-  const std::string value(without_punctuation(piece.value));
-  if (value.empty()) refuse("there is no number after {}", excerpt(piece.label));
+  const std::string value = number_in(piece);
   if (piece.meaning == "unclear") refuse_scale(fmt::format("{} {}", piece.label, value));
   if (!is_one_of(piece.meaning, "height radius")) return {std::string(piece.meaning), value};
   const FloatExp length = parse_float_exp(parse_decimal(value));
@@ -119,7 +129,7 @@ Settings place_in(const std::string& plain, const Control& control) {
     }
     seen.push_back(subject);
     if (piece.meaning == "part") {
-      point.append(piece.label).append(piece.value);
+      point += fmt::format("{} = {} ", piece.label, number_in(piece));
     } else if (piece.meaning != "point") {
       settings.push_back(setting_from(piece));
     } else if (const std::string_view value = without_punctuation(piece.value); !value.empty()) {
@@ -138,6 +148,7 @@ Settings place_in(const std::string& plain, const Control& control) {
 
 /// Whether some line is a section, or has a key that coordinates never have.
 bool is_scene_file(const std::string& text) {
+  if (!is_kalles_fraktaler(text) && text.find('=') == text.npos) return false;
   const auto lines = lines_of(text);
   return lines.size() > 1 && std::ranges::any_of(lines, [](const TextLine& line) {
            const std::string small = lower(line.text);

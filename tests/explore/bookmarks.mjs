@@ -4,7 +4,7 @@ import { readFileSync } from "node:fs";
 
 import { until } from "./browser.mjs";
 import {
-  besideTests, browser, click, commanded, downloaded, enter, noticed, pick, PLAIN, shell, textOf,
+  fixture, browser, click, commanded, downloaded, enter, noticed, pick, PLAIN, shell, textOf,
 } from "./driver.mjs";
 
 const names = () => browser.evaluate(() => [...document.querySelectorAll("#bookmarks input")].map(({ value }) => value));
@@ -20,7 +20,7 @@ async function add() {
 }
 
 async function visitWith(items) {
-  await browser.visit(`${PLAIN}&inside=%23ff0000`);
+  await browser.visit(`${PLAIN}&look=auto&inside=%23ff0000`);
   await browser.evaluate((all) => {
     localStorage.clear();
     Object.assign(localStorage, all);
@@ -68,9 +68,9 @@ export async function bookmarksAndFilm() {
   assert.equal((await names())[2], '<i>"J"');
 }
 
-/** bookmarks-1.json is a browser's storage with items of version 1, damaged ones and a newer one. */
+/** The fixture is a browser's storage with items of version 1, damaged ones and a newer one. */
 export async function storage() {
-  const items = JSON.parse(readFileSync(besideTests("bookmarks-1.json")));
+  const items = JSON.parse(readFileSync(fixture("explorer-storage-v1.json")));
   await visitWith(items);
   assert.deepEqual(await names(), ["Seahorses", "No picture"]);
   assert.match(await textOf("bookmarks-state"), /damaged or from a newer Escapade: 3\./);
@@ -94,5 +94,10 @@ export async function storage() {
   await press(0, 3);
   await browser.visit();
   assert.deepEqual(await names(), ["No picture", "mandelbrot, zoom 600"]);
+
+  await pick(fixture("explorer-bookmarks-v1.json"), "bookmarks-file");
+  await until(async () => (await names()).includes("From a file"));
+  await pick(fixture("bench-v1.json"), "bookmarks-file");
+  await noticed(/bench-v1.json is damaged, or is not a file from Save bookmarks/);
   await browser.evaluate(() => localStorage.clear());
 }

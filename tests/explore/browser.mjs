@@ -8,7 +8,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 
-const PATIENCE = 1000 * (process.env.PATIENCE ?? 60);
+const PATIENCE = 60_000;
 
 /** Polls until `probe` gives something true, and returns that. */
 export async function until(probe) {

@@ -15,7 +15,7 @@ export const PLAIN = `#center=0,0&zoom=1&size=${WIDTH}x${HEIGHT}`;
 export const browser = new Browser();
 
 export const inFolder = (name) => join(browser.folder, name);
-export const besideTests = (name) => fileURLToPath(new URL(name, import.meta.url));
+export const fixture = (name) => fileURLToPath(new URL(`../fixtures/${name}`, import.meta.url));
 export const shell = (command) =>
   execFileSync("sh", ["-c", command], {
     cwd: browser.folder,

@@ -5,7 +5,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 
 import { until } from "./browser.mjs";
 import {
-  assertCommandDrawsScreen, besideTests, browser, change, click, clipboardAfter, commanded, copied, enter, hash,
+  assertCommandDrawsScreen, fixture, browser, change, click, clipboardAfter, commanded, copied, enter, hash,
   HEIGHT, middleOf, PLAIN, rectOf, screen, setting, shell, textOf, valueOf, WIDTH,
 } from "./driver.mjs";
 
@@ -90,9 +90,9 @@ export async function refusals() {
   assert.equal(await browser.evaluate(() => document.querySelector("#stage canvas").getBoundingClientRect().width), WIDTH);
 }
 
-/** addresses-1.json has addresses that release 1.1's page wrote, each with the command that it copied. */
+/** The fixture has addresses that an earlier page wrote, each with the command that it copied. */
 export async function oldAddresses() {
-  for (const { address, command } of JSON.parse(readFileSync(besideTests("addresses-1.json")))) {
+  for (const { address, command } of JSON.parse(readFileSync(fixture("explorer-addresses-v1.json")))) {
     await browser.visit(address);
     assert.equal(await hash(), address);
     assert.equal(await valueOf("command"), command);

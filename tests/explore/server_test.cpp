@@ -306,6 +306,13 @@ TEST_CASE("work stops for a newer view, for a closed connection, and for Ctrl-C"
   CHECK(explorer.process.wait().status == 130);
 }
 
+TEST_CASE("the first scene's limit is an inherited one, unless a flag gave it") {
+  CHECK(answers(Explorer().ask("/api/choices"), 200, R"(["inherited-limit","true"])"));
+  const Explorer typed(
+      escapade_command({"explore", "dragon", "--max-iter", "9", "--port", "0", "--no-open"}));
+  CHECK(answers(typed.ask("/api/choices"), 200, R"("startExtras":[])"));
+}
+
 TEST_CASE("a port in use is refused") {
   const Explorer explorer;
   const Outcome second =

@@ -109,16 +109,16 @@ TEST_CASE("pasted coordinates change the place alone") {
   for (const char* text :
        {"-0.75, 0.1", "-0.75 0.1", "-0.75\t0.1\r\n", "-0.75\r\n0.1", "(-0.75, 0.1)",
         "\u22120.75 + 0.1i", "c = -0.75+0.1i", "Centre: -0.75, 0.1", "x=-0.75; y=0.1",
-        "Im: 0.1\nRe: -0.75", "Real: \u20130.75, Imaginary: 0.1",
-        "\uFEFF Re(c) = -0.75, Im(c) = 0.1"}) {
+        "Re: -0,75 Im: 0,1", "-0.75 + 0.1i.", "Im: 0.1\nRe: -0.75",
+        "Real: \u20130.75, Imaginary: 0.1", "\uFEFF Re(c) = -0.75, Im(c) = 0.1"}) {
     CAPTURE(text);
     CHECK(pasted(text) == "--center -0.75,0.1 --palette gold");
   }
   for (const char* text :
        {"Re: -0.75 Im: 0.1 Zoom: 500", "Re: -0.75\r\nIm: 0.1\r\nZoom: 500\r\n",
-        "-0.75,0.1 zoom 500", "-0.75+0.1i, zoom=500x", "ZOOM: 500\nRE: -0.75\nIM: 0.1",
-        "-0.75, 0.1 radius 0.004", "Center: -0.75, 0.1\nHeight: 8e-3",
-        R"({"re": "-0.75", "im": "0.1", "zoom": 500})",
+        "-0.75,0.1 zoom 500", "Real: -0.75\nImag: 0.1i\nMag: 500", "-0.75+0.1i, zoom=500x",
+        "ZOOM: 500\nRE: -0.75\nIM: 0.1", "-0.75, 0.1 radius 0.004",
+        "Center: -0.75, 0.1\nHeight: 8e-3", R"({"re": "-0.75", "im": "0.1", "zoom": 500})",
         "Location:\nRe = -0.75\nIm = 0.1\nMagnification = 500", "--center -0.75,0.1 --zoom=500",
         "\u2013center \u22120.75,0.1 \u2013zoom 500"}) {
     CAPTURE(text);
@@ -171,6 +171,7 @@ TEST_CASE("pasted text that is ambiguous or wrong is refused with its cause") {
                 {"-0.75", "one number"},
                 {" \r\n", "no coordinates"},
                 {"hello", "hello"},
+                {"Real: 0\nImag: 1\nFoo: 2", "foo"},
                 {"escapade render --formula 'z^2", "inside a quotation"},
                 {"escapade render --center -0.75, 0.1", "put quotes around"},
                 {"escapade render --zoom", "--zoom needs a value"}}) {

@@ -63,12 +63,13 @@ export class BookmarkStore {
   }
 
   /**
-   * Adds or replaces it. Short of room, it goes without its thumbnail.
+   * Adds or replaces it. Short of room, a new one goes without its thumbnail.
    * @param {Bookmark} bookmark
    */
   put(bookmark) {
     const write = (/** @type {Bookmark} */ item) => attempt(() => (localStorage.setItem(PREFIX + item.id, JSON.stringify(item)), true));
-    if (write(bookmark) || write({ ...bookmark, thumbnail: "" })) this.unsaved.delete(bookmark.id);
+    const isNew = !attempt(() => localStorage.getItem(PREFIX + bookmark.id));
+    if (write(bookmark) || (isNew && write({ ...bookmark, thumbnail: "" }))) this.unsaved.delete(bookmark.id);
     else this.unsaved.set(bookmark.id, bookmark);
   }
 

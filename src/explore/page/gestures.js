@@ -67,7 +67,12 @@ export function watchGestures(stage, move, box, pointer) {
   element.addEventListener("pointermove", (event) => {
     const point = stage.locate(event);
     if (box.drawing) return box.drag(point);
-    if (hold.zooming) return void (hold.about = point);
+    if (hold.zooming) {
+      hold.about = point;
+      // A second finger may yet make a pinch of it, which starts from here.
+      if (gripping.has(event.pointerId)) grip(event);
+      return;
+    }
     if (!gripping.has(event.pointerId)) return pointer.hover(point, event.timeStamp);
     const slack = event.pointerType === "mouse" ? SLACK.mouse : SLACK.finger;
     if (press && Math.hypot(event.clientX - press.clientX, event.clientY - press.clientY) < slack) return;

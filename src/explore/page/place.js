@@ -21,7 +21,7 @@ function placeOf({ shown }) {
  * @returns {Edit}
  */
 function editFrom(text) {
-  const hash = /^\s*https?:\/\/[^\s#]*(#\S+)\s*$/.exec(text)?.[1];
+  const hash = /^\s*(?:https?:\/\/[^\s#]*)?(#[a-z-]+=\S+)\s*$/.exec(text)?.[1];
   return hash ? { scene: settingsInHash(hash) } : { paste: text };
 }
 
