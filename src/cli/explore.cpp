@@ -4,6 +4,7 @@
 #include "base/subprocess.hpp"
 #include "cli/command.hpp"
 #include "explore/server.hpp"
+#include "scene/presets.hpp"
 
 namespace esc::cli {
 namespace {
@@ -33,8 +34,14 @@ void run_explore(const Arguments& arguments, const Control& control) {
   }
   const bool typed_limit =
       std::ranges::count(arguments.scene_flags, "max-iter", &Settings::value_type::first) > 0;
-  const explore::ServerOptions options{
-      {scene, {}, !typed_limit}, arguments.integer("port", 0, 65535), arguments.isa()};
+  explore::ViewState start{scene, {}, !typed_limit};
+  const bool from_file =
+      !arguments.positionals.empty() && find_preset(arguments.positionals.front()) == nullptr;
+  if (std::ranges::any_of(arguments.scene_flags, explore::sets_size) ||
+      (from_file && explore::is_poster_size(scene.image))) {
+    explore::frame_whole_scene(start);
+  }
+  const explore::ServerOptions options{start, arguments.integer("port", 0, 65535), arguments.isa()};
   explore::serve(options, control, [&](const std::string& url) {
     print(url + "\n");
     note(arguments, "The explorer is at that address until you press Ctrl-C.");

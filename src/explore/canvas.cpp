@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <atomic>
 #include <chrono>
+#include <cmath>
 #include <cstring>
 #include <tuple>
 #include <utility>
@@ -35,6 +36,10 @@ bool same_orbits(const Scene& a, const Scene& b) {
   fractal.max_iter = b.fractal.max_iter;
   return fractal == b.fractal && a.precision == b.precision && a.shortcuts == b.shortcuts &&
          tracking_for(a) == tracking_for(b) && shows_cycles(a.color) == shows_cycles(b.color);
+}
+
+bool same_samples(const Scene& a, const Scene& b) {
+  return same_orbits(a, b) && a.fractal == b.fractal && a.view == b.view && a.image == b.image;
 }
 
 /// Runs `work(first_row, rows)` on bands in parallel, from the middle of the picture outwards.
@@ -129,20 +134,20 @@ struct Canvas::Pass {
   }
 };
 
-DrawSummary Canvas::draw(const Scene& wanted, const Control& control, const PatchSink& sink) {
+DrawSummary Canvas::draw(const Scene& wanted, const Control& control, const PatchSink& sink,
+                         const std::optional<Scene>& poster) {
   Scene scene = wanted;
   const bool chooses_interior = wanted.color.interior == Interior::automatic;
   if (chooses_interior) scene.color.interior = interior_.value_or(Interior::flat);
-  const bool same_samples = evaluator_ && same_orbits(scene, scene_) &&
-                            scene.fractal == scene_.fractal && scene.view == scene_.view &&
-                            scene.image == scene_.image;
-  if (!same_samples) {
+  if (poster && poster_ && !scene.fractal.max_iter)
+    scene.fractal.max_iter = scene_.fractal.max_iter;
+  if (!evaluator_ || !same_samples(scene, scene_) || !has_poster(poster)) {
     sketch(scene, control, sink);
-    adopt(scene, control);
+    adopt(scene, poster, control);
   }
   if (chooses_interior && !interior_) {
-    const Interior chosen = automatic_interior(*evaluator_, control);
-    if (std::exchange(scene.color.interior, chosen) != chosen) adopt(scene, control);
+    const Interior chosen = automatic_interior(fitted_evaluator(), control);
+    if (std::exchange(scene.color.interior, chosen) != chosen) adopt(scene, poster, control);
     interior_ = chosen;
   }
   const Colorizer colorizer = colors(scene, control);
@@ -184,12 +189,26 @@ void Canvas::sketch(const Scene& scene, const Control& control, const PatchSink&
                                                                                 true);
 }
 
-void Canvas::adopt(const Scene& scene, const Control& control) {
+bool Canvas::has_poster(const std::optional<Scene>& poster) const {
+  return poster && poster_ ? same_samples(*poster, *poster_) : !poster && !poster_;
+}
+
+const Evaluator& Canvas::fitted_evaluator() const {
+  return poster_ ? *poster_evaluator_ : *evaluator_;
+}
+
+void Canvas::adopt(Scene& scene, const std::optional<Scene>& poster, const Control& control) {
   const auto grid_of = [](const Scene& of) {
     const Frame f = frame_of(of);
     return std::tuple(f.width, f.height, f.xu, f.xv, f.yu, f.yv, f.exponent, of.image.aa);
   };
   if (evaluator_ && grid_of(scene) != grid_of(scene_)) references_.forget_quick_orbits();
+  std::shared_ptr<const Evaluator> of_poster;
+  if (poster) {
+    of_poster = has_poster(poster) ? poster_evaluator_
+                                   : prepare_evaluator(*poster, isa_, control, &references_);
+    scene.fractal.max_iter = of_poster->plan().max_iter;
+  }
   auto evaluator = prepare_evaluator(scene, isa_, control, &references_);
   const Frame& frame = evaluator->plan().frame;
   const auto shift = evaluator_ && same_orbits(scene, scene_)
@@ -206,21 +225,36 @@ void Canvas::adopt(const Scene& scene, const Control& control) {
   }
   evaluator_ = std::move(evaluator);
   scene_ = scene;
+  poster_ = poster;
+  poster_evaluator_ = std::move(of_poster);
   histogram_.reset();
   fit_.reset();
   interior_.reset();
 }
 
 Colorizer Canvas::colors(const Scene& scene, const Control& control) {
+  const Evaluator& fitted = fitted_evaluator();
   if (scene.color.coloring == Coloring::histogram && !histogram_) {
-    histogram_ = probe_histogram(evaluator_->plan().frame, *evaluator_, control);
+    histogram_ = probe_histogram(fitted.plan().frame, fitted, control);
   }
-  if (scene.color.fit.is_automatic && !fit_) fit_ = automatic_fit(scene, *evaluator_, control);
+  if (scene.color.fit.is_automatic && !fit_) {
+    fit_ = automatic_fit(poster_.value_or(scene), fitted, control);
+  }
   return known_colors(scene);
 }
 
 Colorizer Canvas::known_colors(Scene scene) const {
   if (scene.color.fit.is_automatic && fit_) scene.color.fit = *fit_;
+  if (poster_) {
+    // Lines and shading are measured in shares of the picture, which is what the frame holds.
+    Image& image = scene.image;
+    const Offset share = crop_of(image, poster_->image.width, poster_->image.height);
+    const auto part = [](std::int64_t side, double of) {
+      return std::max<std::int64_t>(std::llround(static_cast<double>(side) * of), 1);
+    };
+    image.width = part(image.width, share.x);
+    image.height = part(image.height, share.y);
+  }
   return {scene, evaluator_->plan().max_iter, isa_, histogram_.value_or(Histogram())};
 }
 

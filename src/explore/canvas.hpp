@@ -44,15 +44,22 @@ class Canvas {
   /// The last pass has stride 1, and is the picture that `render` draws, but for the roundings that
   /// come from earlier pixels and reference orbits. The scene has no bounds,
   /// and at most kMaxPoints columns. A cancelled drawing keeps its pixels for the next.
-  DrawSummary draw(const Scene& wanted, const Control& control, const PatchSink& sink);
+  ///
+  /// A `poster` is the same scene, cropped and at its own size. The whole view then has the colours
+  /// and the automatic limit that the poster will have.
+  DrawSummary draw(const Scene& wanted, const Control& control, const PatchSink& sink,
+                   const std::optional<Scene>& poster = {});
 
  private:
   struct Pass;
 
   /// A coarse pass from the last reference orbit, to look at while the new one is computed.
   void sketch(const Scene& scene, const Control& control, const PatchSink& sink) const;
-  /// Makes the evaluator and the cache fit the scene.
-  void adopt(const Scene& scene, const Control& control);
+  /// Makes the evaluator and the cache fit the scene, which gets the poster's limit.
+  void adopt(Scene& scene, const std::optional<Scene>& poster, const Control& control);
+  [[nodiscard]] bool has_poster(const std::optional<Scene>& poster) const;
+  /// Of the view that the colours are fitted to: the poster, or else the whole.
+  [[nodiscard]] const Evaluator& fitted_evaluator() const;
   [[nodiscard]] Colorizer colors(const Scene& scene, const Control& control);
   /// With the histogram and the fit that were last probed.
   [[nodiscard]] Colorizer known_colors(Scene scene) const;
@@ -62,6 +69,8 @@ class Canvas {
   Scene scene_;  ///< of the evaluator and the cache
   ReferenceCache references_;
   std::shared_ptr<const Evaluator> evaluator_;
+  std::optional<Scene> poster_;
+  std::shared_ptr<const Evaluator> poster_evaluator_;
   std::optional<Histogram> histogram_;
   std::optional<Fit> fit_;
   std::optional<Interior> interior_;  ///< what `auto` comes to in this view

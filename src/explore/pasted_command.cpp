@@ -129,8 +129,14 @@ void apply_command(ViewState& state, std::string_view text, const Control& contr
     state.scene = command.preset == nullptr ? Scene() : scene_of(*command.preset);
     state.inherited_limit = true;
     apply_settings(state.scene, command.settings, control);
+    if (std::ranges::any_of(command.settings, sets_size)) frame_whole_scene(state);
   } else {
-    change_scene(state, command.settings, Origin::pasted, control);
+    Settings output, rest;
+    for (const auto& setting : command.settings) {
+      (is_output_setting(setting.first) ? output : rest).push_back(setting);
+    }
+    change_output(state, output);
+    change_scene(state, rest, Origin::pasted, control);
   }
   if (command.left_out.empty()) return;
   control.warn(fmt::format("Left out, as a file or no setting of a scene: {}",

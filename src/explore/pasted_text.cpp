@@ -170,6 +170,7 @@ void apply_pasted(ViewState& state, std::string_view text, const Control& contro
   } else if (is_scene_file(plain)) {
     state.scene = scene_from_bytes(plain, name, control);
     state.inherited_limit = true;
+    if (is_poster_size(state.scene.image)) frame_whole_scene(state);
   } else {
     change_scene(state, place_in(plain, control), Origin::pasted, control);
   }

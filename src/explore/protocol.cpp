@@ -52,9 +52,13 @@ void choose_preset(ViewState& state, const std::string& name) {
   const Preset* preset = find_preset(name);
   if (preset == nullptr) refuse("there is no preset {}", excerpt(name));
   const std::string look = look_of(state.scene);
+  const int depth = state.scene.image.depth;
   state.scene = scene_of(*preset);
+  state.scene.image.depth = depth;
   state.inherited_limit = true;
-  if (!look.empty()) apply_settings(state.scene, {{"look", look}});
+  // Some presets are there to show their colouring.
+  const bool takes_look = state.scene.color.coloring == Color().coloring;
+  if (takes_look && !look.empty()) apply_settings(state.scene, {{"look", look}});
 }
 
 /// In the order: scene, move, julia, preset, paste, set, output, size.
@@ -216,7 +220,12 @@ std::string view_json(const ViewRequest& request) {
 }
 
 std::string scene_json(const Scene& scene, const std::vector<std::string>& notes) {
-  return text_of({{"type", "scene"}, {"settings", settings_of(scene)}, {"notes", notes}});
+  ViewState state{scene, {}, true};
+  if (is_poster_size(scene.image)) frame_whole_scene(state);
+  return text_of({{"type", "scene"},
+                  {"settings", settings_of(scene)},
+                  {"extras", extras_of(state)},
+                  {"notes", notes}});
 }
 
 std::string choices_json(const ViewState& start) {

@@ -41,7 +41,7 @@ Scene exported_scene(const ViewRequest& request);
 
 /// The scene's settings, what the controls show, and its commands.
 std::string view_json(const ViewRequest& request);
-/// A scene as it was read or found.
+/// A scene as it was read or found, with the extras that it brings to a view.
 std::string scene_json(const Scene& scene, const std::vector<std::string>& notes = {});
 /// The table of settings, the presets and palettes, and the view to start with.
 std::string choices_json(const ViewState& start);

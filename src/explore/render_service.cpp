@@ -12,12 +12,26 @@
 #include "find/minibrot.hpp"
 #include "render/view_fit.hpp"
 #include "sample/auto_stretch.hpp"
+#include "sample/plan.hpp"
 
 namespace esc::explore {
 namespace {
 
 /// A page has two: its view and its Julia preview.
 constexpr std::size_t kMaxCanvases = 4;
+
+/// Nothing without a frame, or if the poster is too fine to draw. Its download will say so.
+std::optional<Scene> drawable_poster(const ViewState& state) {
+  if (!is_cropped(state)) return std::nullopt;
+  try {
+    Scene poster = poster_of(state);
+    poster.image.field = Field::count;
+    plan_sampling(poster);
+    return poster;
+  } catch (const InputError&) {
+    return std::nullopt;
+  }
+}
 
 }  // namespace
 
@@ -54,14 +68,15 @@ void RenderService::draw(const ViewRequest& request, Job& job) {
   job.control().check();
   with_threads(threads_, [&] {
     const auto send = [&](const Patch& patch) { job.send(patch_json(patch), patch.rgba); };
-    Scene scene = request.scene;
+    ViewState state{request.scene, request.output};
+    Scene& scene = state.scene;
     if (scene.view.stretch.is_automatic) {
       // The page takes the numbers, so that the stretch stays as it is while the view moves.
       std::vector<std::string> notes;
       scene = resolve_stretch(scene, isa_, collecting(job.control(), notes));
       job.send(scene_json(scene, notes));
     }
-    job.send(done_json(slot->canvas.draw(scene, job.control(), send)));
+    job.send(done_json(slot->canvas.draw(scene, job.control(), send, drawable_poster(state))));
   });
 }
 
@@ -107,8 +122,11 @@ void RenderService::save_scene(const ViewRequest& request, Job& job) const {
 void RenderService::find(const ViewRequest& request, Job& job) const {
   with_threads(threads_, [&] {
     std::vector<std::string> notes;
-    const Minibrot found =
-        find_minibrot(request.scene, collecting(job.control(), notes), request.toward);
+    Minibrot found =
+        find_minibrot(poster_of(request), collecting(job.control(), notes), request.toward);
+    if (is_cropped(request)) {
+      surround(found.scene, request.scene.image.width, request.scene.image.height);
+    }
     const std::string lead =
         request.toward < 1 ? fmt::format("{:.3g}% of the way to a", 100 * request.toward) : "A";
     notes.insert(notes.begin(),

@@ -5,6 +5,7 @@
 #include "base/big_float.hpp"
 #include "base/text.hpp"
 #include "explore/navigation.hpp"
+#include "scene/bounds.hpp"
 #include "scene/fit.hpp"
 #include "scene/looks.hpp"
 #include "scene/setting_error.hpp"
@@ -50,12 +51,12 @@ Settings derived_settings(const ViewState& state) {
   const Scene& scene = state.scene;
   const Frame frame = frame_of(scene);
   const Scene poster = poster_of(state);
-  const FloatExp density =
-      FloatExp(static_cast<double>(poster.image.width)) / frame_of(poster).span();
+  const Frame framed = frame_of(poster);
+  const FloatExp density = FloatExp(static_cast<double>(poster.image.width)) / framed.span();
   return {{"center", format_complex(frame.center)},
-          {"span", to_decimal(frame.span(), kShownDigits)},
+          {"span", to_decimal(framed.span(), kShownDigits)},
           {"zoom", to_decimal(frame.zoom(), kShownDigits)},
-          {"bounds", bounds_of(frame)},
+          {"bounds", bounds_of(framed)},
           {"density", to_decimal(density, kShownDigits)},
           {"dpi", poster.image.dpi > 0 ? format_real(poster.image.dpi) : ""},
           {"look", scene.color == Color() ? "none" : look_of(scene)}};
@@ -98,6 +99,16 @@ void change_scene(ViewState& state, const Settings& changes, Origin origin,
   Scene& scene = state.scene;
   const Scene before = scene;
   apply_settings(scene, changes, control);
+  if (is_cropped(state) && !(value_in(changes, "span") + value_in(changes, "bounds")).empty()) {
+    // These measure the poster, not the window around it.
+    const Image poster = poster_of({before, state.output}).image;
+    scene.image.width = poster.width;
+    scene.image.height = poster.height;
+    if (scene.view.bounds) replace_bounds_by_span(scene);
+    if (scene.view.span) surround(scene, before.image.width, before.image.height);
+    scene.image.width = before.image.width;
+    scene.image.height = before.image.height;
+  }
   if (value_in(changes, "max-iter").empty()) {
     release_limit(state, before);
   } else {
@@ -128,6 +139,16 @@ void change_output(ViewState& state, const Settings& changes) {
   Scene trial;
   apply_settings(trial, output);
   state.output = std::move(output);
+}
+
+void frame_whole_scene(ViewState& state) {
+  const Image& image = state.scene.image;
+  change_output(state, {{"size", fmt::format("{}x{}", image.width, image.height)},
+                        {"dpi", image.dpi > 0 ? format_real(image.dpi) : ""}});
+}
+
+bool is_poster_size(const Image& image) {
+  return image.dpi > 0 || image.width > Image().width || image.height > Image().height;
 }
 
 void fit_to_window(ViewState& state, std::int64_t width, std::int64_t height) {
@@ -176,7 +197,7 @@ Settings shown_settings(const ViewState& state) {
     const std::string_view key = setting.info.key;
     std::string value = is_output_setting(key) ? value_in(state.output, key)
                                                : join(setting.print(state.scene), "; ");
-    if (value.empty()) value = value_in(derived, key);
+    if (value.empty() || (key == "span" && is_cropped(state))) value = value_in(derived, key);
     if (value.empty() && !is_output_setting(key)) value = setting.unset;
     shown.emplace_back(key, value);
   }

@@ -18,6 +18,10 @@ struct ViewState {
 /// Whether a setting describes the poster, and has no bearing on the picture in the window.
 bool is_output_setting(std::string_view key);
 
+inline bool sets_size(const Settings::value_type& setting) {
+  return setting.first == "size" || setting.first == "density";
+}
+
 /// From a scene's settings, mixed with those of extras_of. Throws InputError.
 ViewState state_from(const Settings& settings);
 /// The rest of the state, under keys that no scene has: "output-size", "inherited-limit".
@@ -31,6 +35,11 @@ void change_scene(ViewState& state, const Settings& changes, Origin origin, cons
 
 /// An empty value removes a setting. Throws InputError, and then changes nothing.
 void change_output(ViewState& state, const Settings& changes);
+
+/// Makes the scene's own size the poster's, and so frames all of it.
+void frame_whole_scene(ViewState& state);
+/// Whether a file's size is for printing or larger than the default, and so not just a window's.
+bool is_poster_size(const Image& image);
 
 /// Gives the scene the window's size. A poster keeps its framing, and if the scene leaves its scale
 /// open, holds the whole set.

@@ -53,6 +53,37 @@ Drawing draw(Canvas& canvas, const Scene& scene) {
   return drawing;
 }
 
+TEST_CASE("the part of a canvas in a frame has the poster's colours and limit") {
+  Canvas canvas;
+  for (const Settings& colors : std::vector<Settings>{{{"look", "auto"}, {"aa", "1"}},
+                                                      {{"look", "ink"}, {"aa", "1"}},
+                                                      {{"coloring", "histogram"}},
+                                                      {{"coloring", "distance"}}}) {
+    const Scene scene = with(small({{"center", "-0.7440,0.1127"}, {"zoom", "150"}}), colors);
+    for (const auto& [width, height] : {std::pair(41L, 67L), {101L, 31L}}) {
+      CAPTURE(colors.front().second, width);
+      Scene poster = scene;
+      crop(poster, width, height);
+      std::vector<std::byte> rgba(4UL * kPixels), rgb(3 * width * height);
+      const auto keep = [&](const Patch& patch) {
+        if (patch.stride == 1) std::ranges::copy(patch.rgba, &rgba[4UL * kWidth * patch.first_row]);
+      };
+      const Renderer renderer(poster, Isa::automatic, {});
+      renderer.render({0, 0, width, height}, PixelFormat::rgb8, rgb.data(), 3 * width);
+      CHECK(canvas.draw(scene, {}, keep, poster).max_iter == renderer.max_iter());
+      std::int64_t wrong = 0;
+      for (std::int64_t k = 0; k < width * height; ++k) {
+        const std::int64_t place =
+            (k / width + (kHeight - height) / 2) * kWidth + k % width + (kWidth - width) / 2;
+        wrong += std::memcmp(&rgba[4 * place], &rgb[3 * k], 3) == 0 ? 0 : 1;
+      }
+      // A wide frame's zoom is rounded to ten digits, which moves the chaotic samples.
+      CHECK(wrong <= (height == kHeight ? 0 : width * height / 10));
+    }
+    CHECK(draw(canvas, scene).wrong_pixels == 0);
+  }
+}
+
 TEST_CASE("a canvas starts coarsely, samples each pixel once, and ends as render does") {
   Canvas canvas(Isa::automatic, std::chrono::milliseconds(0));
   for (const Settings& settings : std::vector<Settings>{

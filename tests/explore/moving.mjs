@@ -155,6 +155,19 @@ export async function minibrot() {
   shell(`escapade find --center -1.9999,0 --zoom 1e4 --size ${WIDTH}x${HEIGHT} --toward 0.5 -o half.toml`);
   assert.equal(String(shell("escapade info half.toml")).match(/--center \S+/)[0], command.match(/--center \S+/)[0]);
   assert.ok(half > 2e4 && (await zoomAfter("1")) > 2 * half);
+
+  // Only the place changes, even if the search began before an edit.
+  await browser.visit("#center=-1.9999,0&zoom=1e4&max-iter=777");
+  await browser.evaluate(() => {
+    const { fetch } = window;
+    const edited = new Promise((resume) => (window.resumeSearch = resume));
+    window.fetch = async (path, options) => (path === "api/minibrot" && (await edited), fetch(path, options));
+  });
+  await browser.press("m");
+  await change(() => enter("palette", "gold"));
+  await change(() => browser.evaluate(() => window.resumeSearch()));
+  assert.match(await copied(), /--max-iter 777 .*--palette gold/);
+  assert.ok(Number(await textOf("place-zoom")) > 2 * half);
 }
 
 export async function juliaPreview() {
@@ -197,4 +210,10 @@ export async function keys() {
   await browser.press("]");
   await commanded(/--zoom 1 --rotate 15 /);
   assert.match(await clipboardAfter(() => browser.press("c")), /--rotate 15/);
+  const isTaken = (key) => browser.evaluate((name) => {
+    const event = new KeyboardEvent("keydown", { key: name, bubbles: true, cancelable: true });
+    return !document.getElementById("look").dispatchEvent(event);
+  }, key);
+  assert.ok(!(await isTaken("s")), "a menu keeps its letters");
+  assert.ok(await isTaken("+"));
 }

@@ -62,6 +62,16 @@ export async function poster() {
   const png = await downloaded("view.png", () => click("save-png"));
   shell(`rm view.png; ${await copied()}`);
   assert.ok(png.equals(readFileSync(inFolder("view.png"))));
+
+  // The poster opens again with its frame.
+  await browser.visit(PLAIN);
+  await change(() => pick("view.png"));
+  assert.match(await textOf("output-summary"), /^437 × 307 pixels, 3.7 × 2.6 cm at 300 dpi. The frame/);
+
+  await enter("size", "5x7cm");
+  await change(() => click("swap-sides"));
+  await change(() => enter("dpi", "100"));
+  assert.match(await textOf("output-summary"), /^276 × 197 pixels/);
 }
 
 export async function cancelledPoster() {

@@ -21,7 +21,7 @@ std::string shown(const ViewState& state, std::string_view key) {
 }
 
 TEST_CASE("each setting is offered to the page, and what its control shows can be entered again") {
-  ViewState state = view_of("size=400x200 center=-0.5,0.25 zoom=8 output-size=A4");
+  ViewState state = view_of("size=400x200 center=-0.5,0.25 zoom=8 output-size=4x8in");
   state.scene.fractal.params["k"] = "2";
   const std::string choices = choices_json(state);
   for (const Setting& setting : setting_table()) {
@@ -74,6 +74,40 @@ TEST_CASE("a poster keeps its framing in another window, and holds the whole set
   state = view_of("size=400x200 output-size=100x300");
   fit_to_window(state, 400, 200);
   CHECK(frame_of(poster_of(state)).span().to_double() == Approx(3));
+}
+
+TEST_CASE("a pasted poster keeps its size and its composition in any window") {
+  for (const char* text :
+       {"escapade render --zoom 40 --size A2", "[view]\nzoom = 40\n[image]\nsize = \"A2\"\n"}) {
+    ViewState state = view_of("size=400x200 output-size=4k");
+    apply_pasted(state, text, {});
+    fit_to_window(state, 900, 300);
+    const Scene poster = poster_of(state);
+    CHECK((poster.image.width == 4961 && poster.image.height == 7016 && poster.image.dpi == 300));
+    CHECK(frame_of(poster).zoom().to_double() == Approx(40));
+  }
+  ViewState state = view_of("size=400x200 zoom=3");
+  apply_pasted(state, "[view]\nzoom = 40\n[image]\nsize = \"640x360\"\n", {});
+  CHECK(!is_cropped(state));
+  apply_pasted(state, "--size A2 --palette gold", {});
+  CHECK(extras_of(state) == Settings{{"output-size", "A2"}});
+}
+
+TEST_CASE("with a frame, the span and the bounds are the poster's") {
+  for (const auto& change : Settings{{"span", "3"}, {"bounds", "-2,1,-1,1"}}) {
+    ViewState state = view_of("size=400x200 zoom=9 output-size=100x200");
+    change_scene(state, {change}, Origin::typed, {});
+    fit_to_window(state, 400, 200);
+    CHECK(frame_of(poster_of(state)).span().to_double() == Approx(3));
+    CHECK(shown(state, "span") == "3");
+  }
+}
+
+TEST_CASE("a preset keeps the bits, and a colouring of its own") {
+  const Scene scene =
+      parse_view_request(R"({"scene":[["look","auto"],["depth","16"]],"preset":"vga"})").scene;
+  CHECK(scene.color == scene_of(*find_preset("vga")).color);
+  CHECK(scene.image.depth == 16);
 }
 
 TEST_CASE("an inherited limit lasts until the view is deeper, and a typed one stays") {

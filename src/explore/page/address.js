@@ -34,12 +34,16 @@ export class Address {
    * @type {{place: Settings, of: string} | undefined}
    */
   parent = history.state?.parent;
+  /** How many of the explorer's views precede this one in the history. */
+  #earlier = history.state?.earlier ?? 0;
 
   /** @param {() => void} onTravel  after back, forward, or an address typed in */
   constructor(onTravel) {
     addEventListener("popstate", () => {
       this.#unwritten = undefined;
       this.parent = history.state?.parent;
+      // An address that was typed in has no state yet.
+      this.#earlier = history.state?.earlier ?? this.#earlier + 1;
       onTravel();
     });
   }
@@ -52,15 +56,21 @@ export class Address {
     clearTimeout(this.#timer);
     if (how !== "gesture" || this.#how !== "gesture") this.flush();
     this.#how = how;
-    if (how === "amend") return history.replaceState({ parent: this.parent }, "", hashOf(settings));
+    if (how === "amend") return history.replaceState({ parent: this.parent, earlier: this.#earlier }, "", hashOf(settings));
     this.#unwritten = hashOf(settings);
     this.#timer = setTimeout(() => this.flush(), REST);
   }
 
   flush() {
     if (this.#unwritten && new URL(this.#unwritten, location.href).href !== location.href) {
-      history.pushState({ parent: this.parent }, "", this.#unwritten);
+      history.pushState({ parent: this.parent, earlier: ++this.#earlier }, "", this.#unwritten);
     }
     this.#unwritten = undefined;
+  }
+
+  /** To the view before, but never out of the explorer. */
+  back() {
+    this.flush();
+    if (this.#earlier > 0) history.back();
   }
 }

@@ -53,7 +53,7 @@
 
 /** @typedef {{type: "progress", stage: string, done: number, total: number}} Progress */
 /** @typedef {{type: "patch", stride: number, columns: number, rows: number, firstRow: number}} Patch */
-/** @typedef {{type: "scene", settings: Settings, notes: string[]}} FoundScene */
+/** @typedef {{type: "scene", settings: Settings, extras: Settings, notes: string[]}} FoundScene */
 /**
  * @typedef {Patch | FoundScene | Progress | {type: "ticket", ticket: string}
  *   | {type: "done", maxIter: number} | {type: "file", notes: string[]} | {type: "cancelled"}} Message

@@ -70,13 +70,13 @@ export class Explorer {
   }
 
   /**
-   * Shows a scene that was read or found. The output's settings stay as they are.
+   * Shows a file's scene. Unless that has a poster's size, the output's settings stay as they are.
    * @param {FoundScene} found
    */
-  async open({ settings, notes }) {
+  async open({ settings, extras, notes }) {
     await this.edit((view) => {
-      const output = view?.extras.filter(([key]) => key.startsWith("output-")) ?? [];
-      return { scene: [...settings, ...output, ["inherited-limit", "true"]] };
+      const kept = valueOf(extras, "output-size") ? [] : (view?.extras.filter(([key]) => key.startsWith("output-")) ?? []);
+      return { scene: [...settings, ...kept, ...extras] };
     });
     notify(notes.join("\n"));
   }

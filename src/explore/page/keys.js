@@ -24,8 +24,9 @@ export function isTextField(target) {
  * @param {KeyboardEvent} event
  */
 function isForView(event) {
-  // Menus and sliders have a use for the arrows and Home, but not for characters.
-  const steering = event.key.length > 1 && event.target instanceof Element && event.target.matches("input, select");
+  // Menus and sliders have a use for the arrows and Home. In a menu, a letter picks an entry.
+  const users = event.key.length > 1 ? "input, select" : /[a-z0-9]/i.test(event.key) ? "select" : "";
+  const steering = users !== "" && event.target instanceof Element && event.target.matches(users);
   // Many keyboards type brackets with AltGr, which may count as Ctrl and Alt.
   const modified = (event.ctrlKey || event.metaKey || event.altKey) && !event.getModifierState("AltGraph");
   return !isTextField(event.target) && !steering && !modified && !event.defaultPrevented;

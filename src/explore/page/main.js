@@ -75,7 +75,7 @@ connectPanel(fitToWindow);
 watchGestures(stage, move, box, pointer);
 connectZoomButton(element("in"), 1, move);
 connectZoomButton(element("out"), -1, move);
-onClick("back", () => (address.flush(), history.back()));
+onClick("back", () => address.back());
 onClick("forward", () => history.forward());
 onClick("home", () => explorer.edit({ set: WHOLE_SET }));
 onClick("auto-stretch", () => explorer.edit({ set: [["stretch", "auto"]] }));

@@ -31,6 +31,19 @@ function showSize({ output: { width, height, dpi, crop } }) {
   if (crop) Object.assign(frame.style, { width: `${100 * crop.width}%`, height: `${100 * crop.height}%` });
 }
 
+/**
+ * The size turned on its side. Paper keeps its name and lengths their unit, so the DPI can still change.
+ * @param {string} typed
+ * @param {import("./api.js").Size} pixels
+ */
+function swapped(typed, { width, height }) {
+  const [size, ...dpi] = typed.trim().split(/(?=@)/);
+  const paper = /^([a-c]\d+|\da0|letter|legal|tabloid)(?:[- ](?:landscape|portrait))?\s*$/i.exec(size);
+  const sides = /^([\d.,]+)\s*[x×*]\s*([\d.,]+)(.*)$/i.exec(size);
+  if (paper) return `${paper[1]}${width > height ? "" : "-landscape"}${dpi.join("")}`;
+  return `${sides ? `${sides[2]}x${sides[1]}${sides[3]}` : `${height}x${width}`}${dpi.join("")}`;
+}
+
 /** @param {Explorer} explorer */
 export function connectOutput(explorer) {
   const kind = element("command-kind", HTMLSelectElement);
@@ -42,14 +55,8 @@ export function connectOutput(explorer) {
   onClick("copy-command", async () => copy(commandOf(await viewToExport(explorer)), "The command is copied."));
 
   onClick("swap-sides", async () => {
-    const { width, height, dpi } = (await viewToExport(explorer)).output;
-    const typed = element("size", HTMLInputElement).value;
-    // Paper keeps its name.
-    const paper = /^([a-c]\d+|\da0|letter|legal|tabloid)(?:[- ](landscape|portrait))?(@.*)?$/i.exec(typed);
-    const size = paper
-      ? `${paper[1]}${width > height ? "" : "-landscape"}${paper[3] ?? ""}`
-      : `${height}x${width}${dpi > 0 ? `@${dpi}dpi` : ""}`;
-    await explorer.edit({ output: [["size", size]] });
+    const { output } = await viewToExport(explorer);
+    await explorer.edit({ output: [["size", swapped(element("size", HTMLInputElement).value, output)]] });
   });
 
   onClick("save-scene", async () => {
