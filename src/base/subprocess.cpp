@@ -5,8 +5,13 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
+#include <cstdlib>
+#include <filesystem>
 #include <system_error>
+
+#include "base/text.hpp"
 
 #ifdef __APPLE__
 #include <crt_externs.h>
@@ -34,6 +39,15 @@ char** environment() { return environ; }
 int open_pipe(int* ends) { return ::pipe2(ends, O_CLOEXEC); }
 #endif
 
+/// posix_spawnp may tell of a missing program only by its exit status, as it does under qemu.
+bool is_missing(const std::string& program) {
+  const char* path = std::getenv("PATH");
+  if (path == nullptr || program.find('/') != program.npos) return false;
+  return std::ranges::none_of(split(path, ':'), [&](std::string_view folder) {
+    return ::access((std::filesystem::path(folder) / program).c_str(), F_OK) == 0;
+  });
+}
+
 }  // namespace
 
 std::array<int, 2> make_pipe() {
@@ -47,6 +61,7 @@ std::array<int, 2> make_pipe() {
 }
 
 pid_t spawn(const std::vector<std::string>& command, const std::array<int, 3>& descriptors) {
+  if (is_missing(command.front())) throw std::system_error(ENOENT, std::generic_category());
   std::vector<char*> words;
   words.reserve(command.size() + 1);
   for (const std::string& word : command) words.push_back(const_cast<char*>(word.c_str()));
