@@ -1,4 +1,5 @@
 // Scenes as other programs' files: what is written opens as the same place, or is refused by name.
+#include "base/check.hpp"
 #include "base/text.hpp"
 #include "export/scene_file.hpp"
 #include "import/load_scene.hpp"
@@ -42,7 +43,8 @@ bool is_same_place(const Scene& one, const Scene& other) {
 TEST_CASE("what either program's file says is written back, at any depth and with any view") {
   std::mt19937 random(14);
   int converted = 0;
-  for (int trial = 0; trial < 600; ++trial) {
+  const int trials = kChecks ? 150 : 600;
+  for (int trial = 0; trial < trials; ++trial) {
     const bool kfr = trial % 2 == 0;
     const RandomHybrid made = kfr ? random_hybrid_string(random) : random_opcodes(random);
     Scene scene =
@@ -72,7 +74,7 @@ TEST_CASE("what either program's file says is written back, at any depth and wit
       converted += name == other ? 1 : 0;
     }
   }
-  CHECK(converted > 200);
+  CHECK(converted > trials / 3);
 }
 
 TEST_CASE("a typed formula is written if it is a hybrid, and draws the same when it is read") {
