@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <httplib.h>
+#include <mpfr.h>
 #include <tbb/task_arena.h>
 
 #include <future>
@@ -178,9 +179,18 @@ httplib::Server::Handler downloaded(Downloads& downloads, const Control& control
   });
 }
 
+/// MPFR keeps caches for each thread, and leaves it to us to free them before the thread ends.
+Handled begin_request(const Request& request, Response& response) {
+  struct MpfrCaches {
+    ~MpfrCaches() { mpfr_free_cache2(MPFR_FREE_LOCAL_CACHE); }
+  };
+  thread_local const MpfrCaches caches;
+  return screen(request, response);
+}
+
 void configure(httplib::Server& server) {
   server.new_task_queue = [] { return new httplib::ThreadPool(kConnections); };
-  server.set_pre_routing_handler(screen);
+  server.set_pre_routing_handler(begin_request);
   server.set_error_handler(httplib::Server::HandlerWithResponse(explain));
   server.set_payload_max_length(kMaxTextBytes);
   // One request to a connection, so that the unread body of a refused one is never taken for
