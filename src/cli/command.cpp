@@ -76,6 +76,8 @@ std::optional<double> Arguments::number(std::string_view name, double low, doubl
   return real;
 }
 
+bool Arguments::sets(std::string_view key) const { return contains(scene_flags, key); }
+
 bool Arguments::sets_section(std::string_view section) const {
   return std::ranges::any_of(scene_flags,
                              [&](const auto& flag) { return section_of(flag.first) == section; });

@@ -52,6 +52,8 @@ struct Arguments {
 
   /// The first positional, if any, as a file or a preset, overridden by the scene flags.
   [[nodiscard]] Scene scene(const Control& control) const;
+  /// Whether that scene flag was given.
+  [[nodiscard]] bool sets(std::string_view key) const;
   /// Whether any scene flag is of that section, such as "color".
   [[nodiscard]] bool sets_section(std::string_view section) const;
   /// What --isa names, checked against this CPU; `automatic` without the option.

@@ -32,9 +32,7 @@ void run_explore(const Arguments& arguments, const Control& control) {
     with_look.scene_flags.emplace_back("look", "auto");
     scene = with_look.scene({});
   }
-  const bool typed_limit =
-      std::ranges::count(arguments.scene_flags, "max-iter", &Settings::value_type::first) > 0;
-  explore::ViewState start{scene, {}, !typed_limit};
+  explore::ViewState start{scene, {}, !arguments.sets("max-iter")};
   const bool from_file =
       !arguments.positionals.empty() && find_preset(arguments.positionals.front()) == nullptr;
   if (std::ranges::any_of(arguments.scene_flags, explore::sets_size) ||

@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
-
 #include "scene/fit.hpp"
 
 namespace esc::cli {
@@ -18,27 +16,22 @@ bool has_moved(const Arguments& arguments) {
          (arguments.sets_section("view") || arguments.sets_section("fractal"));
 }
 
-bool sets_limit(const Arguments& arguments) {
-  return std::ranges::any_of(arguments.scene_flags,
-                             [](const auto& flag) { return flag.first == "max-iter"; });
-}
-
 }  // namespace
 
 std::optional<std::string> hint_for(const Arguments& arguments, const Scene& scene,
                                     const OutputSummary& summary) {
   if (summary.black_share > kMuchBlack && scene.fractal.max_iter && has_moved(arguments) &&
-      !sets_limit(arguments)) {
+      !arguments.sets("max-iter")) {
     return fmt::format(
         "Much of the picture is black. The scene's fixed limit of {} iterations may be too low for "
         "this view; try --max-iter auto.",
         *scene.fractal.max_iter);
   }
-  if (summary.appearance == Appearance::fine) return std::nullopt;
-  if (summary.appearance == Appearance::black) {
+  if (summary.black_share == 1) {
     return "The picture is all black. If the view is inside the set, zoom out and aim at its edge; "
            "if not, raise --max-iter.";
   }
+  if (summary.appearance == Appearance::fine) return std::nullopt;
   const char* fault = summary.appearance == Appearance::flat ? "flat" : "noisy";
   if (scene.color == Color() && !arguments.sets_section("color")) {
     return fmt::format("The picture looks {}; --look auto fits the colours to the view.", fault);

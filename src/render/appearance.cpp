@@ -64,7 +64,6 @@ double AppearanceMeter::black_share() const {
 }
 
 Appearance AppearanceMeter::result() const {
-  if (black_share() == 1) return Appearance::black;
   if (pixels_ < kLeastPixels || colored_ < pixels_ / 10) return Appearance::fine;
   const double smallness = std::max(kUsualWidth / static_cast<double>(spec_.width), 1.0);
   if (rough_ >= kNoisyShare * std::sqrt(smallness) * colored_) return Appearance::noisy;

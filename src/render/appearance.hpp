@@ -12,7 +12,7 @@ namespace esc {
 
 struct Rect;
 
-enum class Appearance { fine, flat, noisy, black };
+enum class Appearance { fine, flat, noisy };
 
 class AppearanceMeter {
  public:
@@ -20,7 +20,7 @@ class AppearanceMeter {
 
   /// Takes whole rows. Several threads may call it at once.
   void add(const Rect& rect, const std::byte* rows);
-  /// A picture that is tiny, mostly but not all black, or made of numbers is `fine`.
+  /// A picture that is tiny, nearly all black, or made of numbers is `fine`.
   [[nodiscard]] Appearance result() const;
   /// 0 for a picture that is tiny or made of numbers.
   [[nodiscard]] double black_share() const;
